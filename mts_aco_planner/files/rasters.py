@@ -1,0 +1,85 @@
+"""Rasters of weights, one number a cell, from whichever format the file's suffix names."""
+
+import logging
+from collections.abc import Callable
+from pathlib import Path
+from tokenize import TokenError
+
+import numpy as np
+
+from ..errors import InputError
+from ..model.arrays import Floats
+from .tables import Table, read_table
+from .text import unreadable
+
+CheckCells = Callable[[int], None]
+
+MAX_CSV_ROWS = 500_000
+
+logger = logging.getLogger(__name__)
+
+
+def read_raster(path: Path, first_row: str, check_cells: CheckCells) -> Floats:
+    """Return weights as `[y, x]`, row 0 south. `check_cells` may refuse their number before they are read."""
+    reader = _READERS.get(path.suffix.lower())
+    if reader is None:
+        raise InputError(f"'{path.suffix}' is not a known kind of raster; save it as one of {', '.join(_READERS)}")
+    rows = reader(path, check_cells)
+    return np.ascontiguousarray(rows[::-1] if first_row == "north" else rows)
+
+
+def _read_csv(path: Path, check_cells: CheckCells) -> Floats:
+    table = read_table(path, MAX_CSV_ROWS, check_cells)
+    table.refuse(table.values < 0, "is negative; weights are 0 or more, so write 0 where there is no data")
+    _check_not_a_list(table)
+    _check_numbering(path, f"row {table.row_numbers[0]}", table.values[0], table.values[1:])
+    _check_numbering(path, "column 1", table.values[:, 0], table.values[:, 1:])
+    return table.values
+
+
+def _check_not_a_list(table: Table) -> None:
+    names = {name.lower() for name in table.header}
+    if names >= {"x", "y"} or names & {"lat", "latitude"}:
+        raise InputError("the header names coordinates, as in a list of points; give one row of weights a row of cells")
+
+
+def _check_numbering(path: Path, place: str, edge: Floats, rest: Floats) -> None:
+    """Catch row or column numbers saved with the map, which would pass for a ridge of weight along its edge."""
+    counts = len(edge) >= 3 and edge[0] in (0, 1) and np.all(np.diff(edge) == 1)
+    if not counts or rest.size == 0:
+        return
+    finding = f"{place} counts {edge[0]:g}, {edge[1]:g}, {edge[2]:g}, ... as labels do"
+    if rest.max() <= 1 and np.any(rest % 1):
+        raise InputError(f"{finding}, beside probabilities; delete it (in pandas: header=False, index=False)")
+    logger.warning("%s: %s, but is read as weights; delete it if it is labels", path, finding)
+
+
+def _read_npy(path: Path, check_cells: CheckCells) -> Floats:
+    try:
+        stored = np.lib.format.open_memmap(path, mode="r")  # Reads the header alone, and never unpickles.
+    except OSError as error:
+        raise unreadable(error) from None
+    except (ValueError, EOFError, OverflowError, SyntaxError, TokenError):
+        raise InputError(
+            "this is not a whole NPY file of numbers (pickled objects are never read); write it with numpy.save"
+        ) from None
+    if stored.ndim != 2 or stored.size == 0 or stored.dtype.kind not in "biuf":
+        raise InputError(f"holds {stored.dtype} of shape {stored.shape}; save a 2-D array of real numbers")
+    check_cells(stored.size)
+    rows = np.array(stored, dtype=np.float64)
+    wrong = ~np.isfinite(rows) | (rows < 0)
+    if wrong.any():
+        row, column = np.unravel_index(wrong.argmax(), wrong.shape)
+        raise InputError(
+            f"element [{row}, {column}] is {rows[row, column]:g}; "
+            "weights are finite and not negative, so write 0 where there is no data"
+        )
+    return rows
+
+
+_READERS: dict[str, Callable[[Path, CheckCells], Floats]] = {
+    ".csv": _read_csv,
+    ".tsv": _read_csv,
+    ".txt": _read_csv,
+    ".npy": _read_npy,
+}

@@ -1,0 +1,111 @@
+"""YAML without its traps: no duplicate keys, no alias bombs, and values that mean what they show.
+
+PyYAML follows YAML 1.1, where `010` is 8, `1:30` is 90, `no` is false and `1e-3` is text. This loader reads
+plain values as YAML 1.2 does, and leaves names as they were typed.
+"""
+
+import re
+from typing import TYPE_CHECKING, Any, ClassVar
+
+import yaml
+
+from ..errors import InputError
+
+if TYPE_CHECKING or not yaml.__with_libyaml__:
+    from yaml import SafeLoader
+else:
+    from yaml import CSafeLoader as SafeLoader
+
+MAX_VALUES = 50_000
+MAX_DEPTH = 20
+
+_TAG = "tag:yaml.org,2002:"
+_TEXT_KEYS = {"name", "description", "file"}
+_PLAIN_VALUES = {
+    "null": r"~|null|Null|NULL|",
+    "bool": r"true|True|TRUE|false|False|FALSE",
+    "int": r"[-+]?[0-9]+",
+    "float": r"[-+]?([0-9]+(\.[0-9]*)?|\.[0-9]+)([eE][-+]?[0-9]+)?|[-+]?\.(inf|Inf|INF)|\.(nan|NaN|NAN)",
+    "merge": r"<<",
+}
+
+
+class _Loader(SafeLoader):
+    yaml_implicit_resolvers: ClassVar[dict[Any, Any]] = {  # type: ignore[misc]
+        None: [(_TAG + kind, re.compile(rf"(?:{pattern})\Z")) for kind, pattern in _PLAIN_VALUES.items()]
+    }
+
+
+_Loader.add_constructor(_TAG + "int", lambda _, node: int(node.value))
+
+
+def parse_yaml(text: str) -> Any:
+    """Parse one YAML document."""
+    try:
+        _check_expansion(text)
+        loader = _Loader(text)
+        root = loader.get_single_node()
+        if root is None:
+            return None
+        _review_keys(root)
+        return loader.construct_document(root)
+    except InputError:
+        raise
+    except yaml.MarkedYAMLError as error:
+        raise _syntax_error(error, text) from None
+    except (yaml.YAMLError, ValueError, LookupError, AttributeError) as error:  # The last three come of !!tags.
+        reason = str(error).partition("\n")[0]
+        raise InputError(f"not valid YAML ({reason}); use plain text and numbers") from None
+
+
+def _check_expansion(text: str) -> None:
+    """Count the values that the text stands for, aliases expanded, without building any of them."""
+    values = 0
+    anchored: dict[str | None, int] = {}
+    unclosed: list[tuple[str | None, int]] = []
+    for event in yaml.parse(text, _Loader):
+        if isinstance(event, yaml.CollectionStartEvent):
+            unclosed.append((event.anchor, values))
+            anchored[event.anchor] = MAX_VALUES  # An alias inside its own anchor never ends.
+        elif isinstance(event, yaml.CollectionEndEvent):
+            anchor, before = unclosed.pop()
+            values += 1
+            anchored[anchor] = values - before
+        elif isinstance(event, yaml.AliasEvent):
+            values += anchored.get(event.anchor, 1)
+        elif isinstance(event, yaml.ScalarEvent):
+            values += 1
+        if values > MAX_VALUES:
+            raise InputError(f"over the limit of {MAX_VALUES:,} values, with aliases expanded; shorten the file")
+        if len(unclosed) > MAX_DEPTH:
+            raise InputError(f"lists or mappings are nested over {MAX_DEPTH} deep; check the brackets")
+
+
+def _review_keys(node: yaml.Node, depth: int = 0) -> None:
+    """Refuse a key that is given twice, and keep the likes of `name: 007` as text."""
+    if depth > MAX_DEPTH:
+        raise InputError(f"aliases are nested over {MAX_DEPTH} deep; write the values out")
+    if isinstance(node, yaml.SequenceNode):
+        for item in node.value:
+            _review_keys(item, depth + 1)
+    elif isinstance(node, yaml.MappingNode):
+        lines: dict[str, int] = {}
+        for key, value in node.value:
+            name, line = str(key.value), key.start_mark.line + 1
+            if name in lines:
+                raise InputError(f"this key is given twice, on lines {lines[name]} and {line}; keep one", name)
+            lines[name] = line
+            if name in _TEXT_KEYS and value.tag.removeprefix(_TAG) in _PLAIN_VALUES:
+                value.tag = _TAG + "str"
+            _review_keys(value, depth + 1)
+
+
+def _syntax_error(error: yaml.MarkedYAMLError, text: str) -> InputError:
+    index = error.problem_mark.line if error.problem_mark else 0
+    line = "".join(text.split("\n")[index : index + 1])
+    if "\t" in line or "\xa0" in line:
+        cure = "use plain spaces in place of tabs and no-break spaces"
+    else:
+        cure = "check the indentation and brackets, and quote text that holds a colon"
+    reason = " ".join(filter(None, [error.context, error.problem]))
+    return InputError(f"line {index + 1}: not valid YAML ({reason}); {cure}")
