@@ -1,0 +1,22 @@
+# The paths of the whole fleet, their score, and the effort that went into them.
+
+std_msgs/Header header
+
+# paths[i] is for uavs[i], and starts at the cell that UAV is in.
+string[] uavs
+nav_msgs/Path[] paths
+
+# In steps: the sum, over the plan, of the probability that the target is not yet found.
+float64 expected_time
+
+# The probability that the target is found by the end of the plan.
+float64 detection_probability
+
+string solver
+uint64 iterations
+
+# Plans scored. For the colony, ants.
+uint64 evaluations
+
+# Wall time spent solving.
+float64 seconds
