@@ -62,8 +62,11 @@ versions_ros_needs() {
 
 pip_install() {
     versions_ros_needs >"$venv/constraints.txt"
-    (cd "$checkout" && "$venv/bin/python" -m pip install --quiet --disable-pip-version-check --prefer-binary \
-        --constraint .venv/constraints.txt --editable ".${1:+[$1]}" >&2)
+    if ! (cd "$checkout" && "$venv/bin/python" -m pip install --prefer-binary --constraint .venv/constraints.txt \
+        --editable ".${1:+[$1]}") >"$venv/pip.log" 2>&1; then
+        tail -n 20 "$venv/pip.log" >&2
+        return 1
+    fi
 }
 
 # Install the package with those of the extras that were not yet installed from this very setup.py.
