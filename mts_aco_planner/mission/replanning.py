@@ -1,0 +1,160 @@
+"""When to plan again, and from where. No ROS, no clock and no threads: the caller brings those.
+
+    replanner.update(problem)                     # the belief and the UAVs' cells, as they are now
+    if replanner.due():
+        job = replanner.begin()
+        plan = replanner.finish(job, job.solve("auto", iterations=50))
+
+The fleet may fly on, and `update` may be called, between `begin` and `finish`.
+"""
+
+from __future__ import annotations
+
+import threading
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+import numpy as np
+
+from mts_aco_planner.mission.routes import Route, forecast, placed, repair
+from mts_aco_planner.model import Cell, Paths, Problem, evaluate
+from mts_aco_planner.solvers import Result, Stop, solve
+
+RESERVE = 0.25  # of the horizon: a path with no more left than this is near its end
+
+
+@dataclass(frozen=True, eq=False)
+class Job:
+    """One run of the solver. It shares nothing with the Replanner but `cancel`, so any thread may solve it."""
+
+    problem: Problem  # as it was when the job began
+    committed: Paths  # what each UAV is expected to fly meanwhile, its present cell first
+    warm_start: Paths | None  # the rest of the last plan, from the end of `committed`
+    cancel: threading.Event = field(default_factory=threading.Event)
+
+    def solve(
+        self, solver: str = "auto", *, seconds: float | None = None, iterations: int | None = None, **options: Any
+    ) -> Result:
+        """Plan from where the UAVs will be. `options` go to `solvers.solve`."""
+        stop = Stop(seconds=seconds, iterations=iterations, cancel=self.cancel)
+        return solve(forecast(self.problem, self.committed), solver, stop=stop, warm_start=self.warm_start, **options)
+
+
+@dataclass(frozen=True, eq=False)
+class Plan:
+    """Legal paths from the cells that the UAVs are in now, and the solver's result that they were made from."""
+
+    problem: Problem
+    paths: Paths
+    result: Result
+
+    def scored(self) -> Result:
+        """The result with these paths, and with their own ET and Pd."""
+        score = evaluate(self.problem, self.paths)
+        return replace(
+            self.result,
+            paths=self.paths,
+            expected_time=score.expected_time,
+            detection_probability=score.detection_probability,
+        )
+
+
+class Replanner:
+    """Follows the fleet along its paths, and says when a new plan is due.
+
+    A belief may change faster than plans are made, so a new one lets the running job finish, and is planned for next.
+    Only what makes a job useless cancels it: another grid or fleet, or a call of `cancel`.
+    """
+
+    def __init__(self) -> None:
+        self.steps_flown = 0  # by the fleet along its paths, over all plans
+        self._problem: Problem | None = None
+        self._cells: dict[str, Cell] = {}
+        self._routes: dict[str, Route] = {}
+        self._job: Job | None = None
+        self._flown_at_begin: dict[str, int] = {}
+        self._requested = False
+
+    def update(self, problem: Problem) -> None:
+        """Take the latest belief and cells."""
+        before, self._problem = self._problem, problem
+        if before is None or before.grid != problem.grid:
+            self.reset()
+        elif _terms(before) != _terms(problem):
+            self.cancel()
+        elif not np.array_equal(before.belief, problem.belief):
+            self.request()
+        self.locate({uav.name: uav.cell for uav in problem.uavs})
+
+    def locate(self, cells: Mapping[str, Cell]) -> None:
+        """Take new cells for the same fleet and belief. This is cheap on any grid."""
+        self._cells = dict(cells)
+        self._routes = {name: route for name, route in self._routes.items() if name in cells}
+        self.steps_flown += max((route.advance(cells[name]) for name, route in self._routes.items()), default=0)
+
+    def request(self) -> None:
+        """Plan again, after the running job if there is one."""
+        self._requested = True
+
+    def cancel(self) -> None:
+        """Drop the running job, and plan again."""
+        if self._job:
+            self._job.cancel.set()
+        self._job = None
+        self.request()
+
+    def reset(self) -> None:
+        """Cancel, and forget the paths too: the fleet no longer flies them."""
+        self.cancel()
+        self._routes = {}
+
+    def due(self, lead: int = 0) -> bool:
+        """Whether to begin a job, which will take as long as the fleet needs for `lead` steps."""
+        if self._problem is None or self._job is not None:
+            return False
+        reserve = lead + int(RESERVE * self._problem.horizon)
+        return self._requested or any(
+            route.is_left(self._cells[name]) or (route.flown > 0 and route.steps_left <= reserve)
+            for name, route in self._routes.items()
+        )
+
+    def begin(self, lead: int = 0) -> Job:
+        """Start a job that plans from `lead` steps further along the present paths."""
+        problem = self._present()
+        ahead = {name: [cell] for name, cell in self._cells.items()}
+        for name, route in self._routes.items():
+            ahead[name] = route.rest_from(problem, self._cells[name])
+        committed = {name: path[: lead + 1] for name, path in ahead.items()}
+        rest = {name: path[len(committed[name]) - 1 :] for name, path in ahead.items()}
+        self._flown_at_begin = {name: route.flown for name, route in self._routes.items()}
+        self._job, self._requested = Job(problem, committed, rest if self._routes else None), False
+        return self._job
+
+    def finish(self, job: Job, result: Result) -> Plan | None:
+        """Fit a job's result to where the fleet is now, and adopt it. None if the job was cancelled."""
+        if job is not self._job:
+            return None
+        self._job = None
+        problem = self._present()
+        intended = {name: committed[:-1] + list(result.paths[name]) for name, committed in job.committed.items()}
+        flown = {name: route.flown - self._flown_at_begin[name] for name, route in self._routes.items()}
+        paths = repair(problem, intended, flown)
+        if any(self._surprised(name, job.committed[name], intended[name]) for name in paths):
+            self.request()
+        self._routes = {name: Route(path) for name, path in paths.items()}
+        return Plan(problem, paths, result)
+
+    def _surprised(self, name: str, committed: list[Cell], intended: list[Cell]) -> bool:
+        """Whether a UAV left its new path, or stood still when it was expected to fly: its plan can be bettered."""
+        cell = self._cells[name]
+        return cell not in intended or (cell == committed[0] and len(committed) > 2)
+
+    def _present(self) -> Problem:
+        if self._problem is None:
+            raise RuntimeError("call update() before planning")
+        return placed(self._problem, self._cells)
+
+
+def _terms(problem: Problem) -> tuple[object, ...]:
+    return [uav.name for uav in problem.uavs], problem.horizon

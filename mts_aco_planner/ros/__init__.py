@@ -1,0 +1,1 @@
+"""The ROS 2 nodes: thin shells of topics, parameters and conversions. Importing this package imports no ROS."""
