@@ -1,0 +1,103 @@
+"""Algorithm 1 in NumPy, batched over ants: the oracle for tests, the benchmark's baseline and the fallback."""
+
+from __future__ import annotations
+
+from functools import lru_cache
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+
+from ...model.arrays import Floats, Ints
+from ..board import empty_plan
+from ..draws import seed_key, subkeys, uniforms
+from ..search import Search
+from .rules import LEAST_COST, NO_MASS, Rules, make_pheromones, pheromone_limits
+
+BATCH_CELLS = 250_000
+"""Ants fly in batches whose beliefs hold about this many cells in all."""
+
+
+def run(search: Search, rules: Rules) -> None:
+    board = search.board
+    tau = make_pheromones(board, rules)
+    uavs = np.arange(len(board.starts))[:, None]
+    batch = max(1, BATCH_CELLS // len(board.legal))
+    while search.running:
+        key = subkeys(seed_key(search.seed), np.array([search.iterations], dtype=np.uint64))
+        cost = np.inf
+        for first in range(0, rules.ants, batch):
+            keys = subkeys(key, np.arange(first, min(first + batch, rules.ants), dtype=np.uint64))
+            plans, actions, costs = fly(search, rules, tau, keys)
+            if search.halt[0]:
+                return
+            search.evaluations += len(keys)
+            best = np.argmin(costs)  # line 21
+            if costs[best] < cost:
+                plan, taken, cost = plans[best], actions[best], costs[best]
+                if cost < search.expected_time:
+                    search.offer_plan(plan)  # line 22
+        low, high = pheromone_limits(search.expected_time, rules.rho, taken.size)
+        if search.iterations == 0:
+            tau[:] = high
+        places = np.arange(1, board.horizon + 1) if rules.by_time else plan[:, :-1]
+        np.add.at(tau, (uavs, places, taken), 1 / max(cost, LEAST_COST))  # Eqs. 9 and 11
+        np.clip(tau * (1 - rules.rho), low, high, out=tau)  # Eqs. 10 and 12, and line 26
+        search.iterations += 1
+
+
+def fly(search: Search, rules: Rules, tau: Floats, keys: Ints) -> tuple[Ints, Ints, Floats]:
+    """Lines 4 to 20: the plan, the actions and the ET of an ant for each key."""
+    problem, board = search.problem, search.board
+    ants, fleet = np.arange(len(keys)), len(board.starts)
+    plans = np.repeat(empty_plan(board)[None], len(ants), axis=0)
+    actions = np.zeros((len(ants), fleet, board.horizon), dtype=np.int64)
+    draws = uniforms(subkeys(keys, np.arange(board.horizon * fleet, dtype=np.uint64)[:, None]))
+    belief = np.repeat(board.forecast[0][:, None], len(ants), axis=1)  # [cell, ant]
+    unfound, expected_time = np.ones(len(ants)), np.zeros(len(ants))
+    for step in range(1, board.horizon + 1):
+        if search.halt[0]:
+            break
+        transition = problem.transition(step, problem.window)
+        if transition is not None:
+            belief = transition.T @ belief  # Eq. 5
+        here = plans[:, :, step - 1]
+        odds = (board.legal[here, None] >> np.arange(len(board.shift)) & 1).astype(float)  # [ant, uav, action]
+        if rules.beta:
+            rasters = belief.T.reshape(-1, board.height, board.width)
+            eta = odds * heuristic(rasters, board.x[here], board.y[here], board.horizon - step + 1)
+            odds = np.where(eta.any(axis=2, keepdims=True), eta**rules.beta, odds)
+        odds *= tau[np.arange(fleet), step if rules.by_time else here] ** rules.alpha  # Eqs. 14 and 15
+        wheel = odds.cumsum(axis=2)
+        spin = draws[(step - 1) * fleet : step * fleet].T * wheel[:, :, -1]
+        actions[:, :, step - 1] = (wheel <= spin[:, :, None]).sum(axis=2)  # line 13
+        plans[:, :, step] = here + board.shift[actions[:, :, step - 1]]
+        for uav in range(fleet):
+            found = board.chance[uav] * belief[plans[:, uav, step], ants]
+            belief[plans[:, uav, step], ants] -= found  # Eq. 6
+            unfound -= found
+        expected_time += np.maximum(unfound, 0)  # Eq. 7
+    return plans, actions, expected_time
+
+
+def heuristic(beliefs: Floats, x: Ints, y: Ints, depth: int) -> Floats:
+    """Eq. 13 as `[ant, uav, action]`, for beliefs `[ant, y, x]` and positions `[ant, uav]`."""
+    ants, height, width = beliefs.shape
+    rx, ry = min(depth, max(x.max(), width - 1 - x.min())), min(depth, max(y.max(), height - 1 - y.min()))
+    padded = np.zeros((ants, height + 2 * ry, width + 2 * rx))
+    padded[:, ry : ry + height, rx : rx + width] = beliefs
+    around = sliding_window_view(padded, (2 * ry + 1, 2 * rx + 1), axis=(1, 2))[np.arange(ants)[:, None], y, x]
+    eta = around.reshape(x.size, -1) @ _triangles(rx, ry, depth)
+    return np.where(eta > NO_MASS, eta, 0).reshape(*x.shape, -1)
+
+
+@lru_cache(maxsize=256)
+def _cached_triangles(rx: int, ry: int, depth: int) -> Floats:
+    dy, dx = np.mgrid[-ry : ry + 1, -rx : rx + 1].reshape(2, -1)
+    steps = np.maximum(abs(dx), abs(dy))
+    action = np.round(np.arctan2(dx, dy) / (np.pi / 4)) % 8
+    return (action[:, None] == np.arange(8)) * np.where(steps > 0, 1 - (steps - 1) / depth, 0)[:, None]
+
+
+def _triangles(rx: int, ry: int, depth: int) -> Floats:
+    """`[offset, action]`: f(distance) inside the action's triangle, and 0 outside. Only small ones are kept."""
+    return (_cached_triangles if rx * ry < 1000 else _cached_triangles.__wrapped__)(rx, ry, depth)

@@ -1,0 +1,53 @@
+"""The solvers, by name."""
+
+from __future__ import annotations
+
+import difflib
+from collections.abc import Callable
+from dataclasses import fields, replace
+from typing import TYPE_CHECKING, Any
+
+from ..errors import InputError
+
+if TYPE_CHECKING:
+    from .search import Search
+
+Solver = Callable[["Search"], None]
+"""A frozen dataclass whose fields are its parameters, and which is called with the search to run."""
+
+
+def _built_in() -> dict[str, Solver]:
+    from .colony import Colony
+
+    return {
+        "auto": Colony(),
+        "aco-node-h": Colony(),
+        "aco-time-h": Colony(by_time=True),
+        "aco-node": Colony(beta=0.0),
+        "aco-time": Colony(by_time=True, beta=0.0),
+        "aco-h": Colony(alpha=0.0),
+    }
+
+
+def solver_names() -> list[str]:
+    return list(_built_in())
+
+
+def find_solver(name: str, parameters: dict[str, Any]) -> Solver:
+    """The solver of that name, with `parameters` in place of its defaults. None keeps a default."""
+    solvers = _built_in()
+    if name not in solvers:
+        raise InputError(f"there is no solver {name!r}; {_suggestion(name, list(solvers))}", "solver")
+    solver: Any = solvers[name]
+    known = [field.name for field in fields(solver) if field.metadata.get("public", True)]
+    given = {key: value for key, value in parameters.items() if value is not None}
+    for key in given:
+        if key not in known:
+            cure = _suggestion(key, known) if known else "it takes none"
+            raise InputError(f"is no parameter of {name}; {cure}", key)
+    return replace(solver, **given)
+
+
+def _suggestion(word: str, known: list[str]) -> str:
+    near = difflib.get_close_matches(str(word), known, n=1)
+    return f"did you mean {near[0]}?" if near else f"choose from {', '.join(known)}"

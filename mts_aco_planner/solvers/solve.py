@@ -1,0 +1,89 @@
+"""The one entry point to every solver."""
+
+from __future__ import annotations
+
+import os
+import time
+import warnings
+from collections.abc import Callable
+from functools import cache
+from typing import Any
+
+import numpy as np
+
+from ..model import Grid, KernelMotion, Paths, Problem, Uav
+from ..model.checks import whole
+from .registry import find_solver
+from .result import Result
+from .stop import Stop, halt_flag
+
+MAX_THREADS = 256
+
+
+def solve(
+    problem: Problem,
+    solver: str = "auto",
+    *,
+    stop: Stop | None = None,
+    seed: int = 0,
+    threads: int | None = None,
+    on_improvement: Callable[[Result], None] | None = None,
+    warm_start: Paths | None = None,
+    **parameters: Any,
+) -> Result:
+    """The best legal plan that `solver` finds before `stop`.
+
+    `on_improvement` is called on this thread with each better plan. `warm_start` is the rest of an earlier plan, from
+    the UAVs' present cells; a solver may build on it. `parameters` are the solver's own, such as the colony's `rho`.
+    """
+    run = find_solver(solver, parameters)
+    seed = whole(seed, "seed", 0)
+    threads = usable_cores() if threads is None else whole(threads, "threads", 1, MAX_THREADS)
+    prepare(solver)
+    return _run(run, problem, solver, stop or Stop(), seed, threads, warm_start, on_improvement)
+
+
+@cache
+def prepare(solver: str = "auto") -> None:
+    """Compile the solver's kernels, or load them from the disk cache, by solving two tiny problems."""
+    from .greedy import greedy_plan
+    from .jit import COMPILED
+
+    run = find_solver(solver, {})
+    if not COMPILED:
+        _warn_of_no_numba()
+    for motion in (None, KernelMotion([np.full((3, 3), 1 / 9)])):
+        problem = Problem(Grid(4, 4), np.arange(16.0).reshape(4, 4), [Uav("a", (0, 0)), Uav("b", (3, 0))], 3, motion)
+        for trial in (run, lambda search: search.offer_plan(greedy_plan(search.board, search.trail))):
+            _run(trial, problem, solver, Stop(iterations=2), 0, 2, None, None)
+
+
+def _run(
+    run: Callable[..., None],
+    problem: Problem,
+    solver: str,
+    stop: Stop,
+    seed: int,
+    threads: int,
+    warm_start: Paths | None,
+    on_improvement: Callable[[Result], None] | None,
+) -> Result:
+    from .greedy import greedy_plan
+    from .search import Search
+
+    started = time.perf_counter()
+    with halt_flag(stop, started) as halt:
+        search = Search(problem, solver, stop, seed, threads, warm_start, on_improvement, started, halt)
+        run(search)
+    if search.plan is None:
+        search.offer_plan(greedy_plan(search.board, search.trail))
+    return search.result()
+
+
+@cache
+def _warn_of_no_numba() -> None:
+    warnings.warn("Numba is missing, so the slow NumPy colony plans instead; run `pip install numba`", stacklevel=2)
+
+
+def usable_cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
