@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
+import os
 import signal
 import sys
+import threading
 from collections.abc import Callable, Sequence
 from typing import Any
 
@@ -40,6 +42,9 @@ def run(make_node: Callable[[], Node], args: Sequence[str] | None = None) -> Non
         raise SystemExit(2) from None
     finally:
         rclpy.try_shutdown()
+    if threading.active_count() > 1:  # still compiling: tearing the interpreter down under LLVM can crash
+        sys.stdout.flush()
+        os._exit(0)
 
 
 def _spin(node: Node, until: Callable[[], bool]) -> None:

@@ -33,7 +33,7 @@ LOOPBACK = (
 def own_domain():
     """A domain id that no other test on this machine holds."""
     for domain in range(30, 100):
-        with open(Path(tempfile.gettempdir()) / f"mts-aco-test-{os.getuid()}-domain-{domain}.lock", "w") as lock:
+        with Path(tempfile.gettempdir(), f"mts-aco-test-{os.getuid()}-domain-{domain}.lock").open("w") as lock:
             try:
                 fcntl.flock(lock, fcntl.LOCK_EX | fcntl.LOCK_NB)
             except BlockingIOError:
@@ -116,7 +116,7 @@ class Graph:
     def record(self, message_type, topic, qos=KEEP_ALL_LATCHED):
         """A list that grows with every message on the topic."""
         messages = []
-        self.node.create_subscription(message_type, topic, lambda message: messages.append(message), qos)
+        self.node.create_subscription(message_type, topic, messages.append, qos)
         return messages
 
     def publisher(self, message_type, topic, qos=KEEP_ALL_LATCHED):

@@ -1,0 +1,106 @@
+"""Replanning in real time: the solver runs on a worker while the fleet flies on."""
+
+from __future__ import annotations
+
+import time
+from collections import deque
+from collections.abc import Callable
+from concurrent.futures import Future
+from functools import partial
+from typing import Any
+
+from mts_aco_planner.mission.replanning import Job, Plan, Replanner
+from mts_aco_planner.mission.worker import Worker
+from mts_aco_planner.solvers import Result, prepare
+
+RETRY_SECONDS = 1.0  # after a solver has failed
+CLOSE_SECONDS = 2.0  # for a cancelled solver to return
+PACE_WINDOW = 3  # planning times over which the fleet's pace is measured
+
+
+class PlanningError(RuntimeError):
+    """The solver raised. Another plan will be tried."""
+
+
+class Pace:
+    """How far the fleet flies while a plan is made.
+
+    It is measured against the wall clock, so it holds for a fleet that stands still and for a fast simulation alike.
+    """
+
+    def __init__(self) -> None:
+        self._samples: deque[tuple[float, int]] = deque()
+
+    def note(self, now: float, steps_flown: int, planning_time: float) -> None:
+        self._samples.append((now, steps_flown))
+        while len(self._samples) > 2 and now - self._samples[1][0] > PACE_WINDOW * planning_time:
+            self._samples.popleft()
+
+    def steps_in(self, seconds: float) -> int:
+        if len(self._samples) < 2:
+            return 0
+        (start, flown_then), (end, flown_now) = self._samples[0], self._samples[-1]
+        return round((flown_now - flown_then) * seconds / (end - start)) if end > start else 0
+
+
+class BackgroundPlanner:
+    """Drives a Replanner without ever blocking. `wake` is called from the worker when there is something to collect."""
+
+    def __init__(self, wake: Callable[[], None]) -> None:
+        self.replanner = Replanner()
+        self.worker = Worker(wake)
+        self._pace = Pace()
+        self._flying = False
+        self._solver, self._seconds = "", 0.0
+        self._options: dict[str, Any] = {}
+        self._prepared: Future[Any] = Future()
+        self._running: tuple[Job, Future[Result]] | None = None
+        self._retry_at = 0.0
+
+    @property
+    def compiling(self) -> bool:
+        return not self._prepared.done()
+
+    @property
+    def planning(self) -> bool:
+        return self._running is not None
+
+    def configure(self, solver: str, seconds: float, **options: Any) -> None:
+        """Choose the solver, which is compiled at once, and the options of `solve`. This cancels a running job."""
+        if solver != self._solver:
+            self._prepared = self.worker.submit(partial(prepare, solver))  # `solve` meets any failure again
+        self._solver, self._seconds, self._options = solver, seconds, options
+        self.replanner.cancel()
+
+    def collect(self) -> Plan | None:
+        """The plan that has just been finished, if any. Raises PlanningError if the solver failed."""
+        if self._running is None or not self._running[1].done():
+            return None
+        (job, outcome), self._running = self._running, None
+        try:
+            plan = self.replanner.finish(job, outcome.result())
+        except Exception as error:
+            self.replanner.cancel()
+            self._retry_at = time.monotonic() + RETRY_SECONDS
+            raise PlanningError(f"the solver failed: {type(error).__name__}: {error}") from error
+        self._flying |= plan is not None
+        return plan
+
+    def begin_if_due(self) -> None:
+        now = time.monotonic()
+        if self._flying:
+            self._pace.note(now, self.replanner.steps_flown, self._seconds)
+        lead = self._pace.steps_in(self._seconds)
+        if not self.planning and not self.compiling and now >= self._retry_at and self.replanner.due(lead):
+            job = self.replanner.begin(lead)
+            task = partial(job.solve, self._solver, seconds=self._seconds, **self._options)
+            self._running = job, self.worker.submit(task)
+
+    def hold(self) -> None:
+        """The fleet has been stopped: drop the running job and the paths."""
+        self.replanner.reset()
+        self._pace, self._flying, self._running = Pace(), False, None
+
+    def close(self) -> None:
+        self.hold()
+        self.worker.close(CLOSE_SECONDS)

@@ -1,0 +1,142 @@
+"""The topics of each UAV: its pose in, its path out. An offset applies to both alike."""
+
+from __future__ import annotations
+
+import time
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from functools import partial
+from typing import Any
+
+from geometry_msgs.msg import PoseStamped
+from nav_msgs.msg import Odometry, Path
+from rclpy.node import Node
+
+from mts_aco_planner.errors import InputError
+from mts_aco_planner.model import Cell, Grid
+from mts_aco_planner.ros.conversions import Position, read_position, to_path
+from mts_aco_planner.ros.diagnostics import Diagnostics
+from mts_aco_planner.ros.qos import LATCHED, subscribe_stream
+
+POSE_TYPES = {"PoseStamped": PoseStamped, "Odometry": Odometry}
+MUSTER_SECONDS = 1.0  # how long the first pose waits for those of the rest of the fleet
+FARTHEST = 1e9  # metres; no position on Earth is further from its origin
+
+Offsets = Mapping[str, Sequence[float]]
+
+
+@dataclass(frozen=True)
+class Fix:
+    """A UAV's last good pose, in its own frame."""
+
+    position: Position
+    frame_id: str
+    heard_at: float  # on the wall clock: a stamp may be unset, or of another clock
+
+
+def shifted(position: Position, offset: Sequence[float], sign: int = 1) -> Position:
+    east, north, up = (*offset, 0.0, 0.0, 0.0)[:3]
+    return position[0] + sign * east, position[1] + sign * north, position[2] + sign * up
+
+
+class FleetPoses:
+    """Where the UAVs are. One that cannot be placed on the grid is left out, and named in the diagnostics."""
+
+    def __init__(self, node: Node, diagnostics: Diagnostics) -> None:
+        self._node, self._diagnostics = node, diagnostics
+        self._subscriptions: dict[str, Any] = {}
+        self._fixes: dict[str, Fix] = {}
+        self._names: Sequence[str] = ()
+        self._offsets: Offsets = {}
+        self._pose_type, self._timeout = "", 0.0
+        self._first_heard_at: float | None = None
+        self._listening_since = time.monotonic()
+
+    def configure(self, names: Sequence[str], pose_type: str, timeout: float, offsets: Offsets) -> None:
+        for name in list(self._subscriptions):
+            if name not in names or pose_type != self._pose_type:
+                self._forget(name)
+        self._names, self._pose_type, self._timeout, self._offsets = names, pose_type, timeout, offsets
+        for name in names:
+            if name not in self._subscriptions:
+                topic = f"{name}/pose"
+                receive = self._diagnostics.guarded(topic, partial(self._on_pose, name))
+                self._subscriptions[name] = subscribe_stream(self._node, POSE_TYPES[pose_type], topic, receive)
+                self._listening_since = time.monotonic()
+
+    @property
+    def mustering(self) -> bool:
+        """Whether poses have only just begun to come, and the missing ones are worth waiting for."""
+        if self._first_heard_at is None or len(self._fixes) == len(self._names):
+            return False
+        return time.monotonic() - self._first_heard_at < MUSTER_SECONDS
+
+    def cells(self, grid: Grid, frame_id: str) -> dict[str, Cell]:
+        cells = {}
+        for name in self._names:
+            try:
+                cells[name] = self._cell(name, grid, frame_id)
+            except InputError as error:
+                if name in self._fixes or time.monotonic() - self._listening_since > MUSTER_SECONDS:
+                    self._diagnostics.warn(f"place {name}", f"{name} is left out: {error}")
+            else:
+                self._diagnostics.clear(f"place {name}")
+        return cells
+
+    def _cell(self, name: str, grid: Grid, frame_id: str) -> Cell:
+        fix, offset = self._fixes.get(name), self._offsets.get(name, ())
+        if fix is None:
+            raise InputError(f"it is silent; no {self._pose_type} has come on {self._subscriptions[name].topic_name}")
+        if 0 < self._timeout < time.monotonic() - fix.heard_at:
+            raise InputError(f"it has been silent for more than pose_timeout, {self._timeout:g} s")
+        if not offset and not _same_frame(fix.frame_id, frame_id):
+            raise InputError(
+                f"its pose is in the frame {fix.frame_id!r} and the belief in {frame_id!r}; "
+                f"set {name}.offset, to [0, 0] if they coincide"
+            )
+        x, y, _ = shifted(fix.position, offset)
+        if max(abs(x), abs(y)) > FARTHEST or not grid.contains(cell := grid.cell_at(x, y)):
+            raise InputError(f"it is off the map, at ({x:.8g}, {y:.8g})")
+        return cell
+
+    def _on_pose(self, name: str, message: PoseStamped | Odometry) -> None:
+        self._fixes[name] = Fix(read_position(message), message.header.frame_id, time.monotonic())
+        self._first_heard_at = self._first_heard_at or time.monotonic()
+
+    def _forget(self, name: str) -> None:
+        self._node.destroy_subscription(self._subscriptions.pop(name))
+        self._fixes.pop(name, None)
+        self._diagnostics.clear(f"{name}/pose")
+        self._diagnostics.clear(f"place {name}")
+
+
+def _same_frame(one: str, other: str) -> bool:
+    return not one or not other or one.lstrip("/") == other.lstrip("/")
+
+
+class FleetPaths:
+    """Publishes `<uav>/path`, and remembers who has been told to fly."""
+
+    def __init__(self, node: Node) -> None:
+        self._node = node
+        self._publishers: dict[str, Any] = {}
+        self._offsets: Offsets = {}
+        self.flying: set[str] = set()
+
+    def configure(self, names: Iterable[str], offsets: Offsets) -> None:
+        """The publisher of a UAV that leaves the fleet stays, so that its order to hold arrives."""
+        self._offsets = offsets
+        for name in names:
+            if name not in self._publishers:
+                self._publishers[name] = self._node.create_publisher(Path, f"{name}/path", LATCHED)
+
+    def send(self, name: str, waypoints: Sequence[Position], frame_id: str, start: float, step_seconds: float) -> Path:
+        """Send waypoints of the belief's frame. No waypoints means hold."""
+        own = [shifted(waypoint, self._offsets.get(name, ()), -1) for waypoint in waypoints]
+        path = to_path(own, frame_id, start, step_seconds)
+        self._publishers[name].publish(path)
+        self.flying = self.flying | {name} if waypoints else self.flying - {name}
+        return path
+
+    def hold(self, names: Iterable[str], frame_id: str, now: float) -> dict[str, Path]:
+        return {name: self.send(name, [], frame_id, now, 0.0) for name in names}

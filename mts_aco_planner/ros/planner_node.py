@@ -1,0 +1,193 @@
+"""planner_node: a belief and poses in, a path for each UAV out."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from concurrent.futures import Future
+from typing import TYPE_CHECKING
+
+from geometry_msgs.msg import PointStamped
+from nav_msgs.msg import Path
+from rclpy.node import Node
+from std_msgs.msg import Header
+from std_srvs.srv import Trigger
+
+from mts_aco_planner.errors import InputError
+from mts_aco_planner.mission.background import BackgroundPlanner, PlanningError
+from mts_aco_planner.mission.replanning import Plan
+from mts_aco_planner.ros.conversions import StampedBelief, to_header
+from mts_aco_planner.ros.diagnostics import Diagnostics
+from mts_aco_planner.ros.find import Find
+from mts_aco_planner.ros.fleet import FleetPaths, FleetPoses
+from mts_aco_planner.ros.parameters import Parameters
+from mts_aco_planner.ros.planner_settings import PlannerSettings
+from mts_aco_planner.ros.qos import AnyQosSubscription
+from mts_aco_planner.ros.spin import create_wall_timer, run
+from mts_aco_planner.ros.typed import BeliefSubscription, PlanPublisher
+
+if TYPE_CHECKING:
+    from mts_aco_planner.model import Cell
+    from mts_aco_planner.solvers import Result
+
+TICK = 0.02  # wall seconds between looks at the fleet
+
+
+class PlannerNode(Node):
+    """Callbacks only store what they hear. `_tick` acts on it, and the solver runs on a worker."""
+
+    def __init__(self) -> None:
+        super().__init__("planner_node")
+        parameters = Parameters(self, PlannerSettings, self._configure)
+        self._belief: StampedBelief | None = None
+        self._posed: tuple[str, ...] | None = None  # the UAVs of the replanner's problem; None if it is out of date
+        self._obstacle: str | None = "waiting for a belief"
+        self._plans_sent = 0
+        self._last_result: Result | None = None
+        self._paths_end = math.inf
+        self._scoring: tuple[Header, dict[str, Path], Future[Result]] | None = None
+
+        self._diagnostics = Diagnostics(self, self._report)
+        self._poses = FleetPoses(self, self._diagnostics)
+        self._paths = FleetPaths(self)
+        self._plan_publisher = PlanPublisher(self)
+        self._find = Find()
+        self._planner = BackgroundPlanner(wake=self.create_guard_condition(self._tick).trigger)
+        self._configure(parameters.values)
+
+        BeliefSubscription(self, self._diagnostics, self._on_belief)
+        AnyQosSubscription(self, PointStamped, "target_found", self._diagnostics.guarded("target_found", self._on_find))
+        self.create_service(Trigger, "~/replan", self._on_replan)
+        create_wall_timer(self, TICK, self._tick)
+
+    def destroy_node(self) -> None:
+        self._planner.close()
+        super().destroy_node()
+
+    def _configure(self, settings: PlannerSettings) -> None:
+        self._settings, self._posed = settings, None
+        self._poses.configure(settings.fleet, settings.pose_type, settings.pose_timeout, settings.offset)
+        self._paths.configure(settings.fleet, settings.offset)
+        options = {"seed": settings.seed, "threads": settings.threads or None, **settings.colony}
+        self._planner.configure(settings.solver, settings.planning_time, **options)
+        if settings.fleet:
+            self._diagnostics.clear("uavs")
+        else:
+            self._diagnostics.warn("uavs", "there is no UAV to plan for; set the parameter uavs or scenario")
+
+    def _on_belief(self, belief: StampedBelief) -> None:
+        # A belief that makes no problem raises here, and the last good one stays.
+        cells = self._poses.cells(belief.grid, belief.frame_id)
+        problem = self._settings.problem(belief, cells or {"any": (0, 0)})
+        if self._belief and self._belief.frame_id != belief.frame_id:
+            self._planner.replanner.reset()
+        if cells:
+            self._planner.replanner.update(problem)
+        self._belief, self._posed = belief, tuple(cells)
+        self._find.see(belief)
+
+    def _on_find(self, message: PointStamped) -> None:
+        x, y, _ = self._find.hear(message)
+        if self._find.stands:
+            self.get_logger().info(f"the target is found at ({x:.1f}, {y:.1f}); holding the fleet")
+            self._hold(self._settings.fleet)
+
+    def _on_replan(self, _: Trigger.Request, response: Trigger.Response) -> Trigger.Response:
+        self._planner.replanner.request()
+        self._tick()
+        response.success = self._obstacle is None
+        response.message = self._obstacle or "planning"
+        return response
+
+    def _tick(self) -> None:
+        self._obstacle = self._follow_fleet()
+        if self._obstacle:
+            if self._paths.flying:
+                self._hold(sorted(self._paths.flying))
+            self._planner.hold()
+            return
+        try:
+            if plan := self._planner.collect():
+                self._publish(plan)
+        except PlanningError as error:
+            self._diagnostics.error("solver", str(error))
+        self._publish_score()
+        if self._now() >= self._paths_end:
+            self._paths_end = math.inf
+            self._planner.replanner.request()
+        self._planner.begin_if_due()
+
+    def _follow_fleet(self) -> str | None:
+        """Tell the replanner where the UAVs are. Returns why there is nothing to plan, if so."""
+        if self._find.stands:
+            return "the target is found; holding"
+        if self._belief is None:
+            return "waiting for a belief"
+        cells = self._poses.cells(self._belief.grid, self._belief.frame_id)
+        if not cells or self._poses.mustering:
+            return "waiting for poses"
+        self._paths.hold(self._paths.flying - cells.keys(), self._belief.frame_id, self._now())
+        try:
+            self._locate(self._belief, cells)
+        except InputError as error:
+            self._diagnostics.error("problem", f"cannot plan: {error}")
+            return f"cannot plan: {error}"
+        self._diagnostics.clear("problem")
+        return None
+
+    def _locate(self, belief: StampedBelief, cells: dict[str, Cell]) -> None:
+        if tuple(cells) == self._posed:
+            self._planner.replanner.locate(cells)
+        else:
+            self._planner.replanner.update(self._settings.problem(belief, cells))
+            self._posed = tuple(cells)
+
+    def _publish(self, plan: Plan) -> None:
+        now, problem, sent = self._now(), plan.problem, {}
+        for name, path in plan.paths.items():
+            waypoints = [(*problem.grid.centre(cell), self._settings.altitude) for cell in path]
+            sent[name] = self._paths.send(name, waypoints, self._frame_id, now, problem.step_seconds)
+        self._paths_end = now + problem.horizon * problem.step_seconds
+        self._plans_sent, self._last_result = self._plans_sent + 1, plan.result
+        self._diagnostics.clear("solver")
+        if self._plan_publisher.available:
+            self._publish_score()
+            self._scoring = to_header(self._frame_id, now), sent, self._planner.worker.submit(plan.scored)
+
+    def _publish_score(self) -> None:
+        """`plan` follows the paths, since a repaired plan has to be scored again."""
+        if self._scoring and self._scoring[2].done():
+            (header, paths, scored), self._scoring = self._scoring, None
+            if error := scored.exception():
+                self._diagnostics.error("solver", f"the plan could not be scored: {error}")
+            else:
+                self._plan_publisher.publish(header, paths, scored.result())
+
+    def _hold(self, names: Sequence[str]) -> None:
+        now = self._now()
+        self._plan_publisher.publish(to_header(self._frame_id, now), self._paths.hold(names, self._frame_id, now))
+        self._paths_end, self._scoring = math.inf, None
+
+    def _report(self) -> tuple[str, dict[str, object]]:
+        values: dict[str, object] = {"plans": self._plans_sent, "flying": ", ".join(sorted(self._paths.flying))}
+        if self._last_result:
+            for key in ("solver", "expected_time", "detection_probability", "iterations", "seconds"):
+                values[key] = getattr(self._last_result, key)
+        if self._planner.compiling:
+            return "compiling the solver", values
+        return self._obstacle or ("planning" if self._planner.planning else "following the plan"), values
+
+    @property
+    def _frame_id(self) -> str:
+        return self._belief.frame_id if self._belief else ""
+
+    def _now(self) -> float:
+        return self.get_clock().now().nanoseconds * 1e-9
+
+
+def main(args: Sequence[str] | None = None) -> None:
+    run(PlannerNode, args)
+
+
+if __name__ == "__main__":
+    main()
