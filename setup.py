@@ -65,7 +65,7 @@ EXTRAS = {
             "rosidl-default-generators==1.6.0",
         ),
     ],
-    "test": ["hypothesis", "pytest", "pytest-xdist"],
+    "test": ["hypothesis", "pytest>=7", "pytest-xdist", "setuptools", "wheel"],
     # Pinned, so that a new release's new rules do not fail old code.
     "lint": ["mypy~=2.5.0", "ruff~=0.17.8", "types-jsonschema", "types-pyyaml"],
 }

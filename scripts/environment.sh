@@ -55,9 +55,12 @@ make_venv() {
     echo "$purpose" >"$venv/made-for"
 }
 
-# ROS 2's messages are compiled against its NumPy, and launch_testing is written for its pytest.
+# ROS 2's messages are compiled against the NumPy that came with it, and its launch_testing breaks a newer pytest.
 versions_ros_needs() {
-    if ros_is_sourced; then "$venv/bin/python" -m pip list --format freeze | grep -iE '^(numpy|pytest)==' || true; fi
+    if ros_is_sourced; then
+        "$venv/bin/python" -c 'import numpy; print(f"numpy=={numpy.__version__}")' 2>/dev/null || true
+        echo 'pytest<8'
+    fi
 }
 
 pip_install() {

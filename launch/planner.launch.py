@@ -1,0 +1,38 @@
+"""The planner alone, for a fleet that brings its own belief and poses."""
+
+from launch import LaunchContext, LaunchDescription
+from launch.actions import OpaqueFunction
+from launch_ros.actions import Node
+
+from mts_aco_planner.ros import description
+from mts_aco_planner.ros.launching import (
+    argument,
+    boolean,
+    common_arguments,
+    common_parameters,
+    names,
+    node_action,
+    optional_argument,
+)
+
+
+def generate_launch_description() -> LaunchDescription:
+    return LaunchDescription(
+        [
+            optional_argument("uavs", "Names of the UAVs, separated by commas."),
+            optional_argument("scenario", "File or shipped name that gives the motion, the sensor and the limits."),
+            optional_argument("use_sim_time", "true to follow /clock."),
+            *common_arguments(),
+            OpaqueFunction(function=start_planner),
+        ]
+    )
+
+
+def start_planner(context: LaunchContext) -> list[Node]:
+    planner = description.planner(
+        uavs=argument(context, "uavs", names),
+        scenario=argument(context, "scenario", str),
+        use_sim_time=argument(context, "use_sim_time", boolean),
+        **common_parameters(context),
+    )
+    return [node_action(context, planner)]
