@@ -1,0 +1,184 @@
+"""`mts-aco demo`: a simulated search, from take-off until the target is found."""
+
+from __future__ import annotations
+
+import signal
+import sys
+import time
+from collections.abc import Generator, Iterable, Iterator
+from contextlib import closing, contextmanager
+from dataclasses import dataclass
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import click
+
+from ..errors import InputError
+from .summary import count, printable
+
+if TYPE_CHECKING:
+    from ..mission.world import Snapshot
+    from ..model import Problem
+
+    Search = Generator[Snapshot, None, None]
+
+SCENARIO, SEED = "gyre", 0
+STEPS_A_SECOND = 8  # where no --speed is given
+PLANNING_TIME = 0.2  # wall seconds
+MAX_STEPS = 2000
+LINE_EVERY = 10  # steps between lines of progress, where there is no terminal to redraw
+
+
+@dataclass(frozen=True)
+class _Demo:
+    scenario: str
+    problem: Problem
+    seed: int
+    solver: str
+    speed: float
+    max_steps: int
+
+    @property
+    def step_wall_seconds(self) -> float:
+        return self.problem.step_seconds / self.speed
+
+
+@click.command()
+@click.argument("scenario", default=SCENARIO)
+@click.option(
+    "--seed", type=click.IntRange(0, 2**62), default=SEED, metavar="K", help=f"Picks the target. Default: {SEED}."
+)
+@click.option("--solver", default="auto", metavar="NAME", help="auto (the default), or one such as aco-node-h.")
+@click.option("--speed", type=float, metavar="X", help=f"Times real time. Default: {STEPS_A_SECOND} steps a second.")
+@click.option(
+    "--max-steps",
+    type=click.IntRange(1, 10**6),
+    default=MAX_STEPS,
+    metavar="K",
+    help=f"When to give up. Default: {MAX_STEPS}.",
+)
+@click.option("--animation", type=click.Path(path_type=Path), metavar="FILE", help="Save the search as a GIF.")
+@click.option("--no-ros", is_flag=True, help="Run the same loop in this one process.")
+def demo(animation: Path | None, no_ros: bool, **options: Any) -> None:
+    """Search for a simulated target, with the planner and the simulator as ROS 2 processes.
+
+    SCENARIO is a YAML or JSON file, or the name of a shipped one. Default: gyre.
+
+    The exit status is 0 if the target is found, and 1 if the search gives up or a node dies.
+    """
+    if animation:
+        from ..plots.animation import check_animation_file
+
+        check_animation_file(animation)
+    run = _checked(**options)
+    fleet = count(len(run.problem.uavs), "UAV")
+    _say(f"Searching {run.problem.name} with {fleet}, seed {run.seed}, at {run.speed:g} times real time.")
+    with _ending_on_signals(), closing(_in_one_process(run) if no_ros else _on_ros(run)) as search:
+        snapshots = _watch(search, run.max_steps)
+    click.echo(printable(_outcome(run.problem, snapshots[-1])))
+    if animation:
+        from ..plots.animation import save_animation
+
+        save_animation(run.problem, snapshots, animation)
+        _say(f"Saved {click.format_filename(animation)}")
+    if snapshots[-1].found_by is None:
+        raise SystemExit(1)
+
+
+def _checked(scenario: str, seed: int, solver: str, speed: float | None, max_steps: int) -> _Demo:
+    """Refuse bad input before any process starts."""
+    from ..files import load_scenario
+    from ..model.checks import number
+    from ..solvers.registry import find_solver
+
+    problem = load_scenario(scenario)
+    try:
+        find_solver(solver, {})
+    except InputError as error:
+        raise InputError(error.message, "--solver") from None
+    speed = min(STEPS_A_SECOND * problem.step_seconds, 1e6) if speed is None else number(speed, "--speed", 0.01, 1e6)
+    return _Demo(scenario, problem, seed, solver, speed, max_steps)
+
+
+def _on_ros(run: _Demo) -> Search:
+    try:
+        from ..ros import demo as ros_demo
+    except ImportError as error:
+        _say(
+            f"ROS 2 is not available ({error}), so the same loop runs in one process. To run the nodes, "
+            "source ROS 2 or, on x86-64 Linux, run: pip install 'mts_aco_planner[ros]'"
+        )
+        yield from _in_one_process(run)
+        return
+    from ..ros.description import simulation
+    from ..ros.processes import NodeError
+
+    nodes = simulation(
+        run.scenario,
+        run.seed,
+        solver=run.solver,
+        planning_time=PLANNING_TIME,
+        real_time_factor=run.speed,
+        max_steps=run.max_steps,
+    )
+    try:
+        yield from ros_demo.search(run.problem, nodes, run.step_wall_seconds, _say)
+    except NodeError as error:
+        raise click.ClickException("\n".join(map(printable, str(error).splitlines()))) from None
+
+
+def _in_one_process(run: _Demo) -> Search:
+    from ..mission.loop import search
+    from ..solvers import prepare
+    from .progress import compile_notice
+
+    with compile_notice():
+        prepare(run.solver)
+    seconds, due = min(PLANNING_TIME, run.step_wall_seconds), time.monotonic()
+    for snapshot in search(run.problem, run.solver, seed=run.seed, max_steps=run.max_steps, seconds=seconds):
+        time.sleep(max(due - time.monotonic(), 0))
+        due += run.step_wall_seconds
+        yield snapshot
+
+
+def _watch(search: Iterable[Snapshot], max_steps: int) -> list[Snapshot]:
+    """Follow a search to its end, and show its progress on standard error."""
+    from rich.console import Console
+    from rich.text import Text
+
+    console, snapshots = Console(stderr=True), []
+    with console.status("Starting") as status:
+        for now in search:
+            snapshots.append(now)
+            if now.found_by or now.step >= max_steps:
+                break
+            progress = f"Step {now.step}: {now.searched:.0%} searched" if now.step else "Waiting for the first plan"
+            status.update(Text(progress))
+            if now.step % LINE_EVERY == 0 and not console.is_terminal:
+                _say(progress)
+    return snapshots
+
+
+def _outcome(problem: Problem, last: Snapshot) -> str:
+    x, y = problem.grid.centre(last.target)
+    where = f"cell {list(last.target)}, x = {x:.1f} m, y = {y:.1f} m"
+    when = f"{count(last.step, 'step')} ({last.step * problem.step_seconds:,.0f} s of flight)"
+    if last.found_by:
+        return f"Target found by {last.found_by} in {where}, after {when}."
+    return f"Gave up after {when}, with {last.searched:.0%} searched. The target was in {where}; raise --max-steps."
+
+
+def _say(text: str) -> None:
+    print(printable(text), file=sys.stderr, flush=True)  # The status line steps aside only for sys.stderr itself.
+
+
+@contextmanager
+def _ending_on_signals() -> Iterator[None]:
+    """Unwind on `kill` or a closed terminal as on Ctrl-C, so that the nodes are ended in order."""
+    numbers = [number for number in signal.Signals if number.name in ("SIGTERM", "SIGHUP")]
+    before = {number: signal.signal(number, lambda received, _: sys.exit(128 + received)) for number in numbers}
+    try:
+        yield
+    finally:
+        for number, handler in before.items():
+            signal.signal(number, handler)

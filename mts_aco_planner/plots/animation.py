@@ -1,0 +1,143 @@
+"""A search as a GIF: the belief as the looks leave it, each UAV's track and plan, and the hidden target."""
+
+from __future__ import annotations
+
+import math
+import warnings
+from collections.abc import Iterator, Sequence
+from itertools import cycle
+from pathlib import Path
+
+import numpy as np
+from matplotlib import patheffects
+from matplotlib.backends.backend_agg import FigureCanvasAgg
+from matplotlib.colors import PowerNorm
+from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
+from PIL import Image
+
+from ..errors import InputError
+from ..files.output import check_writable, whole_file
+from ..mission.world import Snapshot
+from ..model import BayesFilter, Cell, Problem
+from ..model.arrays import Floats
+from .plan import BELIEF_COLOURS, FAINT_INK, INK, UAV_COLOURS, literal
+
+MAX_FRAMES = 120  # a longer search shows every second step, or third, and so on
+FIRST_MS, FRAME_MS, LAST_MS = 800, 140, 2500
+INCHES, DPI = (5.6, 6.4), 100
+TRAIL_STEPS = 60
+TARGET_COLOUR = "#ffd43b"
+
+
+def check_animation_file(path: Path) -> None:
+    """Refuse a file that an animation could not be saved as."""
+    if path.suffix.lower() != ".gif":
+        raise InputError(f"{path}: an animation is saved as a GIF; end the name in .gif")
+    check_writable(path)
+
+
+def save_animation(problem: Problem, snapshots: Sequence[Snapshot], file: Path) -> None:
+    """Save a search, from its snapshots in the order of their steps."""
+    scene, stride = Scene(problem, snapshots), math.ceil(len(snapshots) / MAX_FRAMES)
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph .* missing")
+        frames = [
+            scene.draw(index, belief)
+            for index, belief in enumerate(replay(problem, snapshots))
+            if index % stride == 0 or index == len(snapshots) - 1
+        ]
+    first, *rest = _in_one_palette(frames)
+    durations = [FIRST_MS, *[FRAME_MS] * len(rest)]
+    durations[-1] = LAST_MS
+    with whole_file(file) as draft:
+        first.save(draft, "GIF", save_all=True, append_images=rest, duration=durations if rest else LAST_MS, loop=0)
+
+
+def replay(problem: Problem, snapshots: Sequence[Snapshot]) -> Iterator[Floats]:
+    """The belief at each snapshot. Filtering again is cheaper than keeping a raster for every step."""
+    bayes = BayesFilter(problem)
+    for now in snapshots:
+        while bayes.step < now.step:
+            bayes.predict()
+        if now.step and not now.found_by:
+            bayes.update(enumerate(now.cells[name] for name in problem.names))
+        yield bayes.belief
+
+
+class Scene:
+    """One figure, in units of cells, whose artists are moved from frame to frame."""
+
+    def __init__(self, problem: Problem, snapshots: Sequence[Snapshot]) -> None:
+        self._problem, self._snapshots = problem, snapshots
+        self._figure = Figure(figsize=INCHES, dpi=DPI)
+        self._canvas = FigureCanvasAgg(self._figure)
+        self._axes = self._figure.add_axes((0.03, 0.07, 0.94, 0.82), xticks=[], yticks=[])
+        self._belief = self._axes.imshow(problem.belief, BELIEF_COLOURS, PowerNorm(0.7), origin="lower")
+        self._frame_the_action()
+
+        halo = [patheffects.withStroke(linewidth=3.4, foreground="white", alpha=0.7)]
+        self._uavs = {
+            name: (
+                self._line(color=colour, linewidth=2, path_effects=halo, solid_capstyle="round"),
+                self._line(color=colour, linewidth=1.3, linestyle=(0, (1, 1.6)), zorder=1.5),
+                self._line(color=colour, marker="o", markersize=9, markeredgecolor="white", zorder=4),
+            )
+            for name, colour in zip(problem.names, cycle(UAV_COLOURS), strict=False)
+        }
+        self._target = self._line(color=TARGET_COLOUR, marker="*", markersize=16, markeredgecolor=INK, zorder=5)
+        self._ring = self._line(color=INK, marker="o", markersize=32, markerfacecolor="none", markeredgewidth=2)
+        self._figure.text(0.03, 0.955, literal(problem.name or "Search", 40), color=INK, size=14, weight="bold")
+        self._caption = self._figure.text(0.03, 0.912, "", color=FAINT_INK, size=10.5)
+        self._draw_legend()
+
+    def draw(self, index: int, belief: Floats) -> Image.Image:
+        now, past = self._snapshots[index], self._snapshots[max(index - TRAIL_STEPS, 0) : index + 1]
+        self._belief.set_data(belief)
+        self._belief.set_clim(0, belief.max())
+        for name, (track, plan, uav) in self._uavs.items():
+            _place(track, [then.cells[name] for then in past])
+            _place(plan, [] if now.found_by else [now.cells[name], *now.routes.get(name, [])])
+            _place(uav, [now.cells[name]])
+        _place(self._target, [now.target])
+        _place(self._ring, [now.target] if now.found_by else [])
+        state = f"found by {literal(now.found_by, 28)}" if now.found_by else f"{now.searched:.0%} searched"
+        self._caption.set_text(f"step {now.step}  ·  {now.step * self._problem.step_seconds:,.0f} s  ·  {state}")
+        self._canvas.draw()
+        return Image.fromarray(np.asarray(self._canvas.buffer_rgba())).convert("RGB")
+
+    def _line(self, **style: object) -> Line2D:
+        line = Line2D([], [], **style)  # type: ignore[arg-type]
+        self._axes.add_line(line)
+        return line
+
+    def _frame_the_action(self) -> None:
+        """Show the whole map, unless the search would be lost in it."""
+        cells = [cell for now in self._snapshots for cell in (now.target, *now.cells.values())]
+        view = self._problem.grid.around(cells, margin=30)
+        self._axes.set_xlim(view.x - 0.5, view.x + view.width - 0.5)
+        self._axes.set_ylim(view.y - 0.5, view.y + view.height - 0.5)
+        for spine in self._axes.spines.values():
+            spine.set_color("#c9d1d9")
+        width, height = (cells * self._problem.grid.resolution for cells in (view.width, view.height))
+        self._figure.text(0.97, 0.912, f"{width:,.0f} × {height:,.0f} m", color=FAINT_INK, size=10.5, ha="right")
+
+    def _draw_legend(self) -> None:
+        handles = [
+            Line2D([], [], color=BELIEF_COLOURS(0.75), marker="s", markersize=9, linestyle="", label="belief"),
+            Line2D([], [], color=FAINT_INK, linewidth=2, label="flown"),
+            Line2D([], [], color=FAINT_INK, linestyle=(0, (1, 1.6)), label="planned"),
+            Line2D([], [], color=TARGET_COLOUR, marker="*", markersize=13, mec=INK, ls="", label="hidden target"),
+        ]
+        self._figure.legend(handles=handles, loc="lower center", ncol=4, frameon=False, labelcolor=FAINT_INK)
+
+
+def _place(line: Line2D, cells: Sequence[Cell]) -> None:
+    line.set_data([x for x, _ in cells], [y for _, y in cells])
+
+
+def _in_one_palette(frames: list[Image.Image]) -> list[Image.Image]:
+    """Colours that hold from frame to frame do not flicker, and make a small file."""
+    samples = np.vstack([np.asarray(frames[index]) for index in (0, len(frames) // 2, -1)])
+    palette = Image.fromarray(samples).quantize(255, method=1)  # 1: maximum coverage, which keeps thin lines' colours
+    return [frame.quantize(palette=palette, dither=0) for frame in frames]

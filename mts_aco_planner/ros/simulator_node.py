@@ -1,0 +1,210 @@
+"""The simulator as a node: paths in; clock, belief, poses, markers and `target_found` out."""
+
+from __future__ import annotations
+
+import math
+import time
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import partial
+
+from geometry_msgs.msg import PointStamped, PoseStamped
+from nav_msgs.msg import Path
+from rclpy.exceptions import InvalidTopicNameException
+from rclpy.node import Node
+from rclpy.validate_topic_name import validate_topic_name
+from rosgraph_msgs.msg import Clock
+from std_srvs.srv import Trigger
+from visualization_msgs.msg import MarkerArray
+
+from mts_aco_planner.errors import InputError
+from mts_aco_planner.files import load_scenario
+from mts_aco_planner.mission.world import World
+from mts_aco_planner.model import Cell, Grid
+from mts_aco_planner.ros import conversions as convert
+from mts_aco_planner.ros.diagnostics import Diagnostics
+from mts_aco_planner.ros.markers import EVERY_STEP, to_markers
+from mts_aco_planner.ros.parameters import Parameters, parameter
+from mts_aco_planner.ros.qos import LATCHED, RELIABLE, AnyQosSubscription
+from mts_aco_planner.ros.spin import create_wall_timer, run
+from mts_aco_planner.ros.typed import BeliefPublisher
+
+SHORTEST_TICK, LONGEST_TICK = 0.002, 0.025  # wall seconds between readings of the clock
+MARKER_PERIOD = 1.0  # wall seconds; RViz may start late, and subscribes volatile
+FLEET_PATIENCE = 1.0  # wall seconds for which the first path waits for the others
+
+
+@dataclass(frozen=True)
+class Settings:
+    scenario: str = parameter("", "Scenario file, or the name of a shipped one.", read_only=True)
+    seed: int = parameter(0, "Fixes the target's track. A change starts a new search.", minimum=0)
+    real_time_factor: float = parameter(1.0, "Simulated seconds a wall second.", above=0, maximum=1e6)
+    frame_id: str = parameter("map", "Frame of everything published.", read_only=True)
+    altitude: float = parameter(30.0, "Height of the UAVs' poses, in metres.")
+    max_steps: int = parameter(0, "Give up after this many steps; 0 never does.", minimum=0)
+
+    def __post_init__(self) -> None:
+        if not self.scenario:
+            raise InputError("parameter scenario is not set; give a file or a shipped name, as in -p scenario:=gyre")
+
+
+class SimulatorNode(Node):
+    def __init__(self) -> None:
+        super().__init__("simulator_node")
+        self._configured = Parameters(self, Settings, self._on_settings)
+        self._settings = self._configured.values
+        self._problem = load_scenario(self._settings.scenario)
+        self._diagnostics = Diagnostics(self, self._report)
+        self._now, self._ticked_at = time.time(), time.monotonic()
+
+        self._clock_out = self.create_publisher(Clock, "/clock", RELIABLE)
+        self._belief_out = BeliefPublisher(self)
+        self._markers_out = self.create_publisher(MarkerArray, "markers", EVERY_STEP)
+        self._found_out = self.create_publisher(PointStamped, "target_found", LATCHED)
+        self._poses_out = {}
+        for name in self._problem.names:
+            _check_name(name)
+            self._poses_out[name] = self.create_publisher(PoseStamped, f"{name}/pose", 10)
+            topic = f"{name}/path"
+            AnyQosSubscription(self, Path, topic, self._diagnostics.guarded(topic, partial(self._on_path, name)))
+        self.create_service(Trigger, "~/reset", self._on_reset)
+        self._ticker = create_wall_timer(self, self._tick_seconds, self._tick)
+        create_wall_timer(self, MARKER_PERIOD, self._publish_markers)
+        self._begin(self._settings.seed)
+
+    def _begin(self, seed: int) -> None:
+        """Hide a new target, and hold the search at step 0 until paths come."""
+        self._seed, self._world = seed, World(self._problem, seed)
+        self._awaited = set(self._problem.names)
+        self._first_path_at = math.inf
+        self._started = self._now  # the time of step 0
+        self._publish_step()
+
+    def _restart(self, seed: int) -> None:
+        if self._world.found_by:  # only a new publisher forgets its latched message
+            self.destroy_publisher(self._found_out)
+            self._found_out = self.create_publisher(PointStamped, "target_found", LATCHED)
+        self._now += 0.001  # so the new search is newer than the find, even within one tick
+        self._begin(seed)
+
+    def _on_reset(self, _: Trigger.Request, response: Trigger.Response) -> Trigger.Response:
+        self._restart(self._seed + 1)
+        response.success, response.message = True, f"started a new search with seed {self._seed}"
+        return response
+
+    def _on_settings(self, settings: Settings) -> None:
+        before, self._settings = self._settings, settings
+        self._ticker.timer_period_ns = round(self._tick_seconds * 1e9)
+        if settings.seed != before.seed:
+            self._restart(settings.seed)
+
+    def _on_path(self, name: str, message: Path) -> None:
+        path = _read_path(message, self._problem.grid, self._settings.frame_id)
+        vehicle = self._world.vehicles[name]
+        if self._awaited and path:
+            if path[0] != vehicle.cell:  # left over from an earlier search
+                raise InputError(f"a first path must start at its UAV's cell {list(vehicle.cell)}, not {list(path[0])}")
+            self._awaited.discard(name)
+            self._first_path_at = min(self._first_path_at, time.monotonic())
+        vehicle.follow(path)
+
+    @property
+    def _tick_seconds(self) -> float:
+        step = self._problem.step_seconds / self._settings.real_time_factor
+        return min(max(step / 4, SHORTEST_TICK), LONGEST_TICK)
+
+    @property
+    def _searching(self) -> bool:
+        gave_up = 0 < self._settings.max_steps <= self._world.step
+        return not (self._awaited or self._world.found_by or gave_up)
+
+    def _time_of(self, step: int) -> float:
+        return self._started + step * self._problem.step_seconds
+
+    def _tick(self) -> None:
+        """Run the clock on, by one step at most: on a busy machine the search slows down, and skips nothing."""
+        wall = time.monotonic()
+        passed, self._ticked_at = wall - self._ticked_at, wall
+        if wall - self._first_path_at > FLEET_PATIENCE:
+            self._awaited.clear()
+        if self._searching:
+            self._now += min(passed * self._settings.real_time_factor, self._problem.step_seconds)
+        else:  # the clock ticks in real time, and the next step stays one step away
+            self._now += passed
+            if not self._world.found_by:
+                self._started = self._now - self._world.step * self._problem.step_seconds
+        self._clock_out.publish(Clock(clock=convert.to_stamp(self._now)))
+        if self._searching and self._now >= self._time_of(self._world.step + 1):
+            self._advance()
+        else:
+            self._publish_poses()
+
+    def _advance(self) -> None:
+        self._world.advance()
+        self._publish_step()
+        if self._world.found_by:
+            header = convert.to_header(self._settings.frame_id, self._time_of(self._world.step))
+            where = (*self._problem.grid.centre(self._world.target.cell), 0.0)
+            self._found_out.publish(PointStamped(header=header, point=convert.to_point(where)))
+        if not self._searching:
+            self.get_logger().info(self._state())
+            self._diagnostics.publish()
+
+    def _publish_step(self) -> None:
+        self._publish_poses()
+        if not self._world.found_by:
+            frame_id, stamp = self._settings.frame_id, self._time_of(self._world.step)
+            weights = self._world.filter.belief
+            self._belief_out.publish(convert.StampedBelief(self._problem.grid, weights, frame_id, stamp, self._started))
+        self._publish_markers()
+
+    def _publish_poses(self) -> None:
+        header = convert.to_header(self._settings.frame_id, self._now)
+        for name, vehicle in self._world.vehicles.items():
+            position = (*self._problem.grid.centre(vehicle.cell), self._settings.altitude)
+            pose = convert.to_pose(position, self._problem.grid.yaw + vehicle.heading)
+            self._poses_out[name].publish(PoseStamped(header=header, pose=pose))
+
+    def _publish_markers(self) -> None:
+        header = convert.to_header(self._settings.frame_id, self._now)
+        self._markers_out.publish(to_markers(self._world, header, self._settings.altitude))
+
+    def _state(self) -> str:
+        world = self._world
+        if world.found_by:
+            x, y = self._problem.grid.centre(world.target.cell)
+            return f"{world.found_by} found the target at ({x:.1f}, {y:.1f}) m at step {world.step}"
+        if self._awaited:
+            return f"waiting for a path for {', '.join(sorted(self._awaited))}"
+        return "searching" if self._searching else f"gave up after {world.step} steps (max_steps)"
+
+    def _report(self) -> tuple[str, dict[str, object]]:
+        now = self._world.snapshot()
+        return self._state(), {"seed": self._seed, "step": now.step, "searched": f"{now.searched:.4f}"}
+
+
+def _check_name(uav: str) -> None:
+    try:
+        validate_topic_name(f"{uav}/pose")
+    except InvalidTopicNameException:
+        raise InputError(f"{uav!r} cannot name a topic; use letters, digits and _, a letter first", "uavs") from None
+
+
+def _read_path(message: Path, grid: Grid, frame_id: str) -> list[Cell]:
+    if message.poses and message.header.frame_id not in ("", frame_id):
+        raise InputError(f"it is in the frame {message.header.frame_id!r}, but the map is in {frame_id!r}")
+    cells = []
+    for number, pose in enumerate(message.poses):
+        x, y, _ = convert.read_position(pose)
+        if not (math.hypot(x, y) < 1e15 and grid.contains(cell := grid.cell_at(x, y))):
+            raise InputError(f"waypoint {number}, at ({x:g}, {y:g}), is off the map")
+        cells.append(cell)
+    return cells
+
+
+def main(args: Sequence[str] | None = None) -> None:
+    run(SimulatorNode, args)
+
+
+if __name__ == "__main__":
+    main()
