@@ -2,6 +2,7 @@
 
 import logging
 from collections.abc import Callable
+from itertools import pairwise
 from pathlib import Path
 from tokenize import TokenError
 
@@ -32,8 +33,9 @@ def _read_csv(path: Path, check_cells: CheckCells) -> Floats:
     table = read_table(path, MAX_CSV_ROWS, check_cells)
     table.refuse(table.values < 0, "is negative; weights are 0 or more, so write 0 where there is no data")
     _check_not_a_list(table)
+    _warn_of_gaps(path, table)
     _check_numbering(path, f"row {table.row_numbers[0]}", table.values[0], table.values[1:])
-    _check_numbering(path, "column 1", table.values[:, 0], table.values[:, 1:])
+    _check_numbering(path, f"column {table.column_numbers[0]}", table.values[:, 0], table.values[:, 1:])
     return table.values
 
 
@@ -41,6 +43,15 @@ def _check_not_a_list(table: Table) -> None:
     names = {name.lower() for name in table.header}
     if names >= {"x", "y"} or names & {"lat", "latitude"}:
         raise InputError("the header names coordinates, as in a list of points; give one row of weights a row of cells")
+
+
+def _warn_of_gaps(path: Path, table: Table) -> None:
+    """Blanks that were meant as zeros would shift the map."""
+    skipped = [f"row {above + 1}" for above, below in pairwise(table.row_numbers) if below > above + 1]
+    if table.column_numbers[0] > 1:
+        skipped.append("column 1")
+    if skipped:
+        logger.warning("%s: %s is empty, and is left out; fill it with 0 if it is part of the map", path, skipped[0])
 
 
 def _check_numbering(path: Path, place: str, edge: Floats, rest: Floats) -> None:

@@ -81,4 +81,4 @@ def _motion(keys: Keys, folder: Path, grid: Grid) -> Motion:
 
 def _linked(folder: Path, name: str) -> Path:
     """A path as the scenario's author meant it, even on Windows."""
-    return folder / os.path.expanduser(name.replace("\\", "/"))
+    return folder / name.replace("\\", "/")

@@ -55,7 +55,7 @@ def _unknown_key(fault: Any, schema: dict[str, Any]) -> InputError:
     known = [key for key in fault.schema["properties"] if not key.startswith("$")]
     key = next(str(key) for key in fault.instance if key not in fault.schema["properties"])
     elsewhere = [_dotted(path) for path in _key_paths(schema) if path[-1] == key]
-    cure = suggestion(key, known) or (f"did you mean '{elsewhere[0]}'?" if elsewhere else "")
+    cure = f"did you mean '{elsewhere[0]}'?" if elsewhere else suggestion(key, known)
     shown = key if key.isprintable() and key == key.strip() else repr(key)
     return InputError(
         f"unknown key; {cure or 'the keys here are ' + ', '.join(known)}", _dotted([*fault.absolute_path, shown])
@@ -73,7 +73,7 @@ def _wrong_value(fault: ValidationError) -> InputError:
     assert isinstance(schema, dict)
     found = "nothing" if value is None else reprlib.repr(value)
     if isinstance(value, str) and re.match(r"[-+]?\d", value) and schema.get("type") in ("number", "integer"):
-        found += " (write numbers with a decimal point, and without quotes or units)"
+        found += " (a number takes no quotes, unit or decimal comma)"
     return InputError(f"found {found}; give {schema['description']}", _dotted(fault.absolute_path) or None)
 
 

@@ -17,9 +17,9 @@ def shipped_scenarios() -> list[str]:
 def find_scenario(source: str | os.PathLike[str]) -> Path:
     """The file that a path or a shipped name means. The user's own file wins over a shipped one."""
     name, shipped = os.fspath(source), shipped_scenarios()
-    if name in shipped and not os.path.isfile(name):
+    path = Path(name)
+    if name in shipped and not path.is_file():
         return _FOLDER / f"{name}.yaml"
-    path = Path(os.path.expanduser(name))
     if not os.path.lexists(path):
         cure = suggestion(name, shipped) or f"check the path, or use one of {', '.join(shipped)}"
         raise InputError(f"{name}: there is no such file or shipped scenario; {cure}")

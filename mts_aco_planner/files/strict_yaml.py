@@ -102,8 +102,8 @@ def _review_keys(node: yaml.Node, depth: int = 0) -> None:
 
 def _syntax_error(error: yaml.MarkedYAMLError, text: str) -> InputError:
     index = error.problem_mark.line if error.problem_mark else 0
-    line = "".join(text.split("\n")[index : index + 1])
-    if "\t" in line or "\xa0" in line:
+    nearby = "".join(text.split("\n")[max(index - 1, 0) : index + 1])
+    if "\t" in nearby or "\xa0" in nearby:
         cure = "use plain spaces in place of tabs and no-break spaces"
     else:
         cure = "check the indentation and brackets, and quote text that holds a colon"

@@ -1,180 +1,128 @@
 """Tables of numbers, as spreadsheets and scripts save them: the one place that reads CSV.
 
-Rows are numbered as an editor or a spreadsheet shows them, from 1, with titles and empty rows counted.
+Rows and columns are numbered as a spreadsheet shows them: from 1, with titles and empty rows counted.
 """
 
-import csv
 import re
-import reprlib
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
-from typing import NamedTuple
 
 import numpy as np
 
 from ..errors import InputError
 from ..model.arrays import Bools, Floats
+from .rows import Row, check_decimal_marks, number, split_rows
 from .text import MEGABYTE, read_text
 
 MAX_BYTES = 256 * MEGABYTE
 
-_SEPARATORS = "\t;|,"  # In order of precedence: beside any of the others, a comma is a decimal mark.
-_BLANK = _SEPARATORS + ' \xa0"'
-_SAMPLE = 2000  # The characters of a row that are enough to tell its layout.
-_NUMBER = re.compile(r"([-+]?(?:\d+(?:[.,]\d*)?|[.,]\d+)(?:[eE][-+]?\d+)?)\s*(%?)")
-_NO_DATA = re.compile(r"[-+]?(nan|inf|infinity)|#?n/?a|null|none|#\S+!|-+", re.IGNORECASE)
-_MAYBE_THOUSANDS = re.compile(r"[-+]?[1-9]\d{0,2}[.,]\d{3}")
-
 
 @dataclass(frozen=True)
 class Table:
-    """Finite numbers in equal rows, the row of the file that each came from, and the last row of text above them."""
+    """Finite numbers, where in the file each came from, and the last row of text above them."""
 
     values: Floats
-    row_numbers: list[int]
-    header: list[str]
+    row_numbers: Sequence[int]
+    column_numbers: Sequence[int]
+    header: Sequence[str]
+
+    def __post_init__(self) -> None:
+        self.refuse(~np.isfinite(self.values), "is not a finite number; write 0 where there is nothing")
 
     def refuse(self, wrong: Bools, cause: str) -> None:
         """Raise an error that names the first value marked as wrong, if there is one."""
         if wrong.any():
-            row, column = np.unravel_index(wrong.argmax(), wrong.shape)
-            raise self._fault(int(row), int(column), cause)
-
-    def refuse_in_column(self, column: int, wrong: Bools, cause: str) -> None:
-        """The same, with one mark a row."""
-        if wrong.any():
-            raise self._fault(int(wrong.argmax()), column, cause)
-
-    def _fault(self, row: int, column: int, cause: str) -> InputError:
-        return InputError(f"row {self.row_numbers[row]}, column {column + 1}: {self.values[row, column]:g} {cause}")
+            row, column = divmod(int(wrong.argmax()), wrong.shape[1])
+            place = f"row {self.row_numbers[row]}, column {self.column_numbers[column]}"
+            raise InputError(f"{place}: {self.values[row, column]:g} {cause}")
 
 
-class _Row(NamedTuple):
-    number: int
-    text: str
+def read_table(path: Path, max_rows: int, check_count: Callable[[int], None]) -> Table:
+    """Read every column. `check_count` is told how many values there are, and may refuse them, before any is parsed."""
+    header, rows = _read_rows(path, max_rows)
+    check_count(len(rows) * rows[0].width)
+    return _table(header, rows)
 
 
-def read_table(path: Path, max_rows: int, check_count: Callable[[int], None] | None = None) -> Table:
-    """Read a table. `check_count` is told how many values there are, and may refuse them, before any is parsed."""
-    titles, rows = _split_titles(_read_rows(path, max_rows))
-    separator = _separator(rows[0].text)
-    if check_count:
-        check_count(len(rows) * _width(rows[0].text, separator))
-    header = _fields(titles[-1], _separator(titles[-1].text)) if titles else []
-    table = Table(_parse(rows, separator), [row.number for row in rows], header)
-    table.refuse(~np.isfinite(table.values), "is not a finite number; write 0 where there is nothing")
-    return table
+def read_columns(path: Path, max_rows: int, names: Sequence[str]) -> Table:
+    """Read the columns that the header calls `names`, in that order. With no header, there must be just those."""
+    header, rows = _read_rows(path, max_rows)
+    cure = f"use the columns {','.join(names)}"
+    if len(header) <= 1:  # None, or only a title.
+        table = _table(header, rows)
+        if len(table.column_numbers) != len(names):
+            raise InputError(f"row {rows[0].number} has {len(table.column_numbers)} values; {cure}")
+        return table
+    found = [_letters(name) for name in header]
+    for name in names:
+        if found.count(_letters(name)) != 1:
+            raise InputError(f"the header must name {name} once; {cure}")
+    return _table(header, rows, [found.index(_letters(name)) for name in names])
 
 
-def _read_rows(path: Path, max_rows: int) -> list[_Row]:
+def _letters(name: str) -> str:
+    """What `from_x`, `From X` and NumPy's `# from_x` have in common."""
+    return re.sub(r"[\W_]", "", name.lower())
+
+
+def _read_rows(path: Path, max_rows: int) -> tuple[list[str], list[Row]]:
     text = read_text(path, MAX_BYTES)
     if text.count("\n") > max_rows:
         raise InputError(f"over the limit of {max_rows:,} rows; use larger cells or a smaller area")
-    return [_Row(number, line) for number, line in enumerate(text.split("\n"), 1) if line.strip(_BLANK)]
+    return split_rows(text)
 
 
-def _split_titles(rows: list[_Row]) -> tuple[list[_Row], list[_Row]]:
-    for index, row in enumerate(rows):
-        if _holds_data(row.text[:_SAMPLE]):
-            return rows[:index], rows[index:]
-    raise InputError("there is no row of numbers; separate the values with commas, semicolons or tabs")
+def _table(header: list[str], rows: list[Row], columns: Sequence[int] | None = None) -> Table:
+    values = _plain_values(rows)
+    if values is not None and (columns is None or values.shape[1] == len(header)):
+        columns = columns or range(values.shape[1])
+        values = values[:, columns]
+    else:
+        fields = [row.fields() for row in rows]
+        if columns is None:
+            columns = _filled_columns(rows, fields)
+        else:
+            _pad_to_header(rows, fields, header)
+        values = _careful_values(rows, fields, columns)
+    return Table(values, [row.number for row in rows], [column + 1 for column in columns], header)
 
 
-def _holds_data(text: str) -> bool:
-    """Tell data from a title. One number makes a row data, so that a typing error cannot make it vanish."""
-    separator = _separator(text)
-    fields = [field.strip(_BLANK) for field in text.split(separator)]
-    if any(_NO_DATA.fullmatch(field) for field in (fields if separator else fields[:1])):
-        return True
-    if separator is None or text.startswith("#"):  # Prose may mention a number.
-        fields = fields[:1]
-    return any(_NUMBER.fullmatch(field) for field in fields)
-
-
-def _separator(text: str) -> str | None:
-    """Return the separator of a row, or None for runs of spaces."""
-    text = text[:_SAMPLE].strip()
-    if ";" in text:  # Tabs may pad semicolons.
-        return ";"
-    return next((separator for separator in _SEPARATORS if separator in text), None)
-
-
-def _width(text: str, separator: str | None) -> int:
-    if separator is None:
-        return len(text.split())
-    if '"' in text:
-        text = re.sub(r'"[^"]*"', "0", text)
-    return text.strip(_BLANK).count(separator) + 1
-
-
-def _parse(rows: list[_Row], separator: str | None) -> Floats:
-    if separator != ";":  # Where semicolons separate, even a point needs a second look.
-        try:
-            return np.loadtxt([row.text for row in rows], delimiter=separator, comments=None, ndmin=2)
-        except ValueError:
-            pass  # Not plain numbers: go field by field, to read them or to say what is wrong.
-    fields = [_fields(row, separator) for row in rows]
-    margin = min(next((index for index, field in enumerate(row) if field), 0) for row in fields)
-    _check_widths(rows, fields)
-    values = [
-        [_number(field, row.number, column) for column, field in enumerate(row_fields[margin:], margin + 1)]
-        for row, row_fields in zip(rows, fields, strict=True)
-    ]
-    _check_decimal_marks(rows, fields, separator)
-    return np.array(values, dtype=np.float64)
-
-
-def _fields(row: _Row, separator: str | None) -> list[str]:
-    """Split a row, without the empty fields that trailing separators leave."""
+def _plain_values(rows: list[Row]) -> Floats | None:
+    """The fast way, for what scripts write. None if the rows need more care, or hold a fault."""
+    if rows[0].separator == ";":  # Where semicolons separate, even a point needs a second look.
+        return None
     try:
-        text = row.text if separator else " ".join(row.text.split())
-        fields = [
-            field.strip() for field in next(csv.reader([text], delimiter=separator or " ", skipinitialspace=True))
-        ]
-    except csv.Error as error:
-        raise InputError(f"row {row.number}: {error}; check its quotes and separators") from None
-    while fields and not fields[-1]:
-        fields.pop()
-    return fields
+        return np.loadtxt([row.text for row in rows], delimiter=rows[0].separator, comments=None, ndmin=2)
+    except ValueError:
+        return None
 
 
-def _check_widths(rows: list[_Row], fields: list[list[str]]) -> None:
-    for row, row_fields in zip(rows, fields, strict=True):
-        if len(row_fields) != len(fields[0]):
+def _careful_values(rows: list[Row], fields: list[list[str]], columns: Sequence[int]) -> Floats:
+    values = np.empty((len(rows), len(columns)))
+    for index, (row, texts) in enumerate(zip(rows, fields, strict=True)):
+        values[index] = [number(texts[column], row, column) for column in columns]
+    check_decimal_marks((row, texts[column]) for row, texts in zip(rows, fields, strict=True) for column in columns)
+    return values
+
+
+def _filled_columns(rows: list[Row], fields: list[list[str]]) -> range:
+    """The columns right of any empty margin. All rows must be equally long."""
+    width = len(fields[0])
+    for row, texts in zip(rows, fields, strict=True):
+        if len(texts) != width:
             raise InputError(
-                f"row {row.number} has {len(row_fields)} values, but row {rows[0].number} has {len(fields[0])}; "
+                f"row {row.number} has {len(texts)} values, but row {rows[0].number} has {width}; "
                 "fill every cell, keep to one separator, and delete notes and totals"
             )
+    return range(next((column for column in range(width) if any(texts[column] for texts in fields)), 0), width)
 
 
-def _number(field: str, row: int, column: int) -> float:
-    match = _NUMBER.fullmatch(field.replace("\N{MINUS SIGN}", "-"))
-    if match:
-        return float(match[1].replace(",", ".")) / (100 if match[2] else 1)
-    if not field:
-        raise InputError(f"row {row}, column {column} is empty; write 0 there, or delete it if it belongs to labels")
-    raise InputError(
-        f"row {row}, column {column}: {reprlib.repr(field)} is not a number; "
-        "write plain numbers such as 0 or 1234.5, with no labels, units or thousands separators"
-    )
-
-
-def _check_decimal_marks(rows: list[_Row], fields: list[list[str]], separator: str | None) -> None:
-    """Refuse a table in which a point or a comma could be grouping thousands."""
-    first_with: dict[str, str] = {}
-    surely_decimal = separator != ";" and not any("," in field for row in fields for field in row)
-    for row, row_fields in zip(rows, fields, strict=True):
-        for field in row_fields:
-            mark = "," if "," in field else "." if "." in field else None
-            if mark and mark not in first_with:
-                first_with[mark] = f"'{field}' in row {row.number}"
-            if mark and not surely_decimal:
-                surely_decimal = not _MAYBE_THOUSANDS.fullmatch(field)
-    if len(first_with) > 1:
-        raise InputError(f"{' and '.join(first_with.values())} differ in their decimal mark; use points throughout")
-    if first_with and not surely_decimal:
-        raise InputError(
-            f"{first_with.popitem()[1]} could be a decimal or thousands; "
-            "save without thousands separators, or with one more decimal place"
-        )
+def _pad_to_header(rows: list[Row], fields: list[list[str]], header: list[str]) -> None:
+    for row, texts in zip(rows, fields, strict=True):
+        if len(texts) > len(header):
+            raise InputError(
+                f"row {row.number} has {len(texts)} values under {len(header)} names; "
+                "name every column, and use decimal points where commas separate"
+            )
+        texts.extend([""] * (len(header) - len(texts)))

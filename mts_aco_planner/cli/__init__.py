@@ -1,0 +1,46 @@
+"""The `mts-aco` command. Each subcommand has a module, and imports what is heavy only when it runs."""
+
+import io
+import logging
+import sys
+from typing import Any
+
+import click
+
+from .. import __version__
+from ..errors import InputError
+from .demo import demo
+from .evaluate import evaluate
+from .plan import plan
+from .summary import printable
+
+INTERRUPTED = 130
+
+
+class _Refusal(click.ClickException):
+    exit_code = 2
+
+
+class _Commands(click.Group):
+    """Turns bad input, from any subcommand, into one message and exit status 2."""
+
+    def invoke(self, ctx: click.Context) -> Any:
+        try:
+            return super().invoke(ctx)
+        except InputError as error:
+            raise _Refusal(printable(str(error))) from None
+        except KeyboardInterrupt:
+            click.echo("\nInterrupted.", err=True)
+            ctx.exit(INTERRUPTED)
+
+
+@click.group(cls=_Commands, commands=[plan, evaluate, demo], context_settings={"help_option_names": ["-h", "--help"]})
+@click.version_option(__version__, prog_name="mts-aco")
+def main() -> None:
+    """Plan where a fleet of UAVs should fly, so that a lost target is found soonest.
+
+    Try: mts-aco plan valley --plot valley.png
+    """
+    logging.basicConfig(format="%(levelname)s: %(message)s")
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")  # A name that the terminal cannot show must not lose a plan.

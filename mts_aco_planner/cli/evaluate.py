@@ -1,0 +1,26 @@
+"""`mts-aco evaluate`: score anyone's paths."""
+
+from pathlib import Path
+
+import click
+
+from .summary import score_summary
+
+
+@click.command()
+@click.argument("scenario")
+@click.argument("plan_file", metavar="PLAN.json", type=click.Path(path_type=Path))
+@click.option("--json", "as_json", is_flag=True, help="Print the score as one JSON object.")
+def evaluate(scenario: str, plan_file: Path, as_json: bool) -> None:
+    """Check and score anyone's paths.
+
+    SCENARIO is a YAML or JSON file, or the name of a shipped one. PLAN.json is what `plan --json` prints. It needs
+    only "paths": each UAV's cells by its name, start cell first.
+    """
+    from .. import model
+    from ..files import load_scenario
+    from ..files.plans import read_paths, score_json
+
+    problem = load_scenario(scenario)
+    score = model.evaluate(problem, read_paths(plan_file, problem))
+    click.echo(score_json(score) if as_json else score_summary(problem, score))

@@ -1,0 +1,51 @@
+"""`mts-aco plan`: a scenario in, the best paths out."""
+
+from pathlib import Path
+from typing import Any
+
+import click
+
+from .summary import plan_summary
+
+
+@click.command()
+@click.argument("scenario")
+@click.option("--solver", default="auto", metavar="NAME", help="auto (the default), or one such as aco-node-h.")
+@click.option("--time", "seconds", type=float, metavar="S", help="Seconds to plan for. Default: 1, if no --iterations.")
+@click.option("--iterations", type=int, metavar="K", help="Iterations to run. With a seed, they fix the plan.")
+@click.option(
+    "--seed", type=click.IntRange(min=0), default=0, metavar="K", help="Seed of the random numbers. Default: 0."
+)
+@click.option("--threads", type=click.IntRange(min=1), metavar="K", help="Threads to plan on. Default: one a core.")
+@click.option("--alpha", type=float, metavar="X", help="The colony's weight on its pheromones.")
+@click.option("--beta", type=float, metavar="X", help="The colony's weight on its heuristic.")
+@click.option("--rho", type=float, metavar="X", help="The share of pheromone that evaporates in an iteration.")
+@click.option("--ants", type=int, metavar="K", help="Ants in an iteration.")
+@click.option("--json", "as_json", is_flag=True, help="Print the plan as one JSON object.")
+@click.option(
+    "--plot", type=click.Path(path_type=Path), metavar="FILE", help="Draw the plan, as PNG, SVG, PDF or JPEG."
+)
+def plan(
+    scenario: str, seconds: float | None, iterations: int | None, as_json: bool, plot: Path | None, **settings: Any
+) -> None:
+    """Plan the paths that find the target soonest.
+
+    SCENARIO is a YAML or JSON file, or the name of a shipped one, such as a, gyre or valley.
+
+    Ctrl-C stops the solver early and gives the best plan so far.
+    """
+    from ..files import load_scenario
+    from ..files.plans import plan_json
+    from ..plots import check_figure_file
+    from .solving import solve_in_terminal
+
+    if plot:
+        check_figure_file(plot)
+    problem = load_scenario(scenario)
+    result = solve_in_terminal(problem, seconds, iterations, **settings)
+    click.echo(plan_json(result) if as_json else plan_summary(problem, result))
+    if plot:
+        from ..plots.plan import plot_plan
+
+        plot_plan(problem, result.paths, plot)
+        click.echo(f"Saved {click.format_filename(plot)}", err=True)

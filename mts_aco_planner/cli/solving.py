@@ -1,0 +1,73 @@
+"""Run a solver for a person at a terminal, who sees its progress and may cut it short."""
+
+import signal
+import threading
+from collections.abc import Iterator
+from concurrent.futures import ThreadPoolExecutor, wait
+from contextlib import contextmanager
+from typing import Any
+
+import click
+
+from ..errors import InputError
+from ..model import Problem
+from ..solvers import Result, Stop, prepare, solve
+from ..solvers.registry import find_solver
+from ..solvers.stop import DEFAULT_SECONDS
+from .progress import PlanProgress, compile_notice
+
+REDRAW_SECONDS = 0.1
+
+
+def solve_in_terminal(
+    problem: Problem,
+    seconds: float | None,
+    iterations: int | None,
+    solver: str,
+    seed: int,
+    threads: int | None,
+    **parameters: Any,
+) -> Result:
+    """Solve with a progress bar. Ctrl-C returns the best plan so far."""
+    if seconds is None and iterations is None:
+        seconds = DEFAULT_SECONDS
+    cancel = threading.Event()
+    with _blaming_options("time", "iterations", "solver", "seed", "threads", *parameters):
+        stop = Stop(seconds, iterations, cancel)
+        find_solver(solver, parameters)  # A typing error should not have to wait for the compiler.
+        with compile_notice():
+            prepare(solver)
+        progress = PlanProgress(stop)
+        settings = {"stop": stop, "seed": seed, "threads": threads, "on_improvement": progress.improve, **parameters}
+        # The solver gets a thread of its own: Python hears Ctrl-C only on the main one, and not in compiled code.
+        with ThreadPoolExecutor(1) as pool, _interrupt_sets(cancel), progress.shown() as redraw:
+            solving = pool.submit(solve, problem, solver, **settings)
+            while wait([solving], REDRAW_SECONDS).not_done:
+                redraw()
+            result = solving.result()
+    if cancel.is_set():
+        click.echo("Interrupted: this is the best plan so far.", err=True)
+    return result
+
+
+@contextmanager
+def _interrupt_sets(cancel: threading.Event) -> Iterator[None]:
+    previous = signal.signal(signal.SIGINT, lambda *_: cancel.set())
+    try:
+        yield
+    except BaseException:
+        cancel.set()  # Leave no solver running behind an error.
+        raise
+    finally:
+        signal.signal(signal.SIGINT, previous)
+
+
+@contextmanager
+def _blaming_options(*names: str) -> Iterator[None]:
+    """Name a refused setting as it was typed: `--rho`, where the solver says `rho`."""
+    try:
+        yield
+    except InputError as error:
+        if error.key in names:
+            raise InputError(error.message, f"--{error.key}") from None
+        raise
