@@ -59,7 +59,7 @@ class Rule:
             raise InputError(f"parameter {name} must be a list, such as [{value}]")
         return tuple(self._read_one(name, item, self.items) for item in value)
 
-    def _read_one(self, name: str, value: Any, kind: type) -> Any:
+    def _read_one(self, name: str, value: Any, kind: Any) -> Any:
         if kind in (int, float) and type(value) in (int, float) and math.isfinite(value):
             value = kind(value) if kind is float or value == int(value) else value
         if type(value) is not kind or (kind is float and not math.isfinite(value)):
