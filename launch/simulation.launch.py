@@ -19,7 +19,7 @@ from mts_aco_planner.ros.launching import (
 def generate_launch_description() -> LaunchDescription:
     return LaunchDescription(
         [
-            DeclareLaunchArgument("scenario", default_value="valley", description="File or shipped name."),
+            DeclareLaunchArgument("scenario", default_value="gyre", description="File or shipped name."),
             optional_argument("real_time_factor", "Simulated seconds in a wall second."),
             DeclareLaunchArgument("rviz", default_value="false", description="true to start RViz."),
             DeclareLaunchArgument("rviz_config", default_value=config_file("search.rviz"), description="RViz's file."),

@@ -12,8 +12,6 @@ from launch.actions import IncludeLaunchDescription, OpaqueFunction, RegisterEve
 from launch.event_handlers import OnShutdown
 from launch.launch_description_sources import PythonLaunchDescriptionSource
 from launch_testing.actions import ReadyToTest
-from rcl_interfaces.srv import GetParameters
-from rclpy.parameter import parameter_value_to_python
 
 if "mts_aco_planner" not in get_packages_with_prefixes():
     pytest.skip("build mts_aco_planner with colcon, and source the workspace", allow_module_level=True)
@@ -32,8 +30,3 @@ def launch_with_probe(name, **arguments):
         ReadyToTest(),
     ]
     return LaunchDescription(actions), {"graph": graph}
-
-
-def parameters_of(graph, node, *names):
-    answer = graph.call(GetParameters, f"{node}/get_parameters", GetParameters.Request(names=names))
-    return dict(zip(names, map(parameter_value_to_python, answer.values), strict=True))

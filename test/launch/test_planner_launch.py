@@ -8,8 +8,9 @@ pytest.importorskip("launch_testing", reason="launch_testing comes only with a f
 
 from geometry_msgs.msg import PoseStamped
 from launch_testing import post_shutdown_test
-from launched import launch_with_probe, parameters_of
+from launched import launch_with_probe
 from nav_msgs import msg as nav_msgs
+from probing import parameters_of
 
 from mts_aco_planner.model import Grid
 from mts_aco_planner.ros.conversions import StampedBelief, to_header, to_occupancy_grid, to_pose

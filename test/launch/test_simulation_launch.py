@@ -6,7 +6,8 @@ pytest.importorskip("launch_testing", reason="launch_testing comes only with a f
 
 from geometry_msgs.msg import PointStamped
 from launch_testing import post_shutdown_test
-from launched import launch_with_probe, parameters_of
+from launched import launch_with_probe
+from probing import parameters_of
 
 from mts_aco_planner.files import load_scenario
 
