@@ -4,13 +4,14 @@ from __future__ import annotations
 
 import math
 from numbers import Real
+from typing import cast
 
 from ..errors import InputError
 
 
 def number(value: object, key: str, low: float = -math.inf, high: float = math.inf) -> float:
     """`value` as a finite float from `low` to `high`."""
-    if isinstance(value, bool) or not isinstance(value, Real) or not abs(value) < 1e300:
+    if isinstance(value, bool) or not isinstance(value, Real) or not -1e300 < cast(float, value) < 1e300:
         raise InputError(f"must be a finite number, not {value!r}", key)
     if not low <= float(value) <= high:
         wanted = f"at least {low:.15g}" if high == math.inf else f"from {low:.15g} to {high:.15g}"

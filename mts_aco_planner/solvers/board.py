@@ -12,19 +12,8 @@ import numpy as np
 from ..model import Paths, Problem
 from ..model.arrays import Floats, Ints
 from ..model.moves import STEPS
+from .drift import Drift, make_drift
 from .jit import inline
-
-
-class Drift(NamedTuple):
-    """The target's motion: one sparse matrix `[from, to]` for each turn, stored back to back."""
-
-    turn: Ints
-    """The matrix that each step uses."""
-    first: Ints
-    """`[turn, cell]`: where the cell's row starts in `to` and `odds`."""
-    to: Ints
-    odds: Floats
-    speed: int
 
 
 class Board(NamedTuple):
@@ -64,7 +53,7 @@ def make_board(problem: Problem) -> Board:
         chance=np.full(len(starts), problem.sensor.detection_probability),
         moving=problem.motion is not None,
         forecast=_forecast(problem),
-        drift=_drift(problem),
+        drift=make_drift(problem),
     )
 
 
@@ -74,23 +63,6 @@ def _forecast(problem: Problem) -> Floats:
     for step in range(1, len(forecast)):
         forecast[step] = forecast[step - 1] @ problem.transition(step, problem.window)
     return forecast
-
-
-def _drift(problem: Problem) -> Drift:
-    if problem.motion is None:
-        turn = np.zeros(problem.horizon + 1, dtype=np.int64)
-        return Drift(turn, np.zeros((1, 1), dtype=np.uint32), np.zeros(0, dtype=np.uint32), np.zeros(0), 0)
-    turns = [problem.motion.turn(problem.elapsed + max(step, 1)) for step in range(problem.horizon + 1)]
-    _, steps, turn = np.unique(turns, return_index=True, return_inverse=True)
-    matrices = [problem.transition(max(int(step), 1), problem.window) for step in steps]
-    before = np.cumsum([0] + [matrix.nnz for matrix in matrices])
-    return Drift(
-        turn=turn.astype(np.int64),
-        first=np.array([matrix.indptr + count for matrix, count in zip(matrices, before, strict=False)], np.uint32),
-        to=np.concatenate([matrix.indices for matrix in matrices]).astype(np.uint32),
-        odds=np.concatenate([matrix.data for matrix in matrices]),
-        speed=problem.motion.speed,
-    )
 
 
 def empty_plan(board: Board) -> Ints:

@@ -7,6 +7,8 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
+import numpy as np
+
 from ..model.arrays import Ints
 
 try:
@@ -50,6 +52,9 @@ inline = _compiler(no_cpython_wrapper=True, forceinline=True)
 vectorised = _compiler(no_cpython_wrapper=True, forceinline=True, fastmath={"reassoc", "nsz", "contract", "nnan"})
 """An `inline` whose sums may be reordered."""
 
+int64 = cast(Callable[[Any], int], np.int64)
+"""Widens to int64. Numba compiles a function again for each integer type, and each literal, that it is called with."""
+
 
 def is_raised(flag: Ints) -> bool:
     """Read a flag that another thread sets."""
@@ -59,7 +64,7 @@ def is_raised(flag: Ints) -> bool:
 if COMPILED:
 
     @intrinsic  # type: ignore[no-redef]
-    def is_raised(_typing: Any, flag: Any) -> Any:  # noqa: F811
+    def is_raised(_typing: Any, flag: Any) -> Any:
         """The load is atomic, so that the compiler cannot move it out of a loop."""
 
         def generate(context: Any, builder: Any, _signature: Any, arguments: Any) -> Any:

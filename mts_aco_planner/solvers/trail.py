@@ -12,15 +12,21 @@ import numpy as np
 
 from ..model.arrays import Floats, Ints
 from .board import Board, unsearched
-from .jit import inline, kernel, part
+from .jit import inline, int64, kernel, part
+
+FIRST, END = 0, 1
 
 
 class Trail(NamedTuple):
-    """A list of cells, of which the first `size[0]` are in use. Slot 0 stands for every other cell, and holds 0."""
+    """Cells and their masses, in the slots from `span[FIRST]` up to `span[END]`. All other slots hold no mass.
 
-    size: Ints
+    Cells take slots as they are touched, and the rest share slot 0. Where the motion has bands, slot and cell are the
+    same instead.
+    """
+
+    banded: bool
+    span: Ints
     slot: Ints
-    """Each cell's place in the lists below."""
     cell: Ints
     x: Floats
     y: Floats
@@ -29,27 +35,44 @@ class Trail(NamedTuple):
 
 
 def make_trail(board: Board) -> Trail:
-    cells = len(board.legal)
-    size = np.ones(16, dtype=np.int64)  # a cache line of its own, as each thread writes to one
-    indices = (np.zeros(cells + 1, dtype=np.uint32) for _ in range(2))
-    return Trail(size, *indices, *(np.zeros(cells + 1) for _ in range(4)))
+    cells, banded = len(board.legal), len(board.drift.band_shift) > 0
+    span = np.zeros(16, dtype=np.int64)  # a cache line of its own, as each thread writes to one
+    slot, cell = np.zeros((2, cells + 1), dtype=np.uint32)
+    x, y, mass, spare = np.zeros((4, cells + 1))
+    if banded:
+        slot[:-1], x[:-1], y[:-1] = np.arange(cells), board.x, board.y
+    return Trail(banded, span, slot, cell, x, y, mass, spare)
 
 
 @inline
 def clear(trail: Trail) -> None:
-    for slot in range(1, trail.size[0]):
-        trail.slot[trail.cell[slot]] = 0
-    trail.size[0] = 1
+    trail.mass[trail.span[FIRST] : trail.span[END]] = 0.0
+    if trail.banded:
+        trail.span[FIRST], trail.span[END] = len(trail.mass), 0
+    else:
+        for slot in range(trail.span[FIRST], trail.span[END]):
+            trail.slot[trail.cell[slot]] = 0
+        trail.span[FIRST], trail.span[END] = 1, 1
 
 
 @inline
-def _slot_for(board: Board, trail: Trail, cell: int) -> int:
-    if trail.slot[cell] == 0:
-        slot = trail.size[0]
-        trail.size[0] += 1
-        trail.slot[cell], trail.cell[slot], trail.mass[slot] = slot, cell, 0.0
+def _add(board: Board, trail: Trail, cell: int, mass: float) -> None:
+    if trail.banded:
+        trail.span[FIRST], trail.span[END] = min(trail.span[FIRST], cell), max(trail.span[END], cell + 1)
+    elif trail.slot[cell] == 0:
+        slot = trail.span[END]
+        trail.span[END] += 1
+        trail.slot[cell], trail.cell[slot] = slot, cell
         trail.x[slot], trail.y[slot] = board.x[cell], board.y[cell]
-    return trail.slot[cell]
+    trail.mass[trail.slot[cell]] += mass
+
+
+@inline
+def slots_near(board: Board, trail: Trail, cell: int, steps: int) -> tuple[int, int]:
+    """A range of slots that holds all of the trail within `steps` of `cell`."""
+    reach = steps * (board.width + 1) if trail.banded else len(trail.mass)
+    first = max(trail.span[FIRST], cell - reach)
+    return first, max(first, min(trail.span[END], cell + reach + 1))
 
 
 @inline
@@ -64,22 +87,44 @@ def look(board: Board, trail: Trail, uav: int, step: int, cell: int) -> float:
     found = board.chance[uav] * left(board, trail, step, cell)
     if found <= 0:
         return 0.0
-    trail.mass[_slot_for(board, trail, cell)] += found
+    _add(board, trail, cell, found)
     return found
 
 
 @part
 def predict(board: Board, trail: Trail, step: int) -> None:
     """Eq. 5: move the trail as the target moves in `step`."""
-    drift, size = board.drift, trail.size[0]
-    first = drift.first[drift.turn[step]]
-    for slot in range(size):
+    drift, first, end = board.drift, trail.span[FIRST], trail.span[END]
+    if first >= end:
+        return
+    for slot in range(np.uint64(first), np.uint64(end)):
         trail.spare[slot], trail.mass[slot] = trail.mass[slot], 0.0
-    for slot in range(1, size):
+    if trail.banded:
+        _sweep_bands(drift.band_shift, drift.band_odds[drift.turn[step]], trail, first, end)
+        return
+    row = drift.first[drift.turn[step]]
+    for slot in range(first, end):
         mass, cell = trail.spare[slot], trail.cell[slot]
         if mass > 0:
-            for entry in range(first[cell], first[cell + 1]):
-                trail.mass[_slot_for(board, trail, drift.to[entry])] += mass * drift.odds[entry]
+            for entry in range(row[cell], row[cell + 1]):
+                _add(board, trail, int64(drift.to[entry]), mass * drift.odds[entry])
+
+
+@inline
+def _sweep_bands(shifts: Ints, odds: Floats, trail: Trail, first: int, end: int) -> None:
+    cells = odds.shape[1]
+    for band, shift in enumerate(shifts):
+        low, high = max(first, -shift), min(end, cells - shift)
+        if low < high:
+            source, share, target = trail.spare[low:high], odds[band, low:high], trail.mass[low + shift : high + shift]
+            for index in range(len(source)):
+                target[index] += source[index] * share[index]
+    first, end = max(first + shifts[0], 0), min(end + shifts[-1], cells)
+    while first < end and trail.mass[first] == 0:
+        first += 1
+    while first < end and trail.mass[end - 1] == 0:
+        end -= 1
+    trail.span[FIRST], trail.span[END] = first, end
 
 
 @kernel

@@ -10,7 +10,7 @@ from ...model.arrays import Floats
 from ..board import Board
 from ..crew import hire
 from ..draws import seed_key
-from ..jit import inline, kernel
+from ..jit import inline, int64, kernel
 from ..search import Search
 from .ants import Nest, Squad, Tour, fly_squad, make_squad
 from .heuristic import make_running_sums
@@ -83,7 +83,7 @@ def _iterate(
     """Iterate until an ant beats `record`. Returns the last iteration's cost, the next iteration and the ants flown."""
     cost, ants = np.inf, 0
     for iteration in range(first, last):
-        cost, flown = fly_squad(board, nest, squad, seed, iteration, np.int64(0), nest.rules.ants)
+        cost, flown = fly_squad(board, nest, squad, seed, iteration, int64(0), nest.rules.ants)
         ants += flown
         if flown < nest.rules.ants:
             return cost, iteration, ants

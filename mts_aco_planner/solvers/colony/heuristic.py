@@ -13,7 +13,7 @@ import numpy as np
 from ...model.arrays import Floats, Ints
 from ..board import Board
 from ..jit import inline, part, vectorised
-from ..trail import Trail
+from ..trail import Trail, slots_near
 from .rules import NO_MASS, WEDGE_SLOPE
 
 N, NE, E, SE, S, SW, W, NW = range(8)
@@ -57,7 +57,8 @@ def heuristic(board: Board, sums: RunningSums, memo: Memo, trail: Trail, step: i
     if memo.key[row] != key:
         memo.key[row], layer = key, step if board.moving else 0
         _triangles(sums.rows[layer], sums.columns[layer], board.x[cell], board.y[cell], depth, memo.eta[row])
-    taken = _trail_triangles(trail, float(board.x[cell]), float(board.y[cell]), depth + 1.0)
+    first, end = slots_near(board, trail, cell, depth)
+    taken = _trail_triangles(trail, first, end, float(board.x[cell]), float(board.y[cell]), depth + 1.0)
     scale = 1 / depth
     for action in range(8):
         mass = (memo.eta[row, action] - taken[action]) * scale
@@ -93,10 +94,10 @@ def _add_side(
 
 
 @vectorised
-def _trail_triangles(trail: Trail, x: float, y: float, beyond: float) -> tuple[float, ...]:
+def _trail_triangles(trail: Trail, first: int, end: int, x: float, y: float, beyond: float) -> tuple[float, ...]:
     """Free of branches and of stores, so that it compiles to SIMD."""
     n = ne = e = se = s = sw = w = nw = 0.0
-    for slot in range(trail.size[0]):
+    for slot in range(np.uint64(first), np.uint64(end)):
         dx, dy = trail.x[slot] - x, trail.y[slot] - y
         mass = trail.mass[slot] * max(beyond - max(abs(dx), abs(dy)), 0.0)
         east, west = dx > WEDGE_SLOPE * abs(dy), -dx > WEDGE_SLOPE * abs(dy)

@@ -1,0 +1,68 @@
+"""The target's motion as flat arrays, for kernels."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, NamedTuple
+
+import numpy as np
+
+from ..model import Problem
+from ..model.arrays import Floats, Ints
+
+if TYPE_CHECKING:
+    from scipy.sparse import csr_matrix
+
+MAX_BANDS = 16
+MAX_BANDED_SIDE = 64
+
+
+class Drift(NamedTuple):
+    """One sparse matrix `[from, to]` for each turn, stored back to back."""
+
+    speed: int
+    turn: Ints
+    """The matrix that each step uses."""
+    first: Ints
+    """`[turn, cell]`: where the cell's row starts in `to` and `odds`."""
+    to: Ints
+    odds: Floats
+    band_shift: Ints
+    band_odds: Floats
+    """`[turn, band, cell]`: the same matrices by diagonals, each a move to `cell + band_shift[band]`.
+
+    On a small board, sweeping whole diagonals with SIMD beats picking cells out one by one. Empty on a large one.
+    """
+
+
+def make_drift(problem: Problem) -> Drift:
+    if problem.motion is None:
+        nowhere, turn = np.zeros((1, 0), dtype=np.uint32), np.zeros(problem.horizon + 1, dtype=np.int64)
+        return Drift(0, turn, nowhere, nowhere[0], np.zeros(0), *_no_bands())
+    turns = [problem.motion.turn(problem.elapsed + max(step, 1)) for step in range(problem.horizon + 1)]
+    _, steps, turn = np.unique(turns, return_index=True, return_inverse=True)
+    matrices: list[csr_matrix] = [problem.transition(max(int(step), 1), problem.window) for step in steps]
+    before = np.cumsum([0] + [matrix.nnz for matrix in matrices])
+    is_small = max(problem.window.width, problem.window.height) <= MAX_BANDED_SIDE
+    return Drift(
+        problem.motion.speed,
+        turn.astype(np.int64),
+        np.array([matrix.indptr + count for matrix, count in zip(matrices, before, strict=False)], dtype=np.uint32),
+        np.concatenate([matrix.indices for matrix in matrices]).astype(np.uint32),
+        np.concatenate([matrix.data for matrix in matrices]),
+        *(_bands(matrices) if is_small else _no_bands()),
+    )
+
+
+def _bands(matrices: list[csr_matrix]) -> tuple[Ints, Floats]:
+    entries = [matrix.tocoo() for matrix in matrices]
+    shifts = np.unique(np.concatenate([matrix.col - matrix.row for matrix in entries])).astype(np.int64)
+    if not 0 < len(shifts) <= MAX_BANDS:
+        return _no_bands()
+    odds = np.zeros((len(matrices), len(shifts), matrices[0].shape[0]))
+    for turn, matrix in enumerate(entries):
+        odds[turn, np.searchsorted(shifts, matrix.col - matrix.row), matrix.row] = matrix.data
+    return shifts, odds
+
+
+def _no_bands() -> tuple[Ints, Floats]:
+    return np.zeros(0, dtype=np.int64), np.zeros((0, 0, 0))
