@@ -33,4 +33,6 @@ def in_linked_file(key: str, path: Path) -> Iterator[None]:
     try:
         yield
     except InputError as error:
+        if error.key and not key.startswith(error.key):  # Another key's fault, which came to light here.
+            raise
         raise InputError(f"{path}: {error.message}", error.key or key) from None

@@ -10,27 +10,25 @@ import numpy as np
 
 from ..errors import InputError
 from ..model.arrays import Floats
-from .tables import Table, read_table
+from .tables import CheckShape, Table, read_table
 from .text import unreadable
-
-CheckCells = Callable[[int], None]
 
 MAX_CSV_ROWS = 500_000
 
 logger = logging.getLogger(__name__)
 
 
-def read_raster(path: Path, first_row: str, check_cells: CheckCells) -> Floats:
-    """Return weights as `[y, x]`, row 0 south. `check_cells` may refuse their number before they are read."""
+def read_raster(path: Path, first_row: str, check_shape: CheckShape) -> Floats:
+    """Return weights as `[y, x]`, row 0 south. `check_shape` may refuse their shape before they are read."""
     reader = _READERS.get(path.suffix.lower())
     if reader is None:
         raise InputError(f"'{path.suffix}' is not a known kind of raster; save it as one of {', '.join(_READERS)}")
-    rows = reader(path, check_cells)
+    rows = reader(path, check_shape)
     return np.ascontiguousarray(rows[::-1] if first_row == "north" else rows)
 
 
-def _read_csv(path: Path, check_cells: CheckCells) -> Floats:
-    table = read_table(path, MAX_CSV_ROWS, check_cells)
+def _read_csv(path: Path, check_shape: CheckShape) -> Floats:
+    table = read_table(path, MAX_CSV_ROWS, check_shape)
     table.refuse(table.values < 0, "is negative; weights are 0 or more, so write 0 where there is no data")
     _check_not_a_list(table)
     _warn_of_gaps(path, table)
@@ -65,7 +63,7 @@ def _check_numbering(path: Path, place: str, edge: Floats, rest: Floats) -> None
     logger.warning("%s: %s, but is read as weights; delete it if it is labels", path, finding)
 
 
-def _read_npy(path: Path, check_cells: CheckCells) -> Floats:
+def _read_npy(path: Path, check_shape: CheckShape) -> Floats:
     try:
         stored = np.lib.format.open_memmap(path, mode="r")  # Reads the header alone, and never unpickles.
     except OSError as error:
@@ -76,7 +74,7 @@ def _read_npy(path: Path, check_cells: CheckCells) -> Floats:
         ) from None
     if stored.ndim != 2 or stored.size == 0 or stored.dtype.kind not in "biuf":
         raise InputError(f"holds {stored.dtype} of shape {stored.shape}; save a 2-D array of real numbers")
-    check_cells(stored.size)
+    check_shape(stored.shape)
     rows = np.array(stored, dtype=np.float64)
     wrong = ~np.isfinite(rows) | (rows < 0)
     if wrong.any():
@@ -88,7 +86,7 @@ def _read_npy(path: Path, check_cells: CheckCells) -> Floats:
     return rows
 
 
-_READERS: dict[str, Callable[[Path, CheckCells], Floats]] = {
+_READERS: dict[str, Callable[[Path, CheckShape], Floats]] = {
     ".csv": _read_csv,
     ".tsv": _read_csv,
     ".txt": _read_csv,

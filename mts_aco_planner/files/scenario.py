@@ -1,10 +1,11 @@
 """A scenario file as a `Problem`."""
 
 import os
-from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 from typing import Any
+
+import numpy as np
 
 from ..model import Anchor, Grid, KernelMotion, Motion, Problem, Sensor, Uav, check_size
 from ..model.arrays import Floats
@@ -13,10 +14,12 @@ from .documents import check_format, read_document
 from .rasters import read_raster
 from .schema import check_schema
 from .shipped import find_scenario
+from .tables import CheckShape
 from .transitions import read_transitions
 
 FORMAT = 1
 SCHEMA_FILE = Path(__file__).with_name("scenario.schema.json")
+LARGE_MAP = 100_000  # Cells. A smaller map is parsed at once, so that its own faults are named first.
 
 Keys = dict[str, Any]
 
@@ -35,23 +38,35 @@ def load_scenario(source: str | os.PathLike[str]) -> Problem:
 
 
 def _problem(scenario: Keys, path: Path) -> Problem:
-    horizon = int(scenario["horizon"])
-    uavs = [_uav(keys) for keys in scenario["uavs"]]
-    check_cells = partial(check_size, uavs=len(uavs), horizon=horizon)
-    check_cells(0)  # Too many UAVs or steps are refused before any map is opened.
-    belief = _belief(scenario["belief"], path.parent, check_cells)
-    grid = _grid(scenario.get("grid", {}), belief)
+    check_size(0, len(scenario["uavs"]), int(scenario["horizon"]))  # Before any map is opened.
+    belief = _belief(scenario["belief"], path.parent, partial(_check_limits, scenario))
+    grid = _grid(scenario.get("grid", {}), belief.shape)
+    motion = _motion(scenario.get("motion", {}), path.parent, grid)
+    return _assemble({"name": path.stem, **scenario}, grid, belief, motion)
+
+
+def _assemble(scenario: Keys, grid: Grid, belief: Floats, motion: Motion | None) -> Problem:
     return Problem(
         grid=grid,
         belief=belief,
-        uavs=uavs,
-        horizon=horizon,
-        motion=_motion(scenario["motion"], path.parent, grid) if "motion" in scenario else None,
+        uavs=[_uav(keys) for keys in scenario["uavs"]],
+        horizon=int(scenario["horizon"]),
+        motion=motion,
         sensor=Sensor(**scenario.get("sensor", {})),
         step_time=scenario.get("step_time"),
-        name=scenario.get("name", path.stem),
+        name=scenario.get("name", ""),
         description=scenario.get("description", ""),
     )
+
+
+def _check_limits(scenario: Keys, shape: tuple[int, int]) -> None:
+    """Try the scenario on a flat map of that shape, so that a refusal need not wait for a large file to be parsed."""
+    grid = _grid(scenario.get("grid", {}), shape)
+    if grid.cells < LARGE_MAP:
+        return
+    keys = scenario.get("motion", {})
+    least_motion = _kernels({"kernel": [[1]]} if "transitions" in keys else keys)
+    _assemble(scenario, grid, np.broadcast_to(1.0, shape), least_motion)
 
 
 def _uav(keys: Keys) -> Uav:
@@ -59,24 +74,28 @@ def _uav(keys: Keys) -> Uav:
     return Uav(keys["name"], (int(x), int(y)))
 
 
-def _belief(keys: Keys, folder: Path, check_cells: Callable[[int], None]) -> Floats:
+def _belief(keys: Keys, folder: Path, check_shape: CheckShape) -> Floats:
     path = _linked(folder, keys["file"])
     with in_linked_file("belief.file", path):
-        return read_raster(path, keys.get("first_row", "north"), check_cells)
+        return read_raster(path, keys.get("first_row", "north"), check_shape)
 
 
-def _grid(keys: Keys, belief: Floats) -> Grid:
-    height, width = belief.shape
+def _grid(keys: Keys, shape: tuple[int, ...]) -> Grid:
+    height, width = shape
     placement = {key: value for key, value in keys.items() if key != "anchor"}
     return Grid(width, height, anchor=Anchor(**keys["anchor"]) if "anchor" in keys else None, **placement)
 
 
-def _motion(keys: Keys, folder: Path, grid: Grid) -> Motion:
+def _motion(keys: Keys, folder: Path, grid: Grid) -> Motion | None:
     if "transitions" not in keys:
-        return KernelMotion(keys.get("kernels") or [keys["kernel"]])
+        return _kernels(keys)
     path = _linked(folder, keys["transitions"])
     with in_linked_file("motion.transitions", path):
         return read_transitions(path, grid)
+
+
+def _kernels(keys: Keys) -> KernelMotion | None:
+    return KernelMotion(keys.get("kernels") or [keys["kernel"]]) if keys else None
 
 
 def _linked(folder: Path, name: str) -> Path:

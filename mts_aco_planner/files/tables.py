@@ -17,6 +17,8 @@ from .text import MEGABYTE, read_text
 
 MAX_BYTES = 256 * MEGABYTE
 
+CheckShape = Callable[[tuple[int, int]], None]
+
 
 @dataclass(frozen=True)
 class Table:
@@ -38,10 +40,10 @@ class Table:
             raise InputError(f"{place}: {self.values[row, column]:g} {cause}")
 
 
-def read_table(path: Path, max_rows: int, check_count: Callable[[int], None]) -> Table:
-    """Read every column. `check_count` is told how many values there are, and may refuse them, before any is parsed."""
+def read_table(path: Path, max_rows: int, check_shape: CheckShape) -> Table:
+    """Read every column. `check_shape` is told the rows and columns, and may refuse them, before any is parsed."""
     header, rows = _read_rows(path, max_rows)
-    check_count(len(rows) * rows[0].width)
+    check_shape((len(rows), rows[0].width))
     return _table(header, rows)
 
 

@@ -11,7 +11,7 @@ VALUES = np.array([[0.25, 1, 0], [0.5, 0.125, 12.5]])
 
 
 def read(path):
-    return read_raster(path, "south", check_cells=lambda cells: None)
+    return read_raster(path, "south", check_shape=lambda shape: None)
 
 
 @pytest.fixture

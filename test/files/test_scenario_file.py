@@ -1,5 +1,6 @@
 import json
 import pickle
+from pathlib import Path
 
 import jsonschema
 import numpy as np
@@ -174,6 +175,12 @@ def test_an_oversized_map_is_refused_before_its_numbers_are_read(write, tmp_path
     assert "9,000,000 cells are past the limit" in str(refusal(write()))
 
 
+@pytest.mark.parametrize("motion", ["{kernel: [[1]]}", "{transitions: never-opened.csv}"])
+def test_too_much_memory_is_refused_before_the_numbers_are_read(write, tmp_path, motion):
+    (tmp_path / "map.csv").write_text(("0," * 999 + "x\n") * 1000)
+    assert "GB, past the limit" in str(refusal(write(horizon=20_000, motion=motion)))
+
+
 def test_a_mistyped_name_suggests_a_shipped_one():
     with pytest.raises(InputError, match="did you mean 'valley'"):
         load_scenario("vally")
@@ -202,3 +209,10 @@ def test_the_schema_is_valid_and_describes_every_value():
     for part in waiting:
         assert "description" in part or "$ref" in part
         waiting += [*part.get("properties", {}).values(), *([part["items"]] if "items" in part else [])]
+
+
+def test_the_example_in_the_manual_loads(tmp_path):
+    page = (Path(__file__).parents[2] / "docs" / "scenarios.md").read_text(encoding="utf-8")
+    for language in ("yaml", "csv"):
+        (tmp_path / f"ridge.{language}").write_text(page.split(f"```{language}\n")[1].split("```")[0])
+    assert load_scenario(tmp_path / "ridge.yaml").belief[0] * 22 == pytest.approx([0, 0, 1, 0])
