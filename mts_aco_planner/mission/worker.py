@@ -10,6 +10,12 @@ from typing import Any, TypeVar
 
 Outcome = TypeVar("Outcome")
 
+THREAD_NAME = "mts-aco worker"
+
+
+def any_worker_alive() -> bool:
+    return any(thread.name == THREAD_NAME for thread in threading.enumerate())
+
 
 class Worker:
     """Runs tasks in order, and calls `on_done` from its own thread after each.
@@ -22,7 +28,7 @@ class Worker:
         self._tasks: queue.SimpleQueue[tuple[Callable[[], Any], Future] | None] = queue.SimpleQueue()
         self._closed = False
         self._closing = threading.Lock()
-        self._thread = threading.Thread(target=self._run, name="mts-aco worker", daemon=True)
+        self._thread = threading.Thread(target=self._run, name=THREAD_NAME, daemon=True)
         self._thread.start()
 
     def submit(self, task: Callable[[], Outcome]) -> Future[Outcome]:

@@ -21,6 +21,7 @@ Position = tuple[float, float, float]
 
 OCCUPANCY_PEAK = 98  # RViz's costmap colours end here
 FAINT_SHARE = 0.05  # the most that rounding faint cells up to 1 may add to a belief's mass
+FARTHEST = 1e9  # metres; no position on Earth is further from its origin
 LAST_SECOND = 2**31 - 1  # of builtin_interfaces/Time
 
 
@@ -81,6 +82,8 @@ def read_yaw(q: Quaternion) -> float:
 def read_grid(info: MapMetaData) -> Grid:
     check_size(info.width * info.height, 1, 1)
     x, y, _ = read_point(info.origin.position)
+    if math.hypot(x, y) > FARTHEST:
+        raise InputError(f"its origin, ({x:g}, {y:g}), is not on Earth")
     return Grid(info.width, info.height, float(info.resolution), (x, y), read_yaw(info.origin.orientation))
 
 

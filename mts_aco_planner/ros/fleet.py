@@ -14,13 +14,12 @@ from rclpy.node import Node
 
 from mts_aco_planner.errors import InputError
 from mts_aco_planner.model import Cell, Grid
-from mts_aco_planner.ros.conversions import Position, read_position, to_path
+from mts_aco_planner.ros.conversions import FARTHEST, Position, read_position, to_path
 from mts_aco_planner.ros.diagnostics import Diagnostics
 from mts_aco_planner.ros.qos import LATCHED, subscribe_stream
 
 POSE_TYPES = {"PoseStamped": PoseStamped, "Odometry": Odometry}
 MUSTER_SECONDS = 1.0  # how long the first pose waits for those of the rest of the fleet
-FARTHEST = 1e9  # metres; no position on Earth is further from its origin
 
 Offsets = Mapping[str, Sequence[float]]
 

@@ -60,7 +60,7 @@ class Rule:
         return tuple(self._read_one(name, item, self.items) for item in value)
 
     def _read_one(self, name: str, value: Any, kind: Any) -> Any:
-        if kind in (int, float) and type(value) in (int, float) and math.isfinite(value):
+        if kind in (int, float) and type(value) in (int, float) and abs(value) < 2**63:
             value = kind(value) if kind is float or value == int(value) else value
         if type(value) is not kind or (kind is float and not math.isfinite(value)):
             raise InputError(f"parameter {name} must be {KIND_NAMES[kind]}, not {value!r}")
@@ -120,8 +120,9 @@ class Parameters(Generic[Settings]):
         is_array = isinstance(rule.default, tuple)
         self._declaring = True
         try:
-            given = self._node.declare_parameter(name, list(rule.default) if is_array else rule.default, descriptor)
-            value = rule.read(name, given.value)
+            if not self._node.has_parameter(name):
+                self._node.declare_parameter(name, list(rule.default) if is_array else rule.default, descriptor)
+            value = rule.read(name, self._node.get_parameter(name).value)
             if not rule.read_only:  # store it under its proper type: ROS takes [] for a byte array
                 kind = ARRAY_TYPES[rule.items] if is_array else None
                 self._node.set_parameters([Parameter(name, kind, list(value) if is_array else value)])

@@ -5,7 +5,6 @@ from __future__ import annotations
 import os
 import signal
 import sys
-import threading
 from collections.abc import Callable, Sequence
 from typing import Any
 
@@ -16,6 +15,7 @@ from rclpy.node import Node
 from rclpy.signals import SignalHandlerOptions
 
 from mts_aco_planner.errors import InputError
+from mts_aco_planner.mission.worker import any_worker_alive
 
 SIGNAL_LATENCY = 0.1  # seconds; Python handles a signal only between waits
 
@@ -42,7 +42,7 @@ def run(make_node: Callable[[], Node], args: Sequence[str] | None = None) -> Non
         raise SystemExit(2) from None
     finally:
         rclpy.try_shutdown()
-    if threading.active_count() > 1:  # still compiling: tearing the interpreter down under LLVM can crash
+    if any_worker_alive():  # still compiling: tearing the interpreter down under LLVM can crash
         sys.stdout.flush()
         os._exit(0)
 

@@ -93,6 +93,7 @@ def test_bad_messages_are_refused_and_the_last_good_ones_kept(graph):
     huge.info.width = huge.info.height = 100_000
     lost, tiny = belief(origin=(math.inf, 0.0)), belief((0, 0), size=(1, 1))
     faults = {"83 cells": short, "no cell is": empty, "resolution": flat, "limit": huge, "(inf": lost, "move to": tiny}
+    faults["not on Earth"] = belief(origin=(1e308, 0.0), resolution=0.1)
     for words, message in faults.items():
         beliefs.publish(message)
         graph.diagnostic(words)
@@ -136,7 +137,8 @@ def test_whole_numbers_serve_as_floats_and_bad_values_are_refused(graph):
         "altitude": math.nan,
         "solver": "magic",
         "rho": 7,
-        "seed": True,
+        "seed": 1e30,
+        "threads": True,
         "uavs": ["a b"],
         "uav1.offset": [1.0],
         "scenario": "no such scenario",
