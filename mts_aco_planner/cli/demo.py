@@ -2,11 +2,10 @@
 
 from __future__ import annotations
 
-import signal
 import sys
 import time
-from collections.abc import Generator, Iterable, Iterator
-from contextlib import closing, contextmanager
+from collections.abc import Generator, Iterable
+from contextlib import closing
 from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -22,7 +21,7 @@ if TYPE_CHECKING:
 
     Search = Generator[Snapshot, None, None]
 
-SCENARIO, SEED = "gyre", 0
+SCENARIO, SEED = "d", 134  # a boat that eludes three UAVs for about 40 steps
 STEPS_A_SECOND = 8  # where no --speed is given
 PLANNING_TIME = 0.2  # wall seconds
 MAX_STEPS = 2000
@@ -62,7 +61,7 @@ class _Demo:
 def demo(animation: Path | None, no_ros: bool, **options: Any) -> None:
     """Search for a simulated target, with the planner and the simulator as ROS 2 processes.
 
-    SCENARIO is a YAML or JSON file, or the name of a shipped one. Default: gyre.
+    SCENARIO is a YAML or JSON file, or the name of a shipped one. Default: d, a boat adrift.
 
     The exit status is 0 if the target is found, and 1 if the search gives up or a node dies.
     """
@@ -72,8 +71,10 @@ def demo(animation: Path | None, no_ros: bool, **options: Any) -> None:
         check_animation_file(animation)
     run = _checked(**options)
     fleet = count(len(run.problem.uavs), "UAV")
-    _say(f"Searching {run.problem.name} with {fleet}, seed {run.seed}, at {run.speed:g} times real time.")
-    with _ending_on_signals(), closing(_in_one_process(run) if no_ros else _on_ros(run)) as search:
+    _say(f"Scenario {run.problem.name}: {fleet}, seed {run.seed}, {run.speed:g} times real time.")
+    if run.problem.description:
+        _say(run.problem.description.strip())
+    with closing(_in_one_process(run) if no_ros else _on_ros(run)) as search:
         snapshots = _watch(search, run.max_steps)
     click.echo(printable(_outcome(run.problem, snapshots[-1])))
     if animation:
@@ -170,15 +171,3 @@ def _outcome(problem: Problem, last: Snapshot) -> str:
 
 def _say(text: str) -> None:
     print(printable(text), file=sys.stderr, flush=True)  # The status line steps aside only for sys.stderr itself.
-
-
-@contextmanager
-def _ending_on_signals() -> Iterator[None]:
-    """Unwind on `kill` or a closed terminal as on Ctrl-C, so that the nodes are ended in order."""
-    numbers = [number for number in signal.Signals if number.name in ("SIGTERM", "SIGHUP")]
-    before = {number: signal.signal(number, lambda received, _: sys.exit(128 + received)) for number in numbers}
-    try:
-        yield
-    finally:
-        for number, handler in before.items():
-            signal.signal(number, handler)

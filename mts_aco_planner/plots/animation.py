@@ -11,7 +11,7 @@ from pathlib import Path
 import numpy as np
 from matplotlib import patheffects
 from matplotlib.backends.backend_agg import FigureCanvasAgg
-from matplotlib.colors import PowerNorm
+from matplotlib.colors import PowerNorm, to_rgb
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from PIL import Image
@@ -39,15 +39,15 @@ def check_animation_file(path: Path) -> None:
 
 def save_animation(problem: Problem, snapshots: Sequence[Snapshot], file: Path) -> None:
     """Save a search, from its snapshots in the order of their steps."""
-    scene, stride = Scene(problem, snapshots), math.ceil(len(snapshots) / MAX_FRAMES)
+    scene, palette = Scene(problem, snapshots), _palette()
+    stride = math.ceil(len(snapshots) / MAX_FRAMES)
     with warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing")
-        frames = [
-            scene.draw(index, belief)
+        first, *rest = [
+            scene.draw(index, belief).quantize(palette=palette, dither=0)
             for index, belief in enumerate(replay(problem, snapshots))
             if index % stride == 0 or index == len(snapshots) - 1
         ]
-    first, *rest = _in_one_palette(frames)
     durations = [FIRST_MS, *[FRAME_MS] * len(rest)]
     durations[-1] = LAST_MS
     with whole_file(file) as draft:
@@ -136,8 +136,11 @@ def _place(line: Line2D, cells: Sequence[Cell]) -> None:
     line.set_data([x for x, _ in cells], [y for _, y in cells])
 
 
-def _in_one_palette(frames: list[Image.Image]) -> list[Image.Image]:
-    """Colours that hold from frame to frame do not flicker, and make a small file."""
-    samples = np.vstack([np.asarray(frames[index]) for index in (0, len(frames) // 2, -1)])
-    palette = Image.fromarray(samples).quantize(255, method=1)  # 1: maximum coverage, which keeps thin lines' colours
-    return [frame.quantize(palette=palette, dither=0) for frame in frames]
+def _palette() -> Image.Image:
+    """The scene's own colours. One palette for all frames does not flicker, and makes a small file."""
+    colours = [BELIEF_COLOURS(np.linspace(0, 1, 48))[:, :3]]
+    for ink in (INK, FAINT_INK, TARGET_COLOUR, *UAV_COLOURS):
+        colours += [np.linspace(to_rgb(ink), to_rgb(paper), 6) for paper in ("white", BELIEF_COLOURS(0.5))]
+    palette = Image.new("P", (1, 1))
+    palette.putpalette(np.rint(255 * np.vstack(colours)).astype(np.uint8).tobytes())
+    return palette

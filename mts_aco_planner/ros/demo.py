@@ -25,7 +25,7 @@ from mts_aco_planner.mission.world import Snapshot
 from mts_aco_planner.model import Cell, Paths, Problem
 from mts_aco_planner.ros.description import NodeDescription
 from mts_aco_planner.ros.markers import EVERY_STEP, read_markers
-from mts_aco_planner.ros.processes import NodeError, NodeProcess, private_network
+from mts_aco_planner.ros.processes import NodeError, NodeProcess, deferred_signals, private_network
 from mts_aco_planner.ros.qos import LATCHED
 
 PATIENCE = 300.0  # wall seconds for which a step may be late; the first one waits for the compiler
@@ -40,6 +40,7 @@ def search(
     Raises NodeError if a node ends or the search stalls.
     """
     with ExitStack() as stack:
+        raise_if_signalled = stack.enter_context(deferred_signals())
         logs = Path(stack.enter_context(tempfile.TemporaryDirectory(prefix="mts-aco-demo-")))
         domain = stack.enter_context(private_network(logs))
         processes = [stack.enter_context(NodeProcess(node, logs)) for node in nodes]
@@ -50,6 +51,7 @@ def search(
         while True:
             deadline = time.monotonic() + step_wall_seconds + PATIENCE
             while not (snapshot := onlooker.take()):
+                raise_if_signalled()
                 for process in processes:
                     process.check()
                 if time.monotonic() > deadline:

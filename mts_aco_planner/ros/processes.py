@@ -34,6 +34,29 @@ class NodeError(RuntimeError):
 
 
 @contextmanager
+def deferred_signals() -> Iterator[Callable[[], None]]:
+    """Hold back Ctrl-C, `kill` and a closed terminal, and yield what raises for one that has come.
+
+    An exception from a signal handler would cut the clean-up short, or surface from inside rclpy as some other error.
+    """
+    received: list[int] = []
+
+    def raise_if_signalled() -> None:
+        if received:
+            raise KeyboardInterrupt if received[0] == signal.SIGINT else SystemExit(128 + received[0])
+
+    numbers = [signal.SIGINT, signal.SIGTERM]
+    if signal.getsignal(signal.SIGHUP) != signal.SIG_IGN:  # as it is under nohup
+        numbers.append(signal.SIGHUP)
+    before = {number: signal.signal(number, lambda number, _: received.append(number)) for number in numbers}
+    try:
+        yield raise_if_signalled
+    finally:
+        for number, handler in before.items():
+            signal.signal(number, handler)
+
+
+@contextmanager
 def private_network(logs: Path) -> Iterator[int]:
     """Point this process and its children at loopback and a domain that no other demo holds, and yield its id."""
     before = dict(os.environ)
