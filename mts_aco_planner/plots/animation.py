@@ -44,7 +44,7 @@ def save_animation(problem: Problem, snapshots: Sequence[Snapshot], file: Path) 
     with warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing")
         first, *rest = [
-            scene.draw(index, belief).quantize(palette=palette, dither=0)
+            scene.draw(index, belief).quantize(palette=palette, dither=0)  # type: ignore[arg-type]  # no enum in Pillow 9.0
             for index, belief in enumerate(replay(problem, snapshots))
             if index % stride == 0 or index == len(snapshots) - 1
         ]
