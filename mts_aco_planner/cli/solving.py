@@ -2,7 +2,7 @@
 
 import signal
 import threading
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor, wait
 from contextlib import contextmanager
 from typing import Any
@@ -35,7 +35,7 @@ def solve_in_terminal(
     with _blaming_options("time", "iterations", "solver", "seed", "threads", *parameters):
         stop = Stop(seconds, iterations, cancel)
         find_solver(solver, parameters)  # A typing error should not have to wait for the compiler.
-        with compile_notice():
+        with compile_notice(), _on_interrupt(signal.SIG_DFL):  # The compiler's callbacks swallow KeyboardInterrupt.
             prepare(solver)
         progress = PlanProgress(stop)
         settings = {"stop": stop, "seed": seed, "threads": threads, "on_improvement": progress.improve, **parameters}
@@ -52,12 +52,19 @@ def solve_in_terminal(
 
 @contextmanager
 def _interrupt_sets(cancel: threading.Event) -> Iterator[None]:
-    previous = signal.signal(signal.SIGINT, lambda *_: cancel.set())
     try:
-        yield
+        with _on_interrupt(lambda *_: cancel.set()):
+            yield
     except BaseException:
         cancel.set()  # Leave no solver running behind an error.
         raise
+
+
+@contextmanager
+def _on_interrupt(handler: Callable[..., None] | signal.Handlers) -> Iterator[None]:
+    previous = signal.signal(signal.SIGINT, handler)
+    try:
+        yield
     finally:
         signal.signal(signal.SIGINT, previous)
 

@@ -60,7 +60,8 @@ def number(field: str, row: Row, column: int) -> float:
         return float(match[1].replace(",", ".")) / (100 if match[2] else 1)
     place = f"row {row.number}, column {column + 1}"
     if not field:
-        raise InputError(f"{place} is empty; fill it in, or delete the row and column labels if it is their corner")
+        labels = ", or delete the row and column labels if it is their corner" if column == 0 else ""
+        raise InputError(f"{place} is empty; write a number there{labels}")
     raise InputError(
         f"{place}: {reprlib.repr(field)} is not a number; "
         "write plain numbers such as 0 or 1234.5, with no labels, units or thousands separators"

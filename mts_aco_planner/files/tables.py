@@ -59,7 +59,7 @@ def read_columns(path: Path, max_rows: int, names: Sequence[str]) -> Table:
     found = [_letters(name) for name in header]
     for name in names:
         if found.count(_letters(name)) != 1:
-            raise InputError(f"the header must name {name} once; {cure}")
+            raise InputError(f"the header just above row {rows[0].number} must name {name} once; {cure}")
     return _table(header, rows, [found.index(_letters(name)) for name in names])
 
 

@@ -1,5 +1,6 @@
 import json
 import os
+import select
 import signal
 import subprocess
 import sys
@@ -65,24 +66,31 @@ def test_options_reach_the_solver():
     assert plan["paths"] == json.loads(json.dumps(expected.paths))
 
 
+def read_until(terminal, words):
+    shown = b""
+    while words not in shown:
+        assert select.select([terminal], [], [], 200)[0], shown
+        shown += terminal.read(4096)
+
+
 def test_ctrl_c_gives_the_best_plan_so_far():
-    with subprocess.Popen(
-        [*COMMAND, "plan", "valley", "--time", "600", "--json"],
-        stdout=subprocess.PIPE,
-        stderr=subprocess.PIPE,
-        env={**os.environ, "FORCE_COLOR": "1", "TERM": "xterm"},  # So that the bar is drawn as the solver runs.
-    ) as process:
+    ours, theirs = os.openpty()  # On a terminal, the bar is drawn while the solver runs.
+    command = [*COMMAND, "plan", "valley", "--time", "100", "--json"]
+    with (
+        os.fdopen(ours, "rb", buffering=0) as terminal,
+        subprocess.Popen(
+            command, stdout=subprocess.PIPE, stderr=theirs, env={**os.environ, "TERM": "xterm"}
+        ) as process,
+    ):
+        os.close(theirs)
         try:
-            shown = b""
-            while b"best ET" not in shown and process.poll() is None:
-                shown += process.stderr.read1()
+            read_until(terminal, b"best ET")
             process.send_signal(signal.SIGINT)
-            output, errors = process.communicate(timeout=60)
+            read_until(terminal, b"best plan so far")
+            plan = json.loads(process.communicate(timeout=60)[0])
         finally:
             process.kill()
-    plan = json.loads(output)
     assert process.returncode == 0
-    assert b"best plan so far" in errors
     assert evaluate(load_scenario("valley"), plan["paths"]).expected_time == pytest.approx(plan["expected_time"])
 
 
