@@ -6,12 +6,17 @@ import numpy as np
 
 from .arrays import Bools
 
-STEPS = ((0, 1), (1, 1), (1, 0), (1, -1), (0, -1), (-1, -1), (-1, 0), (-1, 1))
-"""(dx, dy) of N, NE, E, SE, S, SW, W and NW."""
+STEPS = ((0, 1), (1, 1), (1, 0), (1, -1), (0, -1), (-1, -1), (-1, 0), (-1, 1), (0, 0))
+"""(dx, dy) of N, NE, E, SE, S, SW, W and NW, and of hovering."""
+
+HOVER = 8
 
 
-def legal_actions(shape: tuple[int, int]) -> Bools:
+def legal_actions(shape: tuple[int, int], moves: int, hover: bool) -> Bools:
     """`[action, y, x]`: whether the action may be taken from that cell."""
     height, width = shape
     is_open = np.pad(np.ones(shape, dtype=bool), 1)
-    return np.stack([is_open[1 + dy : 1 + dy + height, 1 + dx : 1 + dx + width] for dx, dy in STEPS])
+    legal = np.stack([is_open[1 + dy : 1 + dy + height, 1 + dx : 1 + dx + width] for dx, dy in STEPS])
+    legal[1:HOVER:2] &= moves == 8
+    legal[HOVER] &= hover
+    return legal

@@ -21,6 +21,8 @@ from .moves import STEPS, legal_actions
 if TYPE_CHECKING:
     from scipy.sparse import csr_matrix
 
+OBJECTIVES = ("expected_time", "detection_probability")
+
 CRUISE_SPEED = 5.0
 """Metres a second. It sets the time of a step where `step_time` does not."""
 
@@ -68,6 +70,9 @@ class Problem:
     name: str = ""
     description: str = ""
     elapsed: int = 0
+    objective: str = "expected_time"
+    moves: int = 8
+    hover: bool = False
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "uavs", tuple(self.uavs))
@@ -75,6 +80,12 @@ class Problem:
         object.__setattr__(self, "elapsed", whole(self.elapsed, "elapsed", 0))
         if self.step_time is not None:
             positive(self.step_time, "step_time")
+        if self.objective not in OBJECTIVES:
+            raise InputError(f"must be {' or '.join(OBJECTIVES)}, not {self.objective!r}", "objective")
+        if self.moves not in (4, 8):
+            raise InputError(f"must be 4 or 8, not {self.moves!r}", "moves")
+        if not isinstance(self.hover, bool):
+            raise InputError(f"must be true or false, not {self.hover!r}", "hover")
         check_size(self.grid.cells, len(self.uavs), self.horizon)
         self._check_fleet()
         self._check_memory()
@@ -93,7 +104,9 @@ class Problem:
                     f"uavs[{index}].cell",
                 )
             if not self.neighbours(uav.cell):
-                raise InputError(f"{uav.name} has no cell to move to; use a larger grid", f"uavs[{index}].cell")
+                raise InputError(
+                    f"{uav.name} has no cell to move to; use a larger grid, or hover", f"uavs[{index}].cell"
+                )
 
     def _check_memory(self) -> None:
         transitions = 0
@@ -120,7 +133,7 @@ class Problem:
     @cached_property
     def legal(self) -> Bools:
         """`[action, y, x]`: whether the action may be taken from that cell."""
-        return legal_actions(self.grid.shape)
+        return legal_actions(self.grid.shape, self.moves, self.hover)
 
     def neighbours(self, cell: Cell) -> list[Cell]:
         """The cells that a UAV may fly to from `cell` in one step."""

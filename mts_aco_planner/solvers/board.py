@@ -5,6 +5,7 @@ The board is the problem's window, and a cell is an index into it. A plan is an 
 
 from __future__ import annotations
 
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -16,6 +17,12 @@ from .drift import Drift, make_drift
 from .jit import inline
 
 
+_ACTION_OF = np.array([STEPS.index((dx, dy)) for dy in (-1, 0, 1) for dx in (-1, 0, 1)])
+
+TIE_BREAK = 1e-9
+"""Of plans with one Pd, the one with the lower ET wins, so that a fleet never puts a find off."""
+
+
 class Board(NamedTuple):
     width: int
     height: int
@@ -25,8 +32,14 @@ class Board(NamedTuple):
     """Bit `action` of `legal[cell]` says whether that action may be taken there."""
     shift: Ints
     """What each action adds to a cell."""
+    diagonals: bool
+    hover: bool
     x: Ints
     y: Ints
+    weight: Floats
+    """A plan's cost is the sum over steps of `weight[step]` times the mass still unfound."""
+    value: Floats
+    """So a unit of mass that is found at a step gains `value[step]`, and the cost is `value[1]` less all gains."""
     chance: Floats
     """Each UAV's detection probability."""
     moving: bool
@@ -41,13 +54,18 @@ def make_board(problem: Problem) -> Board:
     for action, allowed in enumerate(problem.legal):
         legal |= allowed[window.slices].astype(np.uint16) << action
     starts = [(uav.cell[1] - window.y) * window.width + uav.cell[0] - window.x for uav in problem.uavs]
+    weight = _weights(problem)
     return Board(
         width=window.width,
         height=window.height,
         horizon=problem.horizon,
         starts=np.array(starts, dtype=np.int32),
         legal=legal.ravel(),
-        shift=np.array([dy * window.width + dx for dx, dy in STEPS]),
+        shift=np.array([dy * window.width + dx for dx, dy in STEPS[: 9 if problem.hover else 8]]),
+        diagonals=problem.moves == 8,
+        hover=problem.hover,
+        weight=weight,
+        value=np.cumsum(weight[::-1])[::-1].copy(),
         x=np.tile(np.arange(window.width, dtype=np.int32), window.height),
         y=np.repeat(np.arange(window.height, dtype=np.int32), window.width),
         chance=np.full(len(starts), problem.sensor.detection_probability),
@@ -55,6 +73,15 @@ def make_board(problem: Problem) -> Board:
         forecast=_forecast(problem),
         drift=make_drift(problem),
     )
+
+
+def _weights(problem: Problem) -> Floats:
+    weight = np.ones(problem.horizon + 2)
+    if problem.objective == "detection_probability":
+        weight *= TIE_BREAK / problem.horizon
+        weight[problem.horizon] += 1
+    weight[0] = weight[-1] = 0
+    return weight
 
 
 def _forecast(problem: Problem) -> Floats:
@@ -77,6 +104,22 @@ def paths_of(problem: Problem, plan: Ints) -> Paths:
     return {name: list(zip(x, y, strict=True)) for name, x, y in rows}
 
 
+def beginnings_of(problem: Problem, paths: Paths) -> tuple[Ints, Ints]:
+    """As much of each path as is legal from its UAV's cell: a plan, and how many steps of it each UAV has."""
+    window = problem.window
+    plan = np.zeros((len(problem.uavs), problem.horizon + 1), dtype=np.int32)
+    steps = np.zeros(len(problem.uavs), dtype=np.int64)
+    for index, uav in enumerate(problem.uavs):
+        kept = [uav.cell]
+        for start, end in pairwise(paths.get(uav.name, [])[: problem.horizon + 1]):
+            if tuple(start) != kept[-1] or not problem.can_move(start, end):
+                break
+            kept.append((end[0], end[1]))
+        plan[index, : len(kept)] = [(y - window.y) * window.width + x - window.x for x, y in kept]
+        steps[index] = len(kept) - 1
+    return plan, steps
+
+
 @inline
 def unsearched(board: Board, step: int, cell: int) -> float:
     """The mass in `cell` at `step` if nobody searched."""
@@ -85,5 +128,12 @@ def unsearched(board: Board, step: int, cell: int) -> float:
 
 @inline
 def distance(board: Board, a: int, b: int) -> int:
-    """King's moves between two cells."""
-    return max(abs(board.x[a] - board.x[b]), abs(board.y[a] - board.y[b]))
+    """Steps between two cells, with nothing in the way."""
+    dx, dy = abs(board.x[a] - board.x[b]), abs(board.y[a] - board.y[b])
+    return max(dx, dy) if board.diagonals else dx + dy
+
+
+@inline
+def can_move(board: Board, start: int, end: int) -> bool:
+    dx, dy = board.x[end] - board.x[start], board.y[end] - board.y[start]
+    return max(abs(dx), abs(dy)) <= 1 and board.legal[start] >> _ACTION_OF[3 * dy + dx + 4] & 1 == 1

@@ -9,6 +9,7 @@ from typing import Any
 
 import numpy as np
 
+from ..model.arrays import Ints
 from .jit import inline
 
 _GOLDEN = np.uint64(0x9E3779B97F4A7C15)
@@ -43,3 +44,23 @@ def subkey(key: np.uint64, count: int) -> np.uint64:
 @inline
 def uniform(key: np.uint64, count: int) -> float:
     return _uniforms(subkey(key, count))
+
+
+def make_dice(key: np.uint64) -> Ints:
+    """A stream of draws for one thread: its key and its count, on a cache line of their own."""
+    dice = np.zeros(16, dtype=np.uint64)
+    dice[0] = key
+    return dice
+
+
+@inline
+def chance(dice: Ints) -> float:
+    """The stream's next number in [0, 1)."""
+    dice[1] += np.uint64(1)
+    return uniform(dice[0], dice[1])
+
+
+@inline
+def roll(dice: Ints, sides: int) -> int:
+    """The stream's next whole number from 0 to `sides` − 1."""
+    return int(chance(dice) * sides)

@@ -19,3 +19,12 @@ class Result:
     """Plans scored. For the colony, ants."""
     seconds: float
     """It counts the set-up for this problem, and not imports or compilation."""
+    lower_bound: float = 0.0
+    """No legal plan has a lower ET."""
+    optimal: bool = False
+    """Whether it is proved that no legal plan is better, by the problem's objective."""
+
+    @property
+    def gap(self) -> float:
+        """The most by which any plan's ET can be lower, as a share of this one's."""
+        return max(1 - self.lower_bound / self.expected_time, 0.0) if self.expected_time > 0 else 0.0

@@ -14,6 +14,9 @@ from .result import Result
 from .stop import Stop
 from .trail import Trail, make_trail, score
 
+PROOF_TOLERANCE = 1e-9
+"""A plan whose cost is this near the least possible is optimal: the rest is rounding."""
+
 
 @dataclass
 class Search:
@@ -32,8 +35,13 @@ class Search:
     iterations: int = 0
     evaluations: int = 0
     plan: Ints | None = field(default=None, init=False)
+    cost: float = field(default=float("inf"), init=False)
     expected_time: float = field(default=float("inf"), init=False)
     detection_probability: float = field(default=0.0, init=False)
+    least_cost: float = field(default=0.0, init=False)
+    """No legal plan costs less."""
+    lower_bound: float = field(default=0.0, init=False)
+    """No legal plan has a lower ET. Where ET is the objective, it equals `least_cost`."""
 
     @cached_property
     def board(self) -> Board:
@@ -51,14 +59,19 @@ class Search:
     def running(self) -> bool:
         return not self.halt[0] and (self.stop.iterations is None or self.iterations < self.stop.iterations)
 
-    def offer_plan(self, plan: Ints) -> None:
-        """Score a legal plan on the board, and keep it if it is the best so far."""
-        expected_time, detection_probability = score(self.board, self.trail, plan)
-        if expected_time < self.expected_time:
-            self.plan, self.expected_time = plan.copy(), float(expected_time)
+    @property
+    def optimal(self) -> bool:
+        return self.cost <= self.least_cost + PROOF_TOLERANCE
+
+    def offer_plan(self, plan: Ints, insist: bool = False) -> None:
+        """Score a legal plan on the board, and keep it if it is the best so far, or if the solver insists."""
+        cost, expected_time, detection_probability = score(self.board, self.trail, plan)
+        improved = cost < self.cost
+        if improved or insist:
+            self.plan, self.cost, self.expected_time = plan.copy(), float(cost), float(expected_time)
             self.detection_probability = float(detection_probability)
-            if self.on_improvement is not None:
-                self.on_improvement(self.result())
+        if improved and self.on_improvement is not None:
+            self.on_improvement(self.result())
 
     def result(self) -> Result:
         assert self.plan is not None
@@ -71,4 +84,6 @@ class Search:
             iterations=self.iterations,
             evaluations=self.evaluations,
             seconds=self.seconds,
+            lower_bound=min(self.lower_bound, self.expected_time),
+            optimal=self.optimal,
         )

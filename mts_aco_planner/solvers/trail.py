@@ -12,6 +12,7 @@ import numpy as np
 
 from ..model.arrays import Floats, Ints
 from .board import Board, unsearched
+from .flow import add_products
 from .jit import inline, int64, kernel, part
 
 FIRST, END = 0, 1
@@ -40,7 +41,8 @@ def make_trail(board: Board) -> Trail:
     slot, cell = np.zeros((2, cells + 1), dtype=np.uint32)
     x, y, mass, spare = np.zeros((4, cells + 1))
     if banded:
-        slot[:-1], x[:-1], y[:-1] = np.arange(cells), board.x, board.y
+        slot[:] = cell[:] = np.arange(cells + 1)
+        x[:-1], y[:-1] = board.x, board.y
     return Trail(banded, span, slot, cell, x, y, mass, spare)
 
 
@@ -56,7 +58,7 @@ def clear(trail: Trail) -> None:
 
 
 @inline
-def _add(board: Board, trail: Trail, cell: int, mass: float) -> None:
+def add(board: Board, trail: Trail, cell: int, mass: float) -> None:
     if trail.banded:
         trail.span[FIRST], trail.span[END] = min(trail.span[FIRST], cell), max(trail.span[END], cell + 1)
     elif trail.slot[cell] == 0:
@@ -87,7 +89,7 @@ def look(board: Board, trail: Trail, uav: int, step: int, cell: int) -> float:
     found = board.chance[uav] * left(board, trail, step, cell)
     if found <= 0:
         return 0.0
-    _add(board, trail, cell, found)
+    add(board, trail, cell, found)
     return found
 
 
@@ -105,9 +107,9 @@ def predict(board: Board, trail: Trail, step: int) -> None:
     row = drift.first[drift.turn[step]]
     for slot in range(first, end):
         mass, cell = trail.spare[slot], trail.cell[slot]
-        if mass > 0:
+        if mass != 0:
             for entry in range(row[cell], row[cell + 1]):
-                _add(board, trail, int64(drift.to[entry]), mass * drift.odds[entry])
+                add(board, trail, int64(drift.to[entry]), mass * drift.odds[entry])
 
 
 @inline
@@ -116,9 +118,7 @@ def _sweep_bands(shifts: Ints, odds: Floats, trail: Trail, first: int, end: int)
     for band, shift in enumerate(shifts):
         low, high = max(first, -shift), min(end, cells - shift)
         if low < high:
-            source, share, target = trail.spare[low:high], odds[band, low:high], trail.mass[low + shift : high + shift]
-            for index in range(len(source)):
-                target[index] += source[index] * share[index]
+            add_products(trail.mass[low + shift : high + shift], trail.spare[low:high], odds[band, low:high])
     first, end = max(first + shifts[0], 0), min(end + shifts[-1], cells)
     while first < end and trail.mass[first] == 0:
         first += 1
@@ -128,14 +128,15 @@ def _sweep_bands(shifts: Ints, odds: Floats, trail: Trail, first: int, end: int)
 
 
 @kernel
-def score(board: Board, trail: Trail, plan: Ints) -> tuple[float, float]:
-    """ET and Pd of a plan (Eq. 7)."""
+def score(board: Board, trail: Trail, plan: Ints) -> tuple[float, float, float]:
+    """The cost, ET and Pd of a plan (Eq. 7)."""
     clear(trail)
-    unfound, expected_time = 1.0, 0.0
+    unfound, cost, expected_time = 1.0, 0.0, 0.0
     for step in range(1, board.horizon + 1):
         if board.moving:
             predict(board, trail, step)
         for uav in range(len(plan)):
             unfound -= look(board, trail, uav, step, plan[uav, step])
         expected_time += max(unfound, 0.0)
-    return expected_time, 1 - max(unfound, 0.0)
+        cost += board.weight[step] * max(unfound, 0.0)
+    return cost, expected_time, 1 - max(unfound, 0.0)

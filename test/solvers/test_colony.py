@@ -50,7 +50,9 @@ def test_the_heuristic_is_eq_13():
         steps, bearing = max(abs(column - x), abs(row - y)), math.degrees(math.atan2(column - x, row - y))
         if 0 < steps <= depth:
             expected[int((bearing + 22.5) % 360 // 45)] += mass * (depth + 1 - steps) / depth
-    assert reference.heuristic(belief[None], np.array([[x]]), np.array([[y]]), depth)[0, 0] == pytest.approx(expected)
+    assert reference.heuristic(belief[None], np.array([[x]]), np.array([[y]]), depth, 8)[0, 0] == pytest.approx(
+        expected
+    )
 
 
 @pytest.mark.parametrize("seed", range(5))

@@ -65,10 +65,10 @@ def fly_squad(
 
 @inline
 def _fly(board: Board, nest: Nest, squad: Squad, key: np.uint64) -> float:
-    """One ant's ET, or infinity if it is halted."""
+    """One ant's cost, or infinity if it is halted."""
     trail, plan, fleet = squad.trail, squad.tour.plan, len(board.starts)
     clear(trail)
-    unfound, expected_time = 1.0, 0.0
+    unfound, cost = 1.0, 0.0
     for step in range(1, board.horizon + 1):
         if is_raised(nest.halt):
             return np.inf
@@ -80,8 +80,8 @@ def _fly(board: Board, nest: Nest, squad: Squad, key: np.uint64) -> float:
             plan[uav, step], squad.tour.actions[uav, step] = here + board.shift[action], action
         for uav in range(fleet):
             unfound -= look(board, trail, uav, step, plan[uav, step])
-        expected_time += max(unfound, 0.0)
-    return expected_time
+        cost += board.weight[step] * max(unfound, 0.0)
+    return cost
 
 
 @inline
@@ -96,7 +96,7 @@ def _choose(board: Board, nest: Nest, squad: Squad, uav: int, step: int, here: i
     if total == 0:
         total = _make_wheel(odds, tau, legal, rules.alpha, 0.0)
     spin, action = draw * total, 0
-    for slot in range(7):
+    for slot in range(len(tau) - 1):
         action += odds[slot] <= spin
     return action
 
@@ -106,7 +106,7 @@ def _make_wheel(odds: Floats, tau: Floats, legal: int, alpha: float, beta: float
     """Turn η, in `odds`, into running totals of τ^α·η^β over the legal actions."""
     total = 0.0
     plain = alpha == 1 and beta == 1
-    for action in range(8):
+    for action in range(len(tau)):
         weight = tau[action] * odds[action] if plain else _power(tau[action], alpha) * _power(odds[action], beta)
         total += weight if legal >> action & 1 else 0.0
         odds[action] = total

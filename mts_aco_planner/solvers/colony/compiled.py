@@ -41,11 +41,9 @@ def _run_small(search: Search, nest: Nest, stride: int) -> None:
     squad, key = make_squad(search.board), seed_key(search.seed)
     while search.running:
         last = min(search.iterations + stride, search.stop.iterations or 2**62)
-        cost, search.iterations, flown = _iterate(
-            search.board, nest, squad, key, search.iterations, last, search.expected_time
-        )
+        cost, search.iterations, flown = _iterate(search.board, nest, squad, key, search.iterations, last, search.cost)
         search.evaluations += flown
-        if cost < search.expected_time:
+        if cost < search.cost:
             search.offer_plan(squad.best.plan)
 
 
@@ -68,11 +66,11 @@ def _run_in_squads(search: Search, nest: Nest, threads: int, wave: int) -> None:
                     search.evaluations += flown
                     if cost < least:  # among equals the first ant wins, whatever the threads
                         least, best = cost, Tour(squad.best.plan.copy(), squad.best.actions.copy())
-                if least < search.expected_time:
+                if least < search.cost:
                     search.offer_plan(best.plan)
                 if search.halt[0]:
                     return
-            _lay_pheromones(nest.rules, nest.tau, best, least, search.expected_time, search.iterations == 0)
+            _lay_pheromones(nest.rules, nest.tau, best, least, search.cost, search.iterations == 0)
             search.iterations += 1
 
 

@@ -11,9 +11,10 @@ from typing import NamedTuple
 import numpy as np
 
 from ...model.arrays import Floats, Ints
+from ...model.moves import HOVER
 from ..board import Board
 from ..jit import inline, part, vectorised
-from ..trail import Trail, slots_near
+from ..trail import Trail, left, slots_near
 from .rules import NO_MASS, WEDGE_SLOPE
 
 N, NE, E, SE, S, SW, W, NW = range(8)
@@ -63,6 +64,9 @@ def heuristic(board: Board, sums: RunningSums, memo: Memo, trail: Trail, step: i
     for action in range(8):
         mass = (memo.eta[row, action] - taken[action]) * scale
         eta[action] = mass if mass > NO_MASS else 0.0
+    if board.hover:
+        mass = left(board, trail, step, cell)
+        eta[HOVER] = mass if mass > NO_MASS else 0.0
 
 
 @part

@@ -8,6 +8,7 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from ...model.arrays import Floats, Ints
+from ...model.moves import HOVER
 from ..board import empty_plan
 from ..draws import seed_key, subkeys, uniforms
 from ..search import Search
@@ -34,9 +35,9 @@ def run(search: Search, rules: Rules) -> None:
             best = np.argmin(costs)  # line 21
             if costs[best] < cost:
                 plan, taken, cost = plans[best], actions[best], costs[best]
-                if cost < search.expected_time:
+                if cost < search.cost:
                     search.offer_plan(plan)  # line 22
-        low, high = pheromone_limits(search.expected_time, rules.rho, taken.size)
+        low, high = pheromone_limits(search.cost, rules.rho, taken.size)
         if search.iterations == 0:
             tau[:] = high
         places = np.arange(1, board.horizon + 1) if rules.by_time else plan[:, :-1]
@@ -46,14 +47,14 @@ def run(search: Search, rules: Rules) -> None:
 
 
 def fly(search: Search, rules: Rules, tau: Floats, keys: Ints) -> tuple[Ints, Ints, Floats]:
-    """Lines 4 to 20: the plan, the actions and the ET of an ant for each key."""
+    """Lines 4 to 20: the plan, the actions and the cost of an ant for each key."""
     problem, board = search.problem, search.board
     ants, fleet = np.arange(len(keys)), len(board.starts)
     plans = np.repeat(empty_plan(board)[None], len(ants), axis=0)
     actions = np.zeros((len(ants), fleet, board.horizon), dtype=np.int64)
     draws = uniforms(subkeys(keys, np.arange(board.horizon * fleet, dtype=np.uint64)[:, None]))
     belief = np.repeat(board.forecast[0][:, None], len(ants), axis=1)  # [cell, ant]
-    unfound, expected_time = np.ones(len(ants)), np.zeros(len(ants))
+    unfound, cost = np.ones(len(ants)), np.zeros(len(ants))
     for step in range(1, board.horizon + 1):
         if search.halt[0]:
             break
@@ -64,7 +65,7 @@ def fly(search: Search, rules: Rules, tau: Floats, keys: Ints) -> tuple[Ints, In
         odds = (board.legal[here, None] >> np.arange(len(board.shift)) & 1).astype(float)  # [ant, uav, action]
         if rules.beta:
             rasters = belief.T.reshape(-1, board.height, board.width)
-            eta = odds * heuristic(rasters, board.x[here], board.y[here], board.horizon - step + 1)
+            eta = odds * heuristic(rasters, board.x[here], board.y[here], board.horizon - step + 1, len(board.shift))
             odds = np.where(eta.any(axis=2, keepdims=True), eta**rules.beta, odds)
         odds *= tau[np.arange(fleet), step if rules.by_time else here] ** rules.alpha  # Eqs. 14 and 15
         wheel = odds.cumsum(axis=2)
@@ -75,29 +76,33 @@ def fly(search: Search, rules: Rules, tau: Floats, keys: Ints) -> tuple[Ints, In
             found = board.chance[uav] * belief[plans[:, uav, step], ants]
             belief[plans[:, uav, step], ants] -= found  # Eq. 6
             unfound -= found
-        expected_time += np.maximum(unfound, 0)  # Eq. 7
-    return plans, actions, expected_time
+        cost += board.weight[step] * np.maximum(unfound, 0)  # Eq. 7
+    return plans, actions, cost
 
 
-def heuristic(beliefs: Floats, x: Ints, y: Ints, depth: int) -> Floats:
-    """Eq. 13 as `[ant, uav, action]`, for beliefs `[ant, y, x]` and positions `[ant, uav]`."""
+def heuristic(beliefs: Floats, x: Ints, y: Ints, depth: int, actions: int) -> Floats:
+    """Eq. 13 as `[ant, uav, action]`, for beliefs `[ant, y, x]` and positions `[ant, uav]`.
+
+    Hovering, which the paper lacks, gets the UAV's own cell in place of a triangle.
+    """
     ants, height, width = beliefs.shape
     rx, ry = min(depth, max(x.max(), width - 1 - x.min())), min(depth, max(y.max(), height - 1 - y.min()))
     padded = np.zeros((ants, height + 2 * ry, width + 2 * rx))
     padded[:, ry : ry + height, rx : rx + width] = beliefs
     around = sliding_window_view(padded, (2 * ry + 1, 2 * rx + 1), axis=(1, 2))[np.arange(ants)[:, None], y, x]
-    eta = around.reshape(x.size, -1) @ _triangles(rx, ry, depth)
+    eta = around.reshape(x.size, -1) @ _triangles(rx, ry, depth, actions)
     return np.where(eta > NO_MASS, eta, 0).reshape(*x.shape, -1)
 
 
 @lru_cache(maxsize=256)
-def _cached_triangles(rx: int, ry: int, depth: int) -> Floats:
+def _cached_triangles(rx: int, ry: int, depth: int, actions: int) -> Floats:
     dy, dx = np.mgrid[-ry : ry + 1, -rx : rx + 1].reshape(2, -1)
     steps = np.maximum(abs(dx), abs(dy))
     action = np.round(np.arctan2(dx, dy) / (np.pi / 4)) % 8
-    return (action[:, None] == np.arange(8)) * np.where(steps > 0, 1 - (steps - 1) / depth, 0)[:, None]
+    action[steps == 0] = HOVER
+    return (action[:, None] == np.arange(actions)) * np.minimum(1 - (steps - 1) / depth, 1)[:, None]
 
 
-def _triangles(rx: int, ry: int, depth: int) -> Floats:
+def _triangles(rx: int, ry: int, depth: int, actions: int) -> Floats:
     """`[offset, action]`: f(distance) inside the action's triangle, and 0 outside. Only small ones are kept."""
-    return (_cached_triangles if rx * ry < 1000 else _cached_triangles.__wrapped__)(rx, ry, depth)
+    return (_cached_triangles if rx * ry < 1000 else _cached_triangles.__wrapped__)(rx, ry, depth, actions)
