@@ -114,7 +114,7 @@ class Problem:
             self.motion.check_fits(self.grid)
             transitions = self.motion.entries(self.grid.whole)
         needed = estimate_bytes(self.grid.cells, self.window.cells, len(self.uavs), self.horizon, transitions)
-        check_memory(needed, f"{self.grid.cells:,} cells, {len(self.uavs)} UAVs and {self.horizon:,} steps")
+        check_memory(needed, f"{self.grid.cells:,} cells, a fleet of {len(self.uavs)} and {self.horizon:,} steps")
 
     @property
     def names(self) -> list[str]:
