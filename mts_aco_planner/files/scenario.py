@@ -56,6 +56,9 @@ def _assemble(scenario: Keys, grid: Grid, belief: Floats, motion: Motion | None)
         step_time=scenario.get("step_time"),
         name=scenario.get("name", ""),
         description=scenario.get("description", ""),
+        objective=scenario.get("objective", Problem.objective),
+        moves=int(scenario.get("moves", Problem.moves)),
+        hover=scenario.get("hover", Problem.hover),
     )
 
 

@@ -181,6 +181,21 @@ def test_too_much_memory_is_refused_before_the_numbers_are_read(write, tmp_path,
     assert "GB, past the limit" in str(refusal(write(horizon=20_000, motion=motion)))
 
 
+def test_the_objective_and_the_moves_are_read():
+    plain, eagle = load_scenario("a"), load_scenario("eagle_far")
+    assert (plain.objective, plain.moves, plain.hover) == ("expected_time", 8, False)
+    assert (eagle.objective, eagle.moves, eagle.hover) == ("detection_probability", 4, True)
+
+
+@pytest.mark.parametrize(
+    ("key", "value", "words"),
+    [("objective", "pd", "detection_probability"), ("moves", "6", "8, or 4"), ("hover", "1", "true or false")],
+)
+def test_a_bad_objective_or_move_names_the_choices(write, key, value, words):
+    with pytest.raises(InputError, match=f"{key}: found .*{words}"):
+        load_scenario(write(**{key: value}))
+
+
 def test_a_mistyped_name_suggests_a_shipped_one():
     with pytest.raises(InputError, match="did you mean 'valley'"):
         load_scenario("vally")
