@@ -16,7 +16,6 @@ from ..model.moves import STEPS
 from .drift import Drift, make_drift
 from .jit import inline
 
-
 _ACTION_OF = np.array([STEPS.index((dx, dy)) for dy in (-1, 0, 1) for dx in (-1, 0, 1)])
 
 TIE_BREAK = 1e-9
@@ -95,6 +94,13 @@ def _forecast(problem: Problem) -> Floats:
 def empty_plan(board: Board) -> Ints:
     """Every UAV on its start at every step."""
     return np.repeat(board.starts[:, None], board.horizon + 1, axis=1)
+
+
+@inline
+def copy_plan(source: Ints, target: Ints) -> None:
+    for uav in range(len(source)):
+        for step in range(source.shape[1]):
+            target[uav, step] = source[uav, step]
 
 
 def paths_of(problem: Problem, plan: Ints) -> Paths:

@@ -17,10 +17,11 @@ Solver = Callable[["Search"], None]
 
 
 def _built_in() -> dict[str, Solver]:
+    from .auto import Auto
     from .colony import Colony
 
     return {
-        "auto": Colony(),
+        "auto": Auto(),
         "aco-node-h": Colony(),
         "aco-time-h": Colony(by_time=True),
         "aco-node": Colony(beta=0.0),

@@ -1,0 +1,36 @@
+"""How much of its time, or of its iterations, a search has used."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+from ..search import Search
+
+FIRST_ROUND = 64
+LONGEST_ROUND = 16384
+"""Iterations. A search that only a cancel will end runs rounds of growing length."""
+
+
+@dataclass(frozen=True)
+class Budget:
+    """A round of the search, from the iteration `first` up to `last`, or to the time `seconds`."""
+
+    search: Search
+    first: int
+    last: int | None
+    seconds: float | None
+
+    def used(self, iterations: int) -> float:
+        """From 0 to 1, for a thread that has done `iterations`."""
+        if self.search.halt[0]:
+            return 1.0
+        by_count = 0.0 if self.last is None else (iterations - self.first) / (self.last - self.first)
+        return max(by_count, 0.0 if self.seconds is None else self.search.seconds / self.seconds)
+
+
+def next_round(search: Search, spare_seconds: float) -> Budget:
+    """`spare_seconds` are left over at the end of the time, to hand in the last plan."""
+    stop, done = search.stop, search.iterations
+    if stop.seconds is None and stop.iterations is None:
+        return Budget(search, done, done + min(max(FIRST_ROUND, done), LONGEST_ROUND), None)
+    return Budget(search, 0, stop.iterations, stop.seconds and max(stop.seconds - spare_seconds, 1e-9))

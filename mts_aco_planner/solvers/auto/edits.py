@@ -1,0 +1,200 @@
+"""Random changes to a plan.
+
+A change is written into the draft, a copy of the plan, and is then either kept or undone. Each one ends at a step
+that the caller gives, and joins the old path again after it.
+"""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+from ...model.arrays import Ints
+from ..board import Board, can_move, distance
+from ..draws import chance, roll
+from ..jit import inline, int64, part
+
+OPEN = -1
+"""In place of the cell to join, after the last step."""
+
+REACH = 48
+"""How many steps back a change looks for a place where a path passes itself."""
+
+
+class Edit(NamedTuple):
+    """The draft differs from the plan in the steps `first` to `last` of `uav`, and of `other` if that is not -1."""
+
+    uav: int
+    other: int
+    first: int
+    last: int
+
+
+class Desk(NamedTuple):
+    plan: Ints
+    draft: Ints
+    dice: Ints
+    goals: Ints
+
+
+@inline
+def keep(desk: Desk, edit: Edit) -> None:
+    _copy(desk.draft, desk.plan, edit)
+
+
+@inline
+def undo(desk: Desk, edit: Edit) -> None:
+    _copy(desk.plan, desk.draft, edit)
+
+
+@inline
+def _copy(source: Ints, target: Ints, edit: Edit) -> None:
+    for step in range(edit.first, edit.last + 1):
+        target[edit.uav, step] = source[edit.uav, step]
+        if edit.other >= 0:
+            target[edit.other, step] = source[edit.other, step]
+
+
+@inline
+def propose(board: Board, desk: Desk, uav: int, last: int) -> tuple[Edit, bool]:
+    """Draft a random change. Returns the steps that it wrote, and whether they are worth scoring."""
+    old, new, kind, other = desk.plan[uav], desk.draft[uav], chance(desk.dice), -1
+    goal = int64(old[last + 1]) if last < board.horizon else OPEN
+    if kind < 0.2:
+        first, made = _reroute(board, desk.dice, old, new, last, goal)
+    elif kind < 0.65:
+        first, made = _shift(board, desk.dice, old, new, last, goal)
+    elif kind < 0.75:
+        first, made = _reverse(board, desk.dice, old, new, last, goal)
+    elif kind < 0.87:
+        first, made = _exchange(board, desk.dice, old, new, last, goal)
+    elif kind < 0.9 or len(desk.plan) == 1:
+        first, made = _slide(board, desk.dice, old, new, last, goal)
+    else:
+        other = (uav + 1 + roll(desk.dice, len(desk.plan) - 1)) % len(desk.plan)
+        first, made = _trade(board, desk, uav, other, last)
+    while made and other < 0 and first <= last and new[first] == old[first]:
+        first += 1
+    return Edit(uav, other, first, last), made and first <= last
+
+
+@inline
+def _span(dice: Ints, most: int) -> int:
+    """From 1 to `most`, with each doubling about as likely as the next."""
+    return min(int((most + 1.0) ** chance(dice)), most)
+
+
+@inline
+def _joins(board: Board, cell: int, goal: int) -> bool:
+    return goal == OPEN or can_move(board, cell, goal)
+
+
+@part
+def _bridge(board: Board, dice: Ints, path: Ints, first: int, last: int, goal: int) -> bool:
+    """Fill the steps `first` to `last`, which may be none, with a random walk that `goal` can follow."""
+    if goal != OPEN and distance(board, path[first - 1], goal) > last - first + 2:
+        return False
+    for step in range(first, last + 1):
+        here, options, count = path[step - 1], 0, 0
+        for action in range(len(board.shift)):
+            if board.legal[here] >> action & 1:
+                there = here + board.shift[action]
+                fits = goal == OPEN or (distance(board, there, goal) <= last - step + 1) & (
+                    there != goal or board.hover
+                )
+                options |= action * fits << 4 * count  # a list, at four bits an action
+                count += fits
+        if count == 0:
+            return False
+        path[step] = here + board.shift[options >> 4 * roll(dice, count) & 15]
+    return _joins(board, path[last], goal)
+
+
+@inline
+def _reroute(board: Board, dice: Ints, old: Ints, new: Ints, last: int, goal: int) -> tuple[int, bool]:
+    """Fly a few steps another way."""
+    first = last + 1 - _span(dice, min(last, 4))
+    return first, _bridge(board, dice, new, first, last, goal)
+
+
+@inline
+def _shift(board: Board, dice: Ints, old: Ints, new: Ints, last: int, goal: int) -> tuple[int, bool]:
+    """Fly a stretch earlier or later, by a short cut on one side of it and a detour on the other."""
+    by = 1 if chance(dice) < (0.8 if board.diagonals else 0.2) else 2
+    delay = by if chance(dice) < 0.5 else -by
+    before, after = max(delay, 0) + (chance(dice) < 0.4), max(-delay, 0) + (chance(dice) < 0.4)
+    end = last - after
+    start = end + 1 - _span(dice, max(min(end, last if goal == OPEN else REACH), 1))
+    first = start - before
+    if first < 1 or (goal != OPEN and distance(board, old[end - delay], goal) > after + 1):
+        return last + 1, False
+    if not _bridge(board, dice, new, first, start - 1, int64(old[start - delay])):
+        return first, False
+    for step in range(start, end + 1):
+        new[step] = old[step - delay]
+    return first, _bridge(board, dice, new, end + 1, last, goal)
+
+
+@inline
+def _reverse(board: Board, dice: Ints, old: Ints, new: Ints, last: int, goal: int) -> tuple[int, bool]:
+    """Fly a stretch backwards."""
+    start = last - _span(dice, min(last, last if goal == OPEN else REACH))
+    for first in range(start, max(start - REACH, 0), -1):
+        if can_move(board, old[first - 1], old[last]) and _joins(board, old[first], goal):
+            for step in range(first, last + 1):
+                new[step] = old[first + last - step]
+            return first, True
+    return last + 1, False
+
+
+@inline
+def _exchange(board: Board, dice: Ints, old: Ints, new: Ints, last: int, goal: int) -> tuple[int, bool]:
+    """Let two stretches change places. Either may turn round."""
+    turn_early, turn_late = chance(dice) < 0.3, chance(dice) < 0.3
+    middle = last + 1 - _span(dice, min(last, REACH))  # the later stretch begins here
+    while middle > 1 and not (turn_early or _joins(board, old[middle - 1], goal)):
+        middle -= 1
+        if last - middle > REACH:
+            return last + 1, False
+    entry, leaving = (old[last], old[middle]) if turn_late else (old[middle], old[last])
+    for first in range(middle - 1, max(middle - REACH, 0), -1):
+        if can_move(board, old[first - 1], entry):
+            second_entry, end = (old[middle - 1], old[first]) if turn_early else (old[first], old[middle - 1])
+            if can_move(board, leaving, second_entry) and _joins(board, end, goal):
+                late = last - middle + 1
+                for index in range(late):
+                    new[first + index] = old[last - index if turn_late else middle + index]
+                for index in range(middle - first):
+                    new[first + late + index] = old[middle - 1 - index if turn_early else first + index]
+                return first, True
+    return last + 1, False
+
+
+@inline
+def _slide(board: Board, dice: Ints, old: Ints, new: Ints, last: int, goal: int) -> tuple[int, bool]:
+    """Move a stretch one cell aside."""
+    first, action = last + 1 - _span(dice, min(last, REACH)), roll(dice, 8)
+    for step in range(first, last + 1):
+        if not board.legal[old[step]] >> action & 1:
+            return first, False
+        new[step] = old[step] + board.shift[action]
+        if not can_move(board, new[step - 1], new[step]):
+            return first, False
+    return first, _joins(board, new[last], goal)
+
+
+@inline
+def _trade(board: Board, desk: Desk, uav: int, other: int, last: int) -> tuple[int, bool]:
+    """Two UAVs that pass each other take over each other's paths. One may gain a few steps, and the other lose them."""
+    mine, theirs = desk.plan[uav], desk.plan[other]
+    lead, start = roll(desk.dice, 4), 1 + roll(desk.dice, last)
+    for first in range(start, min(start + REACH, last - lead + 1)):
+        if can_move(board, mine[first - 1], theirs[first + lead]) and can_move(
+            board, theirs[first + lead - 1], mine[first]
+        ):
+            for step in range(first, last - lead + 1):
+                desk.draft[uav, step], desk.draft[other, step + lead] = theirs[step + lead], mine[step]
+            my_goal = int64(mine[last + 1]) if last < board.horizon else OPEN
+            their_goal = int64(theirs[last + 1]) if last < board.horizon else OPEN
+            joined = _joins(board, desk.draft[other, last], their_goal)
+            return first, joined and _bridge(board, desk.dice, desk.draft[uav], last - lead + 1, last, my_goal)
+    return last + 1, False

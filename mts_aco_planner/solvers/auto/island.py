@@ -1,0 +1,128 @@
+"""One thread's line of plans. It explores by rebuilding paths, and polishes by annealing all of them."""
+
+from __future__ import annotations
+
+import time
+from typing import NamedTuple
+
+import numpy as np
+
+from ...model.arrays import Ints
+from ..board import Board, empty_plan
+from .anneal import Heat, anneal, make_forge
+from .budget import Budget
+from .scouts import Prospects, lay_trail, send_scouts
+
+ANTS = 12
+"""Scouts for each rebuilding."""
+
+WHOLE_FLEET, PAIR, FROM_START = 0.3, 0.3, 0.5
+"""How often a rebuilding takes every UAV (divided by their number), two of them, and whole paths."""
+
+TRIALS = 150
+SWEEPS = 4, 24, 80
+"""The least, usual and most sweeps in an iteration. Against the clock, there are enough for about `TRIALS`."""
+
+HOT, WARM, COLD = 0.3, 0.1, 0.005
+"""Temperatures, as shares of what the plan's average look gains."""
+
+NEAR_MISS = 0.06
+"""A rebuilt plan that is behind by less than this share of one UAV's gain gets a pass over all paths."""
+
+TOLERANCE = 0.003
+"""At the start, exploring goes on from a plan that is worse by this share."""
+
+
+class Scored(NamedTuple):
+    gain: float
+    plan: Ints
+
+
+class Island:
+    def __init__(self, board: Board, prospects: Prospects, seed: np.random.SeedSequence, halt: Ints) -> None:
+        self._board, self._halt = board, halt
+        self._prospects = prospects._replace(sights=prospects.sights.copy())
+        self._random = np.random.default_rng(seed)
+        self._forge = make_forge(board, seed.generate_state(1, np.uint64)[0])
+        self._fleet = np.arange(len(board.starts))
+        self._sweep_seconds = 0.0  # for one UAV
+        self.best = Scored(-1.0, empty_plan(board))
+        """It is replaced and never changed, so another thread may read it."""
+        self.iterations = self.evaluations = 0
+
+    def build(self, plan: Ints, kept: Ints, ants: int) -> Scored:
+        """The best of `ants` plans that begin with `kept` steps of each path."""
+        desk = self._forge.desk
+        desk.draft[:] = plan
+        gain = send_scouts(self._board, self._prospects, self._forge.trail, desk, kept, ants, self._halt)
+        self.evaluations += ants
+        return self._note(Scored(gain, desk.plan.copy()))
+
+    def explore(self, budget: Budget, until: float) -> None:
+        current = self.best
+        while (used := budget.used(self.iterations)) < until:
+            if self.iterations == 0:
+                fresh = self.build(current.plan, 0 * self._fleet, 2 * ANTS)
+                trial = self._anneal(max(fresh, current, key=_gain), self._fleet, WARM, COLD, SWEEPS[0])
+            else:
+                trial = self._rebuild(current, self._sweeps(budget))
+            if trial.gain > current.gain * (1 - TOLERANCE * (1 - used)):
+                current = trial
+                lay_trail(self._prospects, current.plan, self._random)
+            self.iterations += 1
+
+    def polish(self, budget: Budget, until: float) -> None:
+        """One long annealing of the best plan, in slices, down to no heat at all."""
+        self._forge.desk.plan[:] = self.best.plan
+        start, stride = budget.used(self.iterations), 0.0
+        while (used := budget.used(self.iterations)) < until:
+            ends = used, max(budget.used(self.iterations + 1), used + stride)
+            hot, cold = (WARM * max((until - at) / (until - start), 1e-6) ** 2 for at in ends)
+            self._go_on(self.best, self._fleet, hot, cold, max(1, self._sweeps(budget) // len(self._fleet)))
+            self.iterations += 1
+            stride = budget.used(self.iterations) - used
+
+    def _rebuild(self, current: Scored, sweeps: int) -> Scored:
+        """Give some UAVs new paths from a random step on, and anneal those."""
+        random, fleet, horizon = self._random, len(self._fleet), self._board.horizon
+        count = fleet if random.random() < WHOLE_FLEET / fleet else min(fleet, 1 + (random.random() < PAIR))
+        uavs, kept = random.permutation(fleet)[:count], np.full(fleet, horizon)
+        kept[uavs] = 0 if random.random() < FROM_START else int(0.8 * horizon * random.random())
+        trial = self.build(current.plan, kept, ANTS)
+        trial = self._anneal(trial, uavs, HOT * 0.2 ** random.random(), COLD, sweeps)
+        if count < fleet and trial.gain > current.gain * (1 - NEAR_MISS / fleet):
+            trial = self._anneal(trial, self._fleet, WARM / 2, COLD, max(1, sweeps // 4))
+        return trial
+
+    def _sweeps(self, budget: Budget) -> int:
+        least, usual, most = SWEEPS
+        if budget.seconds is None or not self._sweep_seconds:
+            return usual
+        return min(max(int(budget.seconds / TRIALS / self._sweep_seconds), least), most)
+
+    def _anneal(self, start: Scored, uavs: Ints, hot: float, cold: float, sweeps: int) -> Scored:
+        self._forge.desk.plan[:] = start.plan
+        return self._go_on(start, uavs, hot, cold, sweeps)
+
+    def _go_on(self, record: Scored, uavs: Ints, hot: float, cold: float, sweeps: int) -> Scored:
+        """Anneal the plan on the desk. Returns the best that it passed, or `record` if that is better."""
+        look = max(record.gain, 1e-300) / (len(self._fleet) * self._board.horizon)
+        started = time.perf_counter()
+        heat = Heat(hot * look, cold * look, sweeps, uavs)
+        gain, scored = anneal(self._board, self._forge, heat, record.gain, self._halt)
+        pace = (time.perf_counter() - started) / (sweeps * len(uavs))
+        self._sweep_seconds = 0.8 * (self._sweep_seconds or pace) + 0.2 * pace
+        self.evaluations += scored
+        return self._note(Scored(gain, self._forge.best.copy())) if gain > record.gain else record
+
+    def _note(self, scored: Scored) -> Scored:
+        self.best = max(self.best, scored, key=_gain)
+        return scored
+
+
+def best_of(islands: list[Island]) -> Scored:
+    return max((island.best for island in islands), key=_gain)
+
+
+def _gain(scored: Scored) -> float:
+    return scored.gain

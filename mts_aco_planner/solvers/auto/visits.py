@@ -1,0 +1,84 @@
+"""Scoring changes for a static target, by the cells that they touch.
+
+What a cell gains depends only on the looks at it, so each cell keeps a list of its looks, earliest first.
+"""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ...model.arrays import Floats, Ints
+from ..board import Board
+from ..jit import inline, part
+from .edits import Edit
+
+NONE = -1
+
+
+class Visits(NamedTuple):
+    """Looks are numbered in the order that they happen: step × fleet + UAV."""
+
+    earliest: Ints
+    """Each cell's first look."""
+    following: Ints
+    """The next look at the same cell."""
+    value: Floats
+    chance: Floats
+
+
+def make_visits(board: Board) -> Visits:
+    fleet = len(board.starts)
+    value, chance = np.repeat(board.value, fleet), np.tile(board.chance, len(board.value))
+    earliest = np.full(0 if board.moving else len(board.legal), NONE, dtype=np.int32)
+    return Visits(earliest, np.zeros(len(value), dtype=np.int32), value, chance)
+
+
+@part
+def enter(board: Board, visits: Visits, plan: Ints) -> float:
+    """Note the looks of a plan, and return its gain."""
+    visits.earliest[:] = NONE
+    gain = 0.0
+    for step in range(1, board.horizon + 1):
+        for uav in range(len(plan)):
+            gain += _toggle(board, visits, plan[uav, step], step * len(plan) + uav)
+    return gain
+
+
+@part
+def replace(board: Board, visits: Visits, old: Ints, new: Ints, edit: Edit) -> float:
+    """Change the looks of an edit from those of one plan to those of another, and return what that gains."""
+    gain = 0.0
+    for uav in (edit.uav, edit.other):
+        if uav >= 0:
+            for step in range(edit.first, edit.last + 1):
+                if old[uav, step] != new[uav, step]:
+                    gain += _toggle(board, visits, old[uav, step], step * len(old) + uav)
+                    gain += _toggle(board, visits, new[uav, step], step * len(old) + uav)
+    return gain
+
+
+@inline
+def _toggle(board: Board, visits: Visits, cell: int, look: int) -> float:
+    """Take a look off a cell's list if it is there, and otherwise put it on. Returns what that gains."""
+    before, after, mass = NONE, visits.earliest[cell], board.forecast[0, cell]
+    while NONE < after < look:
+        mass *= 1 - visits.chance[after]
+        before, after = after, visits.following[after]
+    if after == look:
+        sign, after = -1.0, visits.following[look]
+        link = after
+    else:
+        sign, link = 1.0, look
+        visits.following[look] = after
+    if before == NONE:
+        visits.earliest[cell] = link
+    else:
+        visits.following[before] = link
+    worth, unfound = visits.value[look], 1.0  # less what later looks would have gained from the same mass
+    while after != NONE:
+        worth -= unfound * visits.chance[after] * visits.value[after]
+        unfound *= 1 - visits.chance[after]
+        after = visits.following[after]
+    return sign * mass * visits.chance[look] * worth
