@@ -1,0 +1,51 @@
+"""A bound in one pass over the board: by each step the fleet has had only so many looks, at cells within its reach."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from ...model.arrays import Floats, Ints
+from ..board import Board
+from ..jit import kernel
+from ..ways import steps_from
+
+LEVELS = 256
+LEVEL_BITS = 49
+"""A positive float's bits, less this many of the last, number its level: there are eight to a doubling."""
+
+
+def quick_gain(board: Board, value: Floats) -> float:
+    """No plan gains more, if mass that is found at a step is worth `value[step]`, which never rises."""
+    steps = np.maximum(steps_from(board, board.starts), 1)
+    found = (_found_if_moving if board.moving else _found_if_static)(board, steps)
+    worth = value[1 : board.horizon + 1]
+    return float(np.diff(np.minimum(found, board.forecast[0].sum()), prepend=0) @ worth)
+
+
+def _found_if_moving(board: Board, steps: Ints) -> Floats:
+    """The most that is found by each step, if every look is at the best cell within reach."""
+    peaks = [board.forecast[step].max(where=steps <= step, initial=0) for step in range(1, board.horizon + 1)]
+    return np.cumsum(peaks) * board.chance.sum()
+
+
+def _found_if_static(board: Board, steps: Ints) -> Floats:
+    """The most that is found by each step. For any level, it is the mass above the level plus the level per look."""
+    mass = board.forecast[0]
+    top = mass.max(keepdims=True).view(np.int64)[0] >> LEVEL_BITS
+    levels = (np.maximum(top - np.arange(LEVELS), 0) << LEVEL_BITS).view(np.float64)
+    levels[-1] = 0
+    cells, masses = np.zeros((2, board.horizon, LEVELS))
+    _tally(steps, mass, mass.view(np.int64), top, cells, masses)
+    cells, masses = (table.cumsum(axis=0).cumsum(axis=1) for table in (cells, masses))
+    looks = board.chance.sum() * np.arange(1, board.horizon + 1)
+    return (masses + levels * (looks[:, None] - cells)).min(axis=1)
+
+
+@kernel
+def _tally(steps: Ints, mass: Floats, bits: Ints, top: int, cells: Floats, masses: Floats) -> None:
+    """Count cells and their mass by `[the first step that reaches them, level]`."""
+    for cell in range(len(mass)):
+        if steps[cell] <= len(cells) and mass[cell] > 0:
+            level = min(top - (bits[cell] >> LEVEL_BITS), LEVELS - 1)
+            cells[steps[cell] - 1, level] += 1
+            masses[steps[cell] - 1, level] += mass[cell]

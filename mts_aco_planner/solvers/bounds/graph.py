@@ -1,0 +1,148 @@
+"""The longest paths through (cell, step). One backward sweep serves every UAV."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ...model.arrays import Floats, Ints
+from ...model.moves import STEPS
+from ..board import Board, empty_plan
+from ..jit import inline, part, vectorised
+
+ACTIONS = len(STEPS)
+_DX, _DY = np.array(STEPS).T.copy()
+
+
+class Outset(NamedTuple):
+    """A plan that is fixed up to the move of `uav` in `step`, and the belief just before that move."""
+
+    plan: Ints
+    step: int
+    uav: int
+    belief: Floats
+
+
+class Graph(NamedTuple):
+    value: Floats
+    chance: float
+    """The best of the fleet's sensors. A better sensor never gains less, so the bound holds for all."""
+    margin: int
+    """Padding at both ends of each row of `ahead` and `worth`, so that every cell has neighbours to read."""
+    ahead: Floats
+    """`[step, margin + cell]`: the most that one UAV can earn from a look there and all its later looks."""
+    routes: Ints
+    """The plan that earns it."""
+    seen: Floats
+    """`[step, cell]`: the mass that a look takes. This and the next two are for a moving target only."""
+    worth: Floats
+    """`[step, margin + cell]`: what a look earns for each unit of mass that arrives there."""
+    escort: Floats
+    """`[turn, action, cell]`: the odds that the target makes the same move as the UAV."""
+
+
+def make_graph(board: Board, value: Floats) -> Graph:
+    cells, margin, rows = len(board.legal), board.width + 1, board.horizon + 2
+    moving_rows = rows if board.moving else 0
+    return Graph(
+        value=np.append(value[: board.horizon + 1], 0.0),
+        chance=float(board.chance.max()),
+        margin=margin,
+        ahead=np.zeros((rows, cells + 2 * margin)),
+        routes=empty_plan(board),
+        seen=np.zeros((moving_rows, cells)),
+        worth=np.zeros((moving_rows, cells + 2 * margin)),
+        escort=_escort(board) if board.moving else np.zeros((0, 0, 0)),
+    )
+
+
+def _escort(board: Board) -> Floats:
+    drift, cells = board.drift, len(board.legal)
+    escort = np.zeros((len(drift.first), ACTIONS, cells))
+    for turn, row in enumerate(drift.first.astype(np.int64)):
+        sources = np.repeat(np.arange(cells), np.diff(row))
+        shifts, odds = drift.to[row[0] : row[-1]] - sources, drift.odds[row[0] : row[-1]]
+        for action, shift in enumerate(board.shift):
+            escort[turn, action, sources[shifts == shift]] = odds[shifts == shift]
+    return escort
+
+
+@inline
+def last_fixed(outset: Outset, uav: int) -> int:
+    """The last step at which the UAV's cell is fixed."""
+    return outset.step if uav < outset.uav else outset.step - 1
+
+
+@inline
+def reach(board: Board, outset: Outset, step: int) -> tuple[int, int]:
+    """A range of cells that holds all that the fleet can be on at `step`."""
+    first, end = len(board.legal), 0
+    for uav in range(len(outset.plan)):
+        fixed = last_fixed(outset, uav)
+        cell, stride = outset.plan[uav, fixed], (step - fixed) * (board.width + 1)
+        first, end = min(first, cell - stride), max(end, cell + stride + 1)
+    return max(first, 0), min(end, len(board.legal))
+
+
+@inline
+def _beside(board: Board, graph: Graph, cell: int, action: int) -> np.uint64:
+    """Where `action` leads, as a padded index. Only loops with unsigned indices are vectorised."""
+    return np.uint64(graph.margin + cell + _DY[action] * board.width + _DX[action])
+
+
+@inline
+def overlap(board: Board, graph: Graph, step: int, cell: int, action: int) -> float:
+    """Lau's discount: what the look after `action` cannot earn, as the look from `cell` at `step` took that mass."""
+    here = np.uint64(cell)
+    escorted = graph.seen[step, here] * graph.escort[board.drift.turn[step + 1], action, here]
+    return escorted * graph.worth[step + 1, _beside(board, graph, cell, action)]
+
+
+@vectorised
+def sweep(board: Board, graph: Graph, step: int, first: int, end: int) -> None:
+    """Set `ahead[step]` to what the best move from each cell earns. The caller adds the look at `step` itself."""
+    now, later = graph.ahead[step, graph.margin + first :], graph.ahead[step + 1]
+    legal = board.legal[first:end]
+    for index in range(len(legal)):
+        best = 0.0
+        for action in range(ACTIONS):
+            earned = later[_beside(board, graph, first + index, action)]
+            best = max(best, earned if legal[index] >> action & 1 else 0.0)
+        now[index] = best
+
+
+@vectorised
+def sweep_with_overlap(board: Board, graph: Graph, step: int, first: int, end: int) -> None:
+    """`sweep`, with each move's `overlap` taken off."""
+    now = graph.ahead[step, graph.margin + first : graph.margin + end]
+    legal, seen = board.legal[first:end], graph.seen[step, first:end]
+    now[:] = 0.0
+    for action in range(len(board.shift) if step < board.horizon else 0):
+        there = graph.margin + first + board.shift[action]
+        later, worth = graph.ahead[step + 1, there:], graph.worth[step + 1, there:]
+        escort = graph.escort[board.drift.turn[step + 1], action, first:end]
+        for index in range(len(now)):
+            earned = later[index] - seen[index] * escort[index] * worth[index]
+            now[index] = max(now[index], earned if legal[index] >> action & 1 else 0.0)
+
+
+@part
+def trace(board: Board, graph: Graph, outset: Outset) -> float:
+    """Fill in `routes` from the outset on. Returns what they earn."""
+    total = 0.0
+    for uav in range(len(outset.plan)):
+        fixed = last_fixed(outset, uav)
+        graph.routes[uav, fixed] = outset.plan[uav, fixed]
+        for step in range(fixed, board.horizon):
+            here, best = np.int64(graph.routes[uav, step]), -np.inf
+            for action in range(len(board.shift)):
+                if board.legal[here] >> action & 1:
+                    earned = graph.ahead[step + 1, graph.margin + here + board.shift[action]]
+                    if board.moving and step > fixed:
+                        earned -= overlap(board, graph, step, here, action)
+                    if earned > best:
+                        graph.routes[uav, step + 1], best = here + board.shift[action], earned
+            if step == fixed:
+                total += best
+    return total

@@ -1,0 +1,98 @@
+"""The bound for a moving target.
+
+A phantom searcher takes the share `prices[step, cell]` of the mass in every cell at every step. No plan gains more than
+the phantom does, plus what each of the plan's looks would add to that alone: gain is submodular. Each look is also
+discounted by what the UAV's previous look took (Lau, Huang and Dissanayake, 2008), which is all that prices of 0 leave.
+"""
+
+from __future__ import annotations
+
+from ...model.arrays import Floats
+from ..board import Board
+from ..flow import carry, copy, expect
+from ..jit import inline, part, vectorised
+from .graph import Graph, Outset, last_fixed, reach, sweep_with_overlap
+from .prices import TINY, Market
+
+
+@part
+def price_looks(board: Board, graph: Graph, outset: Outset, market: Market, prices: Floats) -> float:
+    """Fill in `graph.ahead`. Returns the phantom's gain."""
+    paid, left, later, spared = 0.0, market.spare[0], market.spare[1], market.spare[2]
+    copy(outset.belief, market.stake[outset.step])
+    for step in range(outset.step, board.horizon + 1):
+        if step > outset.step:
+            carry(board.drift, step, left, market.stake[step])
+        paid += graph.value[step] * _take(market.stake[step], prices[step], graph.chance, left, graph.seen[step])
+    later[:] = 0.0
+    for step in range(board.horizon, outset.step - 1, -1):
+        if step < board.horizon:
+            expect(board.drift, step + 1, spared, later)
+        first, end = reach(board, outset, step)
+        sweep_with_overlap(board, graph, step, first, end)
+        _earn(graph, step, prices[step], later, spared, market.stake[step])
+    return paid
+
+
+@vectorised
+def _take(arrived: Floats, price: Floats, chance: float, left: Floats, seen: Floats) -> float:
+    taken = 0.0
+    for cell in range(len(arrived)):
+        taken += arrived[cell] * price[cell]
+        left[cell] = arrived[cell] * (1 - price[cell])
+        seen[cell] = chance * left[cell]
+    return taken
+
+
+@vectorised
+def _earn(graph: Graph, step: int, price: Floats, later: Floats, spared: Floats, stake: Floats) -> None:
+    """A find is worth the weight of the steps until the phantom would have made it. `stake` comes in as mass."""
+    ahead, worth, seen = graph.ahead[step, graph.margin :], graph.worth[step, graph.margin :], graph.seen[step]
+    weight = graph.value[step] - graph.value[step + 1]
+    for cell in range(len(price)):
+        saved = weight + later[cell]
+        ahead[cell] += seen[cell] * saved
+        spared[cell] = (1 - price[cell]) * saved
+        worth[cell] = graph.chance * spared[cell]
+        stake[cell] *= saved
+
+
+@part
+def count_excess(board: Board, graph: Graph, outset: Outset, market: Market, prices: Floats) -> None:
+    """A target in a cell at a step meets so many of the routes' looks, before and after. One is paid for."""
+    met, moved = market.spare[0], market.spare[1]
+    moved[:] = 0.0
+    for step in range(outset.step, board.horizon + 1):
+        if step > outset.step:
+            carry(board.drift, step, met, moved)
+        excess, seen, price = market.excess[step], graph.seen[step], prices[step]
+        for cell in range(len(met)):
+            met[cell] = moved[cell] * (1 - price[cell])
+            excess[cell] = graph.chance * met[cell] / (seen[cell] + TINY) - 1
+        for uav in range(outset.uav if step == outset.step else 0, len(outset.plan)):
+            cell = graph.routes[uav, step]
+            met[cell] += seen[cell] * _fresh_share(board, graph, outset, prices, uav, step)
+    moved[:] = 0.0
+    for step in range(board.horizon, outset.step - 1, -1):
+        if step < board.horizon:
+            expect(board.drift, step + 1, met, moved)
+        excess, worth, price = market.excess[step], graph.worth[step, graph.margin :], prices[step]
+        for uav in range(outset.uav if step == outset.step else 0, len(outset.plan)):
+            cell = graph.routes[uav, step]
+            share = _fresh_share(board, graph, outset, prices, uav, step)
+            moved[cell] += share * worth[cell] / (1 - price[cell])
+        for cell in range(len(met)):
+            met[cell] = moved[cell] * (1 - price[cell])
+            excess[cell] += graph.chance * met[cell] / (worth[cell] + TINY)
+
+
+@inline
+def _fresh_share(board: Board, graph: Graph, outset: Outset, prices: Floats, uav: int, step: int) -> float:
+    """The share of a look on the routes that the overlap with the look before it leaves."""
+    before, cell = graph.routes[uav, step - 1], graph.routes[uav, step]
+    if step - 1 > last_fixed(outset, uav):
+        for action in range(len(board.shift)):
+            if board.legal[before] >> action & 1 and before + board.shift[action] == cell:
+                escorted = graph.seen[step - 1, before] * graph.escort[board.drift.turn[step], action, before]
+                return 1 - graph.chance * escorted * (1 - prices[step, cell]) / (graph.seen[step, cell] + TINY)
+    return 1.0
