@@ -9,7 +9,7 @@ import numpy as np
 from ...model.arrays import Floats, Ints
 from ...model.moves import STEPS
 from ..board import Board, empty_plan
-from ..jit import inline, part, vectorised
+from ..jit import inline, int64, part, vectorised
 
 ACTIONS = len(STEPS)
 _DX, _DY = np.array(STEPS).T.copy()
@@ -135,7 +135,7 @@ def trace(board: Board, graph: Graph, outset: Outset) -> float:
         fixed = last_fixed(outset, uav)
         graph.routes[uav, fixed] = outset.plan[uav, fixed]
         for step in range(fixed, board.horizon):
-            here, best = np.int64(graph.routes[uav, step]), -np.inf
+            here, best = int64(graph.routes[uav, step]), -np.inf
             for action in range(len(board.shift)):
                 if board.legal[here] >> action & 1:
                     earned = graph.ahead[step + 1, graph.margin + here + board.shift[action]]
