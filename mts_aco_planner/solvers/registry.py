@@ -19,6 +19,7 @@ Solver = Callable[["Search"], None]
 def _built_in() -> dict[str, Solver]:
     from .auto import Auto
     from .colony import Colony
+    from .exact import Exact
 
     return {
         "auto": Auto(),
@@ -27,6 +28,7 @@ def _built_in() -> dict[str, Solver]:
         "aco-node": Colony(beta=0.0),
         "aco-time": Colony(by_time=True, beta=0.0),
         "aco-h": Colony(alpha=0.0),
+        "exact": Exact(),
     }
 
 

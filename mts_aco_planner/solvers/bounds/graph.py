@@ -25,6 +25,8 @@ class Outset(NamedTuple):
 
 
 class Graph(NamedTuple):
+    halt: Ints
+    """Once it is raised, sweeps stop short, and their results mean nothing."""
     value: Floats
     chance: float
     """The best of the fleet's sensors. A better sensor never gains less, so the bound holds for all."""
@@ -42,10 +44,11 @@ class Graph(NamedTuple):
     """`[turn, action, cell]`: the odds that the target makes the same move as the UAV."""
 
 
-def make_graph(board: Board, value: Floats) -> Graph:
+def make_graph(board: Board, value: Floats, halt: Ints) -> Graph:
     cells, margin, rows = len(board.legal), board.width + 1, board.horizon + 2
     moving_rows = rows if board.moving else 0
     return Graph(
+        halt=halt,
         value=np.append(value[: board.horizon + 1], 0.0),
         chance=float(board.chance.max()),
         margin=margin,

@@ -10,7 +10,7 @@ from __future__ import annotations
 from ...model.arrays import Floats
 from ..board import Board
 from ..flow import carry, copy, expect
-from ..jit import inline, part, vectorised
+from ..jit import inline, is_raised, part, vectorised
 from .graph import Graph, Outset, last_fixed, reach, sweep_with_overlap
 from .prices import TINY, Market
 
@@ -21,11 +21,15 @@ def price_looks(board: Board, graph: Graph, outset: Outset, market: Market, pric
     paid, left, later, spared = 0.0, market.spare[0], market.spare[1], market.spare[2]
     copy(outset.belief, market.stake[outset.step])
     for step in range(outset.step, board.horizon + 1):
+        if is_raised(graph.halt):
+            break
         if step > outset.step:
             carry(board.drift, step, left, market.stake[step])
         paid += graph.value[step] * _take(market.stake[step], prices[step], graph.chance, left, graph.seen[step])
     later[:] = 0.0
     for step in range(board.horizon, outset.step - 1, -1):
+        if is_raised(graph.halt):
+            break
         if step < board.horizon:
             expect(board.drift, step + 1, spared, later)
         first, end = reach(board, outset, step)
@@ -63,6 +67,8 @@ def count_excess(board: Board, graph: Graph, outset: Outset, market: Market, pri
     met, moved = market.spare[0], market.spare[1]
     moved[:] = 0.0
     for step in range(outset.step, board.horizon + 1):
+        if is_raised(graph.halt):
+            break
         if step > outset.step:
             carry(board.drift, step, met, moved)
         excess, seen, price = market.excess[step], graph.seen[step], prices[step]
@@ -74,6 +80,8 @@ def count_excess(board: Board, graph: Graph, outset: Outset, market: Market, pri
             met[cell] += seen[cell] * _fresh_share(board, graph, outset, prices, uav, step)
     moved[:] = 0.0
     for step in range(board.horizon, outset.step - 1, -1):
+        if is_raised(graph.halt):
+            break
         if step < board.horizon:
             expect(board.drift, step + 1, met, moved)
         excess, worth, price = market.excess[step], graph.worth[step, graph.margin :], prices[step]

@@ -8,7 +8,7 @@ import numpy as np
 
 from ...model.arrays import Floats, Ints
 from ..board import Board, empty_plan
-from ..jit import COMPILED, kernel
+from ..jit import COMPILED, is_raised, kernel
 from ..ways import steps_from
 from . import moving, static
 from .graph import ACTIONS, Graph, Outset, make_graph, trace
@@ -32,7 +32,7 @@ def relax(board: Board, graph: Graph, outset: Outset, market: Market, prices: Fl
         paid = moving.price_looks(board, graph, outset, market, prices)
     else:
         paid = static.price_looks(board, graph, outset, market, prices)
-    return paid + trace(board, graph, outset)
+    return np.inf if is_raised(graph.halt) else paid + trace(board, graph, outset)
 
 
 @kernel
@@ -44,11 +44,17 @@ def reprice(
         moving.count_excess(board, graph, outset, market, prices)
     else:
         static.count_excess(board, graph, outset, market, prices)
-    adjust(market, prices, outset.step if board.moving else 0, fall, novelty)
+    if not is_raised(graph.halt):
+        adjust(market, prices, outset.step if board.moving else 0, fall, novelty)
 
 
 def price_rows(board: Board) -> int:
     return board.horizon + 1 if board.moving else static.count_tiers(board.chance.max())
+
+
+def sweep_size(board: Board) -> int:
+    """The work of one round, in cells times steps of a static target."""
+    return len(board.legal) * board.horizon * (8 if board.moving else 1)
 
 
 def relaxation_bytes(board: Board) -> int:
@@ -73,7 +79,7 @@ class Relaxation:
 
     @cached_property
     def graph(self) -> Graph:
-        return make_graph(self.board, self.value)
+        return make_graph(self.board, self.value, self.halt)
 
     @cached_property
     def prices(self) -> Floats:
@@ -85,8 +91,7 @@ class Relaxation:
 
     def tighten(self, incumbent_gain: float, incumbent_plan: Ints) -> float:
         """Work for a few milliseconds, and return the best bound so far. The incumbent only guides the prices."""
-        size = len(self.board.legal) * self.board.horizon * (8 if self.board.moving else 1)
-        for _ in range(int(np.clip(CHUNK // size, 1, 100))):
+        for _ in range(int(np.clip(CHUNK // sweep_size(self.board), 1, 100))):
             if self.stalled or self.halt[0]:
                 break
             if self._levels:

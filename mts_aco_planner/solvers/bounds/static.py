@@ -11,7 +11,7 @@ import numpy as np
 
 from ...model.arrays import Floats, Ints
 from ..board import Board, distance
-from ..jit import inline, part, vectorised
+from ..jit import inline, is_raised, part, vectorised
 from .graph import Graph, Outset, last_fixed, reach, sweep
 from .prices import TINY, Market
 
@@ -54,6 +54,8 @@ def price_looks(board: Board, graph: Graph, outset: Outset, market: Market, pric
         share *= miss
     unpriced = share / graph.chance
     for step in range(board.horizon, outset.step - 1, -1):
+        if is_raised(graph.halt):
+            break
         first, end = reach(board, outset, step)
         sweep(board, graph, step, first, end)
         ahead, worth = graph.ahead[step, graph.margin + first : graph.margin + end], _worth(graph, step)
