@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
+from functools import lru_cache
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -38,9 +39,19 @@ class Motion(ABC):
     def entries(self, window: Window) -> int:
         """About how many numbers all the matrices for `window` hold."""
 
-    @abstractmethod
     def matrix(self, turn: int, window: Window) -> csr_matrix:
         """`[from, to]` over the window's cells. Within `speed` of an edge that the grid lacks, it may be wrong."""
+        matrices = self._matrices_of(window)
+        if turn not in matrices:
+            matrices[turn] = self._build(turn, window)
+        return matrices[turn]
+
+    @lru_cache(maxsize=3)  # noqa: B019 (replanning asks for the same whole grid, and much the same window, each time)
+    def _matrices_of(self, window: Window) -> dict[int, csr_matrix]:
+        return {}
+
+    @abstractmethod
+    def _build(self, turn: int, window: Window) -> csr_matrix: ...
 
 
 class KernelMotion(Motion):
@@ -60,7 +71,7 @@ class KernelMotion(Motion):
     def entries(self, window: Window) -> int:
         return window.cells * sum(len(odds) for _, _, odds in self._moves)
 
-    def matrix(self, turn: int, window: Window) -> csr_matrix:
+    def _build(self, turn: int, window: Window) -> csr_matrix:
         from scipy.sparse import csr_matrix
 
         dx, dy, odds = self._moves[turn]
@@ -148,7 +159,7 @@ class TransitionMotion(Motion):
     def entries(self, window: Window) -> int:
         return int(self._matrix.nnz)
 
-    def matrix(self, turn: int, window: Window) -> csr_matrix:
+    def _build(self, turn: int, window: Window) -> csr_matrix:
         if window == self._grid.whole:
             return self._matrix
         inside = np.arange(self._grid.cells).reshape(self._grid.shape)[window.slices].ravel()

@@ -153,14 +153,7 @@ class Problem:
         """`[from, to]`: how the target moves in `step`, which counts from 1. None for a static target."""
         if self.motion is None:
             return None
-        key = self.motion.turn(self.elapsed + step), window or self.grid.whole
-        if key not in self._matrices:
-            self._matrices[key] = self.motion.matrix(*key)
-        return self._matrices[key]
-
-    @cached_property
-    def _matrices(self) -> dict[tuple[int, Window], csr_matrix]:
-        return {}
+        return self.motion.matrix(self.motion.turn(self.elapsed + step), window or self.grid.whole)
 
 
 def normalised(weights: ArrayLike, grid: Grid) -> Floats:

@@ -12,8 +12,7 @@ from ..model.arrays import Floats, Ints
 if TYPE_CHECKING:
     from scipy.sparse import csr_matrix
 
-MAX_BANDS = 16
-MAX_BANDED_SIDE = 64
+MAX_BANDS = 25
 
 
 class Drift(NamedTuple):
@@ -30,7 +29,7 @@ class Drift(NamedTuple):
     band_odds: Floats
     """`[turn, band, cell]`: the same matrices by diagonals, each a move to `cell + band_shift[band]`.
 
-    On a small board, sweeping whole diagonals with SIMD beats picking cells out one by one. Empty on a large one.
+    A sweep along a diagonal compiles to SIMD. Empty if the target has too many different moves.
     """
 
 
@@ -42,25 +41,29 @@ def make_drift(problem: Problem) -> Drift:
     _, steps, turn = np.unique(turns, return_index=True, return_inverse=True)
     matrices: list[csr_matrix] = [problem.transition(max(int(step), 1), problem.window) for step in steps]
     before = np.cumsum([0] + [matrix.nnz for matrix in matrices])
-    is_small = max(problem.window.width, problem.window.height) <= MAX_BANDED_SIDE
     return Drift(
         problem.motion.speed,
         turn.astype(np.int64),
         np.array([matrix.indptr + count for matrix, count in zip(matrices, before, strict=False)], dtype=np.uint32),
         np.concatenate([matrix.indices for matrix in matrices]).astype(np.uint32),
         np.concatenate([matrix.data for matrix in matrices]),
-        *(_bands(matrices) if is_small else _no_bands()),
+        *_bands(matrices),
     )
 
 
 def _bands(matrices: list[csr_matrix]) -> tuple[Ints, Floats]:
-    entries = [matrix.tocoo() for matrix in matrices]
-    shifts = np.unique(np.concatenate([matrix.col - matrix.row for matrix in entries])).astype(np.int64)
-    if not 0 < len(shifts) <= MAX_BANDS:
+    cells = matrices[0].shape[0]
+    occurs = np.zeros(2 * cells, dtype=bool)
+    for matrix in matrices:
+        occurs[matrix.indices - np.repeat(np.arange(-cells, 0, dtype=np.int32), np.diff(matrix.indptr))] = True
+    shifts = np.flatnonzero(occurs).astype(np.int64) - cells
+    entries = sum(matrix.nnz for matrix in matrices)
+    if not 0 < len(shifts) <= MAX_BANDS or len(shifts) * len(matrices) * cells > max(4 * entries, 10**5):
         return _no_bands()
-    odds = np.zeros((len(matrices), len(shifts), matrices[0].shape[0]))
-    for turn, matrix in enumerate(entries):
-        odds[turn, np.searchsorted(shifts, matrix.col - matrix.row), matrix.row] = matrix.data
+    odds = np.zeros((len(matrices), len(shifts), cells))
+    for turn, matrix in enumerate(matrices):
+        for band, shift in enumerate(shifts):
+            odds[turn, band, max(0, -shift) : min(cells, cells - shift)] = matrix.diagonal(shift)
     return shifts, odds
 
 

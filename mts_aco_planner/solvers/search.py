@@ -2,20 +2,25 @@
 
 from __future__ import annotations
 
-import time
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from functools import cached_property
 
+import numpy as np
+
 from ..model import Paths, Problem
-from ..model.arrays import Ints
+from ..model.arrays import Floats, Ints
 from .board import Board, make_board, paths_of
+from .bounds import quick_gain
 from .result import Result
-from .stop import Stop
+from .stop import Clock, Stop
 from .trail import Trail, make_trail, score
 
 PROOF_TOLERANCE = 1e-9
 """A plan whose cost is this near the least possible is optimal: the rest is rounding."""
+
+QUICK_CELLS = 250_000
+"""Once time is up, only a board this small still gets its first bound."""
 
 
 @dataclass
@@ -29,9 +34,7 @@ class Search:
     threads: int
     warm_start: Paths | None
     on_improvement: Callable[[Result], None] | None
-    started: float
-    halt: Ints
-    """Turns 1 when time is up or the caller cancels. Kernels poll it."""
+    clock: Clock
     iterations: int = 0
     evaluations: int = 0
     plan: Ints | None = field(default=None, init=False)
@@ -51,9 +54,19 @@ class Search:
     def trail(self) -> Trail:
         return make_trail(self.board)
 
+    @cached_property
+    def time_value(self) -> Floats:
+        """What `board.value` is where ET is the objective."""
+        return np.arange(self.board.horizon + 1.0, -1, -1).clip(max=self.board.horizon)
+
     @property
     def seconds(self) -> float:
-        return time.perf_counter() - self.started
+        return self.clock.seconds
+
+    @property
+    def halt(self) -> Ints:
+        """Turns 1 when time is up or the caller cancels. Kernels poll it."""
+        return self.clock.halt
 
     @property
     def running(self) -> bool:
@@ -61,17 +74,27 @@ class Search:
 
     @property
     def optimal(self) -> bool:
-        return self.cost <= self.least_cost + PROOF_TOLERANCE
+        return bool(self.cost <= self.least_cost + PROOF_TOLERANCE)
 
     def offer_plan(self, plan: Ints, insist: bool = False) -> None:
         """Score a legal plan on the board, and keep it if it is the best so far, or if the solver insists."""
         cost, expected_time, detection_probability = score(self.board, self.trail, plan)
-        improved = cost < self.cost
+        is_first, improved = self.plan is None, cost < self.cost
         if improved or insist:
             self.plan, self.cost, self.expected_time = plan.copy(), float(cost), float(expected_time)
             self.detection_probability = float(detection_probability)
         if improved and self.on_improvement is not None:
             self.on_improvement(self.result())
+        if is_first and (not self.halt[0] or len(self.board.legal) <= QUICK_CELLS):
+            self.bound_time(quick_gain(self.board, self.time_value))
+            if self.problem.objective != "expected_time":
+                self.least_cost = max(self.least_cost, self.board.value[1] - quick_gain(self.board, self.board.value))
+
+    def bound_time(self, gain: float) -> None:
+        """Note that no plan gains more than this by `time_value`."""
+        self.lower_bound = max(self.lower_bound, float(self.board.horizon - gain))
+        if self.problem.objective == "expected_time":
+            self.least_cost = max(self.least_cost, self.lower_bound)
 
     def result(self) -> Result:
         assert self.plan is not None

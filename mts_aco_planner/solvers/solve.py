@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import os
-import time
 import warnings
 from collections.abc import Callable
 from functools import cache
@@ -15,7 +14,7 @@ from ..model import Grid, KernelMotion, Paths, Problem, Uav
 from ..model.checks import whole
 from .registry import find_solver
 from .result import Result
-from .stop import Stop, halt_flag
+from .stop import Clock, Stop
 
 MAX_THREADS = 256
 
@@ -46,16 +45,16 @@ def solve(
 @cache
 def prepare(solver: str = "auto") -> None:
     """Compile the solver's kernels, or load them from the disk cache, by solving two tiny problems."""
-    from .greedy import greedy_plan
     from .jit import COMPILED
 
     run = find_solver(solver, {})
     if not COMPILED:
         _warn_of_no_numba()
+    belief, fleet = np.random.default_rng(0).random((6, 6)), [Uav("a", (0, 0)), Uav("b", (3, 0))]
     for motion in (None, KernelMotion([np.full((3, 3), 1 / 9)])):
-        problem = Problem(Grid(4, 4), np.arange(16.0).reshape(4, 4), [Uav("a", (0, 0)), Uav("b", (3, 0))], 3, motion)
-        for trial in (run, lambda search: search.offer_plan(greedy_plan(search.board, search.trail))):
-            _run(trial, problem, solver, Stop(iterations=2), 0, 2, None, None)
+        problem = Problem(Grid(6, 6), belief, fleet, 4, motion)
+        for trial in (run, lambda _: None):  # the second falls back on the greedy plan
+            _run(trial, problem, solver, Stop(iterations=8), 0, 2, None, None)
 
 
 def _run(
@@ -71,9 +70,8 @@ def _run(
     from .greedy import greedy_plan
     from .search import Search
 
-    started = time.perf_counter()
-    with halt_flag(stop, started) as halt:
-        search = Search(problem, solver, stop, seed, threads, warm_start, on_improvement, started, halt)
+    with Clock(stop) as clock:
+        search = Search(problem, solver, stop, seed, threads, warm_start, on_improvement, clock)
         run(search)
     if search.plan is None:
         search.offer_plan(greedy_plan(search.board, search.trail))

@@ -4,13 +4,10 @@ from __future__ import annotations
 
 import threading
 import time
-from collections.abc import Iterator
-from contextlib import contextmanager
 from dataclasses import dataclass
 
 import numpy as np
 
-from ..model.arrays import Ints
 from ..model.checks import positive, whole
 
 DEFAULT_SECONDS = 1.0
@@ -33,30 +30,37 @@ class Stop:
         if self.iterations is not None:
             object.__setattr__(self, "iterations", whole(self.iterations, "iterations", 1))
 
-    def is_due(self, seconds: float) -> bool:
-        """Whether time is up, or the caller has cancelled."""
-        out_of_time = self.seconds is not None and seconds >= self.seconds
-        return out_of_time or (self.cancel is not None and self.cancel.is_set())
 
+class Clock:
+    """Times a search. Compiled code can read neither a clock nor an Event, so a thread watches both for it."""
 
-@contextmanager
-def halt_flag(stop: Stop, started: float) -> Iterator[Ints]:
-    """An array whose one element turns 1 when `stop` is due, and on leaving.
+    def __init__(self, stop: Stop) -> None:
+        self.halt = np.zeros(1, dtype=np.int64)
+        """Turns 1 when time is up, when the caller cancels, and on leaving the `with` block."""
+        self.spare = 0.0
+        """Seconds before the limit at which to halt, so that the last plan is handed in on time."""
+        self._stop, self._started, self._over = stop, time.perf_counter(), threading.Event()
+        self._watcher = threading.Thread(target=self._watch, name="mts-aco clock", daemon=True)
 
-    Compiled code can read neither a clock nor an Event, so a thread watches both for it.
-    """
-    flag = np.zeros(1, dtype=np.int64)
-    over = threading.Event()
+    @property
+    def seconds(self) -> float:
+        return time.perf_counter() - self._started
 
-    def watch() -> None:
-        while not stop.is_due(time.perf_counter() - started) and not over.wait(POLL_SECONDS):
-            pass
-        flag[0] = 1
+    @property
+    def cancelled(self) -> bool:
+        return self._stop.cancel is not None and self._stop.cancel.is_set()
 
-    watcher = threading.Thread(target=watch, name="mts-aco stop", daemon=True)
-    watcher.start()
-    try:
-        yield flag
-    finally:
-        over.set()
-        watcher.join()
+    def __enter__(self) -> Clock:
+        self._watcher.start()
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self._over.set()
+        self._watcher.join()
+
+    def _watch(self) -> None:
+        limit = self._stop.seconds or np.inf
+        while not self.cancelled and (left := limit - self.spare - self.seconds) > 0:
+            if self._over.wait(min(left, POLL_SECONDS)):
+                break
+        self.halt[0] = 1

@@ -17,6 +17,12 @@ from .jit import inline, int64, kernel, part
 
 FIRST, END = 0, 1
 
+LANES = 16
+"""A range of slots that is a multiple of this long leaves SIMD loops no slow remainder."""
+
+NEGLIGIBLE = 1e-22
+"""Less mass than this is dropped, not spread further. A whole plan's worth of it is below rounding."""
+
 
 class Trail(NamedTuple):
     """Cells and their masses, in the slots from `span[FIRST]` up to `span[END]`. All other slots hold no mass.
@@ -35,14 +41,19 @@ class Trail(NamedTuple):
     spare: Floats
 
 
-def make_trail(board: Board) -> Trail:
-    cells, banded = len(board.legal), len(board.drift.band_shift) > 0
+def make_trail(board: Board, steps: int | None = None) -> Trail:
+    """For following about `steps` at a time, or else whole plans.
+
+    Bands are swept over whole rows of the board, which pays only if the trail grows to fill a good part of them.
+    """
+    cells, spread = len(board.legal), (steps or board.horizon) * max(board.drift.speed, 1)
+    banded = len(board.drift.band_shift) > 0 and board.width <= max(64, 8 * spread)
     span = np.zeros(16, dtype=np.int64)  # a cache line of its own, as each thread writes to one
     slot, cell = np.zeros((2, cells + 1), dtype=np.uint32)
-    x, y, mass, spare = np.zeros((4, cells + 1))
+    x, y, mass, spare = np.zeros((4, cells + LANES))
     if banded:
         slot[:] = cell[:] = np.arange(cells + 1)
-        x[:-1], y[:-1] = board.x, board.y
+        x[:cells], y[:cells] = board.x, board.y
     return Trail(banded, span, slot, cell, x, y, mass, spare)
 
 
@@ -74,7 +85,8 @@ def slots_near(board: Board, trail: Trail, cell: int, steps: int) -> tuple[int, 
     """A range of slots that holds all of the trail within `steps` of `cell`."""
     reach = steps * (board.width + 1) if trail.banded else len(trail.mass)
     first = max(trail.span[FIRST], cell - reach)
-    return first, max(first, min(trail.span[END], cell + reach + 1))
+    count = max(min(trail.span[END], cell + reach + 1) - first, 0)
+    return first, first + (count + (-count) % LANES if count > LANES else count)
 
 
 @inline
@@ -99,6 +111,8 @@ def predict(board: Board, trail: Trail, step: int) -> None:
     drift, first, end = board.drift, trail.span[FIRST], trail.span[END]
     if first >= end:
         return
+    if trail.banded:
+        end += (first - end) % LANES
     for slot in range(np.uint64(first), np.uint64(end)):
         trail.spare[slot], trail.mass[slot] = trail.mass[slot], 0.0
     if trail.banded:
@@ -107,7 +121,7 @@ def predict(board: Board, trail: Trail, step: int) -> None:
     row = drift.first[drift.turn[step]]
     for slot in range(first, end):
         mass, cell = trail.spare[slot], trail.cell[slot]
-        if mass != 0:
+        if abs(mass) > NEGLIGIBLE:
             for entry in range(row[cell], row[cell + 1]):
                 add(board, trail, int64(drift.to[entry]), mass * drift.odds[entry])
 
@@ -115,15 +129,18 @@ def predict(board: Board, trail: Trail, step: int) -> None:
 @inline
 def _sweep_bands(shifts: Ints, odds: Floats, trail: Trail, first: int, end: int) -> None:
     cells = odds.shape[1]
+    end = min(end, cells)
     for band, shift in enumerate(shifts):
         low, high = max(first, -shift), min(end, cells - shift)
         if low < high:
             add_products(trail.mass[low + shift : high + shift], trail.spare[low:high], odds[band, low:high])
     first, end = max(first + shifts[0], 0), min(end + shifts[-1], cells)
-    while first < end and trail.mass[first] == 0:
+    while first < end and abs(trail.mass[first]) <= NEGLIGIBLE:
+        trail.mass[first] = 0.0
         first += 1
-    while first < end and trail.mass[end - 1] == 0:
+    while first < end and abs(trail.mass[end - 1]) <= NEGLIGIBLE:
         end -= 1
+        trail.mass[end] = 0.0
     trail.span[FIRST], trail.span[END] = first, end
 
 

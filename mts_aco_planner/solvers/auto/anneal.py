@@ -15,6 +15,9 @@ from ..trail import Trail, make_trail
 from . import fields, visits
 from .edits import Desk, Edit, keep, propose, undo
 
+EDIT_STEPS = 8
+"""How long a typical change is."""
+
 TRIES = 4
 TAIL_TRIES = 32
 """More at the last step, since only there can a change leave a path's end somewhere else."""
@@ -42,7 +45,9 @@ class Heat(NamedTuple):
 
 def make_forge(board: Board, key: np.uint64) -> Forge:
     desk = Desk(empty_plan(board), empty_plan(board), make_dice(key), np.zeros(len(board.starts), dtype=np.int64))
-    return Forge(desk, make_trail(board), visits.make_visits(board), fields.make_fields(board), empty_plan(board))
+    return Forge(
+        desk, make_trail(board, EDIT_STEPS), visits.make_visits(board), fields.make_fields(board), empty_plan(board)
+    )
 
 
 @kernel

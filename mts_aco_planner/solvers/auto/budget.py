@@ -6,6 +6,8 @@ from dataclasses import dataclass
 
 from ..search import Search
 
+TRIALS = 250
+
 FIRST_ROUND = 64
 LONGEST_ROUND = 16384
 """Iterations. A search that only a cancel will end runs rounds of growing length."""
@@ -27,10 +29,15 @@ class Budget:
         by_count = 0.0 if self.last is None else (iterations - self.first) / (self.last - self.first)
         return max(by_count, 0.0 if self.seconds is None else self.search.seconds / self.seconds)
 
+    def portion(self, seconds_each: float, least: int, usual: int, most: int) -> int:
+        """How many times to do something in an iteration. Against the clock, as often as leaves time for `TRIALS`."""
+        if self.seconds is None:
+            return usual
+        return min(max(int(self.seconds / TRIALS / seconds_each), least), most) if seconds_each else least
 
-def next_round(search: Search, spare_seconds: float) -> Budget:
-    """`spare_seconds` are left over at the end of the time, to hand in the last plan."""
+
+def next_round(search: Search) -> Budget:
     stop, done = search.stop, search.iterations
     if stop.seconds is None and stop.iterations is None:
         return Budget(search, done, done + min(max(FIRST_ROUND, done), LONGEST_ROUND), None)
-    return Budget(search, 0, stop.iterations, stop.seconds and max(stop.seconds - spare_seconds, 1e-9))
+    return Budget(search, 0, stop.iterations, stop.seconds and max(stop.seconds - search.clock.spare, 1e-9))

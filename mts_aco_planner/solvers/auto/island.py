@@ -9,19 +9,16 @@ import numpy as np
 
 from ...model.arrays import Ints
 from ..board import Board, empty_plan
+from ..trail import make_trail, score
 from .anneal import Heat, anneal, make_forge
 from .budget import Budget
 from .scouts import Prospects, lay_trail, send_scouts
 
-ANTS = 12
-"""Scouts for each rebuilding."""
-
 WHOLE_FLEET, PAIR, FROM_START = 0.3, 0.3, 0.5
 """How often a rebuilding takes every UAV (divided by their number), two of them, and whole paths."""
 
-TRIALS = 150
-SWEEPS = 4, 24, 80
-"""The least, usual and most sweeps in an iteration. Against the clock, there are enough for about `TRIALS`."""
+ANTS, SWEEPS = (1, 12, 16), (2, 24, 120)
+"""The least, usual and most of each in an iteration."""
 
 HOT, WARM, COLD = 0.3, 0.1, 0.005
 """Temperatures, as shares of what the plan's average look gains."""
@@ -44,8 +41,9 @@ class Island:
         self._prospects = prospects._replace(sights=prospects.sights.copy())
         self._random = np.random.default_rng(seed)
         self._forge = make_forge(board, seed.generate_state(1, np.uint64)[0])
+        self._trail = make_trail(board)
         self._fleet = np.arange(len(board.starts))
-        self._sweep_seconds = 0.0  # for one UAV
+        self._ant_seconds = self._sweep_seconds = 0.0  # lately; a sweep is of one UAV
         self.best = Scored(-1.0, empty_plan(board))
         """It is replaced and never changed, so another thread may read it."""
         self.iterations = self.evaluations = 0
@@ -53,19 +51,23 @@ class Island:
     def build(self, plan: Ints, kept: Ints, ants: int) -> Scored:
         """The best of `ants` plans that begin with `kept` steps of each path."""
         desk = self._forge.desk
-        desk.draft[:] = plan
-        gain = send_scouts(self._board, self._prospects, self._forge.trail, desk, kept, ants, self._halt)
+        desk.draft[:], started = plan, time.perf_counter()
+        gain = send_scouts(self._board, self._prospects, self._trail, desk, kept, ants, self._halt)
+        self._ant_seconds = (time.perf_counter() - started) / ants
         self.evaluations += ants
         return self._note(Scored(gain, desk.plan.copy()))
+
+    def expected_time(self, plan: Ints) -> float:
+        return score(self._board, self._trail, plan)[1]
 
     def explore(self, budget: Budget, until: float) -> None:
         current = self.best
         while (used := budget.used(self.iterations)) < until:
             if self.iterations == 0:
-                fresh = self.build(current.plan, 0 * self._fleet, 2 * ANTS)
+                fresh = self.build(current.plan, 0 * self._fleet, 2 * self._ants(budget))
                 trial = self._anneal(max(fresh, current, key=_gain), self._fleet, WARM, COLD, SWEEPS[0])
             else:
-                trial = self._rebuild(current, self._sweeps(budget))
+                trial = self._rebuild(current, self._ants(budget), self._sweeps(budget))
             if trial.gain > current.gain * (1 - TOLERANCE * (1 - used)):
                 current = trial
                 lay_trail(self._prospects, current.plan, self._random)
@@ -82,23 +84,23 @@ class Island:
             self.iterations += 1
             stride = budget.used(self.iterations) - used
 
-    def _rebuild(self, current: Scored, sweeps: int) -> Scored:
+    def _rebuild(self, current: Scored, ants: int, sweeps: int) -> Scored:
         """Give some UAVs new paths from a random step on, and anneal those."""
         random, fleet, horizon = self._random, len(self._fleet), self._board.horizon
         count = fleet if random.random() < WHOLE_FLEET / fleet else min(fleet, 1 + (random.random() < PAIR))
         uavs, kept = random.permutation(fleet)[:count], np.full(fleet, horizon)
         kept[uavs] = 0 if random.random() < FROM_START else int(0.8 * horizon * random.random())
-        trial = self.build(current.plan, kept, ANTS)
+        trial = self.build(current.plan, kept, ants)
         trial = self._anneal(trial, uavs, HOT * 0.2 ** random.random(), COLD, sweeps)
         if count < fleet and trial.gain > current.gain * (1 - NEAR_MISS / fleet):
             trial = self._anneal(trial, self._fleet, WARM / 2, COLD, max(1, sweeps // 4))
         return trial
 
     def _sweeps(self, budget: Budget) -> int:
-        least, usual, most = SWEEPS
-        if budget.seconds is None or not self._sweep_seconds:
-            return usual
-        return min(max(int(budget.seconds / TRIALS / self._sweep_seconds), least), most)
+        return budget.portion(self._sweep_seconds, *SWEEPS)
+
+    def _ants(self, budget: Budget) -> int:
+        return budget.portion(self._ant_seconds, *ANTS)
 
     def _anneal(self, start: Scored, uavs: Ints, hot: float, cold: float, sweeps: int) -> Scored:
         self._forge.desk.plan[:] = start.plan
