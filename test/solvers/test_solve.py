@@ -73,3 +73,19 @@ def test_without_numba_numpy_plans_and_one_warning_names_the_cure():
     assert run.stdout.split() == ["2.0", "2.0"]
     assert run.stderr.count("Warning") == 1
     assert "pip install numba" in run.stderr
+
+
+def test_prepare_leaves_nothing_to_compile_while_the_clock_runs():
+    program = (
+        "from numba.core import event\n"
+        "from mts_aco_planner import *\n"
+        "from mts_aco_planner.solvers import prepare, solver_names\n"
+        "for solver in solver_names():\n"
+        "    prepare(solver)\n"
+        "    with event.install_recorder('numba:compiler_lock') as compiler:\n"
+        "        for name in ('f', 'c', 'eagle_far', 'valley'):\n"
+        "            solve(load_scenario(name), solver, stop=Stop(0.1))\n"
+        "    print(len(compiler.buffer))"
+    )
+    run = subprocess.run([sys.executable, "-c", program], capture_output=True, text=True, check=True)
+    assert dict(zip(solver_names(), run.stdout.split(), strict=True)) == dict.fromkeys(solver_names(), "0")

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 
 from ..auto import Auto
 from ..search import Search
-from ..stop import Stop, halt_flag
+from ..stop import Clock, Stop
 from .prover import Prover, fits_in_memory
 
 FIRST_SECONDS, FIRST_ITERATIONS = 0.25, 64
@@ -45,14 +45,14 @@ def _spent(search: Search) -> float:
 
 def _consult_auto(search: Search, length: float) -> None:
     """Run `auto` from the best plan so far, and keep what it finds and proves."""
-    stop, started = _part_of(search, length), search.started + search.seconds
+    stop = _part_of(search, length)
 
     def take_plan(_: object = None) -> None:
         if side.plan is not None:
             search.offer_plan(side.plan)
 
-    with halt_flag(stop, started) as halt:
-        side = replace(search, stop=stop, started=started, halt=halt, iterations=0, evaluations=0)
+    with Clock(stop) as clock:
+        side = replace(search, stop=stop, clock=clock, iterations=0, evaluations=0)
         side.board, side.seed = search.board, search.seed + search.iterations
         side.on_improvement = take_plan if search.on_improvement else None
         if search.plan is not None:
