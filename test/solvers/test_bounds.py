@@ -4,7 +4,8 @@ from enumeration import best_of_all, tiny_problem
 
 from mts_aco_planner import Grid, Problem, Sensor, Uav, load_scenario
 from mts_aco_planner.solvers.board import empty_plan, make_board
-from mts_aco_planner.solvers.bounds import Relaxation, quick_gain, relaxation
+from mts_aco_planner.solvers.bounds import Relaxation, counting, quick_gain, relaxation
+from mts_aco_planner.solvers.bounds.graph import Outset
 
 
 def tightest(board, value, incumbent_gain):
@@ -38,6 +39,21 @@ def test_the_bound_knows_that_a_second_look_finds_less():
     board = make_board(Problem(Grid(1, 1), [[1.0]], [Uav("a", (0, 0))], 4, sensor=Sensor(0.6), hover=True))
     gain = sum(1 - 0.4**looks for looks in range(1, 5))
     assert tightest(board, board.value, gain) == pytest.approx(gain, rel=1e-3)
+
+
+@pytest.mark.parametrize("name", ["a", "c", "valley"])
+def test_the_box_around_the_fleet_is_no_farther_than_the_fleet(name, monkeypatch):
+    board = make_board(load_scenario(name))
+    flooded = quick_gain(board, board.value)
+    monkeypatch.setattr(counting, "MAX_FLOODED", 0)
+    assert flooded <= quick_gain(board, board.value) < 1.5 * flooded
+
+
+def test_a_halt_inside_a_sweep_spoils_no_bound():
+    board, halt = make_board(load_scenario("b")), np.ones(1, dtype=np.int64)
+    relaxed = Relaxation(board, board.value, halt)
+    outset = Outset(empty_plan(board), 1, 0, board.forecast[1])
+    assert relaxation.relax(board, relaxed.graph, outset, relaxed.market, relaxed.prices) == np.inf
 
 
 def test_a_board_too_large_for_memory_is_stalled_from_the_start(monkeypatch):

@@ -9,6 +9,9 @@ from ..board import Board
 from ..jit import kernel
 from ..ways import steps_from
 
+MAX_FLOODED = 250_000
+"""On a board of more cells, distances are taken from the box around the fleet, which is quicker."""
+
 LEVELS = 256
 LEVEL_BITS = 49
 """A positive float's bits, less this many of the last, number its level: there are eight to a doubling."""
@@ -16,10 +19,23 @@ LEVEL_BITS = 49
 
 def quick_gain(board: Board, value: Floats) -> float:
     """No plan gains more, if mass that is found at a step is worth `value[step]`, which never rises."""
-    steps = np.maximum(steps_from(board, board.starts), 1)
+    steps = _soonest_looks(board)
     found = (_found_if_moving if board.moving else _found_if_static)(board, steps)
     worth = value[1 : board.horizon + 1]
     return float(np.diff(np.minimum(found, board.forecast[0].sum()), prepend=0) @ worth)
+
+
+def _soonest_looks(board: Board) -> Ints:
+    """For each cell, a step before which no UAV can look at it."""
+    if len(board.legal) <= MAX_FLOODED:
+        return np.maximum(steps_from(board, board.starts), 1)
+    dy, dx = _outside(board.y[board.starts], board.height), _outside(board.x[board.starts], board.width)
+    return np.maximum.outer(dy, dx).ravel()
+
+
+def _outside(starts: Ints, size: int) -> Ints:
+    places = np.arange(size, dtype=np.int32)
+    return np.maximum(np.maximum(starts.min() - places, places - starts.max()), 1)
 
 
 def _found_if_moving(board: Board, steps: Ints) -> Floats:

@@ -19,9 +19,11 @@ CHUNK = 2e6 if COMPILED else 1
 """Cells times steps that one call of `tighten` sweeps: a few milliseconds."""
 LEVELS = (1.0, 0.8, 0.6, 0.4)
 """The first prices to try, as levels of the incumbent's mean find."""
-NOVELTY = 0.1
-FIRST_PACE, LAST_PACE = 0.1, 1e-4
-PATIENCE = 20
+NOVELTY = 0.3
+"""The weight of the newest subgradient in the heading."""
+FIRST_PACE, LAST_PACE = 0.1, 2e-4
+"""The share of the gap that a step aims to close."""
+PATIENCE = 12
 """Rounds without progress after which the pace halves."""
 
 

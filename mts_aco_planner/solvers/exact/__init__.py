@@ -26,6 +26,7 @@ class Exact:
             return
         is_small = len(search.board.starts) * search.board.horizon <= PROVABLE_MOVES
         share, prover = SMALL_SHARE if is_small else LARGE_SHARE, Prover(search)
+        prover.compile()
         length = FIRST_SECONDS if search.stop.iterations is None else FIRST_ITERATIONS
         while search.running and not search.optimal:
             start, limit = _spent(search), search.stop.iterations or search.stop.seconds or float("inf")

@@ -53,11 +53,10 @@ def tree_bytes(board: Board) -> int:
 
 
 def make_tree(board: Board, effort: Effort) -> Tree:
-    """A tree at its root, with every first move open."""
     levels, cells = len(board.starts) * board.horizon, len(board.legal)
-    tree = Tree(
+    return Tree(
         effort=effort,
-        depth=np.zeros(1, dtype=np.int64),
+        depth=np.full(1, -1, dtype=np.int64),
         plan=empty_plan(board),
         best_plan=empty_plan(board),
         gain=np.zeros(levels + 1),
@@ -66,19 +65,18 @@ def make_tree(board: Board, effort: Effort) -> Tree:
         hope=np.full((levels, len(board.shift)), CLOSED),
         spare=np.zeros(cells),
     )
-    tree.belief[0] = board.forecast[int(board.moving)]
-    tree.hope[0, board.legal[board.starts[0]] >> np.arange(len(board.shift)) & 1 == 1] = board.value[1]
-    return tree
 
 
-def highest_hope(tree: Tree) -> float:
-    """The most that a plan in the open part of the tree can gain."""
-    return float(tree.hope[: tree.depth[0] + 1].max(initial=0))
+def reopen(board: Board, tree: Tree, prices: Floats) -> None:
+    """Go back to the root, with every first move open."""
+    is_legal = board.legal[board.starts[0]] >> np.arange(len(board.shift)) & 1
+    tree.depth[0], tree.belief[0], tree.prices[0] = 0, board.forecast[int(board.moving)], prices
+    tree.hope[0] = np.where(is_legal, board.value[1], CLOSED)
 
 
 @kernel
 def branch(board: Board, graph: Graph, market: Market, tree: Tree, best: float, nodes: int) -> tuple[float, int]:
-    """Visit up to `nodes` nodes. Returns the best gain, whose plan is `best_plan` if it rose, and the nodes visited."""
+    """Visit up to `nodes` nodes. Returns `best`, or the higher gain of `best_plan`, and the nodes visited."""
     visited = 0
     while visited < nodes and tree.depth[0] >= 0 and not is_raised(graph.halt):
         depth = tree.depth[0]
@@ -93,15 +91,15 @@ def branch(board: Board, graph: Graph, market: Market, tree: Tree, best: float, 
         if depth + 1 < len(tree.hope):
             tree.depth[0] += 1
             _inherit(board, graph, tree, depth + 1, hope)
-            weigh(board, graph, market, tree, depth + 1, best)
+            _weigh(board, graph, market, tree, depth + 1, best)
         elif tree.gain[depth + 1] > best:
             best = tree.gain[depth + 1]
             copy_plan(tree.plan, tree.best_plan)
     return best, visited
 
 
-@kernel
-def weigh(board: Board, graph: Graph, market: Market, tree: Tree, depth: int, best: float) -> None:
+@part
+def _weigh(board: Board, graph: Graph, market: Market, tree: Tree, depth: int, best: float) -> None:
     """Lower the hopes of a node's moves by tightening its prices, until none is left or the effort is spent."""
     outset, prices, hope = _outset(tree, depth), tree.prices[depth], tree.hope[depth]
     here = outset.plan[outset.uav, outset.step - 1]
