@@ -1,4 +1,3 @@
-import numpy as np
 import pytest
 from enumeration import best_of_all, tiny_problem
 from random_problems import random_paths, rescore
@@ -7,6 +6,7 @@ from mts_aco_planner import Stop, evaluate, load_scenario, solve
 from mts_aco_planner.solvers.board import beginnings_of
 from mts_aco_planner.solvers.exact import prover
 from mts_aco_planner.solvers.search import Search
+from mts_aco_planner.solvers.stop import Clock
 
 AMPLE = Stop(iterations=20_000)
 
@@ -17,7 +17,7 @@ def test_from_a_random_plan_the_tree_finds_the_optimum_and_never_claims_too_much
     problem, matrices = tiny_problem(seed)
     least_time, most_found = best_of_all(problem, matrices)
     least_cost = least_time if problem.objective == "expected_time" else 1 - most_found
-    search = Search(problem, "exact", AMPLE, 0, 1, None, None, 0.0, np.zeros(1, dtype=np.int64))
+    search = Search(problem, "exact", AMPLE, 0, 1, None, None, Clock(AMPLE))
     search.offer_plan(beginnings_of(problem, random_paths(problem, seed))[0])
     proof = prover.Prover(search)
     while search.running and not search.optimal:
