@@ -27,6 +27,9 @@ BEST_KNOWN_ET = {
     "range": 135.41308,
 }
 
+# Eagle's (1984) two cases are optimal, by enumeration. The case of MPSO (Phung and Ha, 2020) is by beam search.
+BEST_KNOWN_PD = {"eagle_far": 0.778602, "eagle_near": 0.863125, "mpso": 0.18865}
+
 
 def table(title: str, header: list[str], rows: Iterable[Iterable[object]]) -> None:
     """Print a Markdown table, each row as it is measured."""

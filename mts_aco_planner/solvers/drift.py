@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
@@ -13,6 +14,9 @@ if TYPE_CHECKING:
     from scipy.sparse import csr_matrix
 
 MAX_BANDS = 25
+
+LANES = 16
+"""A loop whose length is a multiple of this leaves SIMD no slow remainder. Arrays are padded to allow that."""
 
 
 class Drift(NamedTuple):
@@ -27,9 +31,10 @@ class Drift(NamedTuple):
     odds: Floats
     band_shift: Ints
     band_odds: Floats
-    """`[turn, band, cell]`: the same matrices by diagonals, each a move to `cell + band_shift[band]`.
+    """`[turn, band, cell]`: the same matrices by diagonals, each a move from `cell - band_shift[band]`.
 
-    A sweep along a diagonal compiles to SIMD. Empty if the target has too many different moves.
+    A sweep along a diagonal compiles to SIMD. Empty bands make their number up to a multiple of three.
+    There are none if the target has too many different moves.
     """
 
 
@@ -60,11 +65,19 @@ def _bands(matrices: list[csr_matrix]) -> tuple[Ints, Floats]:
     entries = sum(matrix.nnz for matrix in matrices)
     if not 0 < len(shifts) <= MAX_BANDS or len(shifts) * len(matrices) * cells > max(4 * entries, 10**5):
         return _no_bands()
-    odds = np.zeros((len(matrices), len(shifts), cells))
+    odds = padded_zeros((len(matrices), len(shifts) + -len(shifts) % 3), cells)
     for turn, matrix in enumerate(matrices):
         for band, shift in enumerate(shifts):
-            odds[turn, band, max(0, -shift) : min(cells, cells - shift)] = matrix.diagonal(shift)
-    return shifts, odds
+            odds[turn, band, max(0, shift) : min(cells, cells + shift)] = matrix.diagonal(shift)
+    return np.pad(shifts, (0, -len(shifts) % 3), "edge"), odds
+
+
+def padded_zeros(rows: tuple[int, ...], length: int) -> Floats:
+    """Rows with at least `LANES` to spare, each starting on a cache line."""
+    shape = *rows, length + -length % LANES + LANES
+    memory = np.zeros(math.prod(shape) + 8)
+    start = -memory.ctypes.data % 64 // 8
+    return memory[start : start + math.prod(shape)].reshape(shape)
 
 
 def _no_bands() -> tuple[Ints, Floats]:

@@ -13,8 +13,8 @@ def carry(drift: Drift, step: int, mass: Floats, moved: Floats) -> None:
     turn = drift.turn[step]
     moved[:] = 0.0
     for band, shift in enumerate(drift.band_shift):
-        low, high = max(0, -shift), min(len(mass), len(mass) - shift)
-        add_products(moved[low + shift : high + shift], mass[low:high], drift.band_odds[turn, band, low:high])
+        low, high = max(0, shift), min(len(mass), len(mass) + shift)
+        add_products(moved[low:high], mass[low - shift : high - shift], drift.band_odds[turn, band, low:high])
     if len(drift.band_shift) == 0:
         row = drift.first[turn]
         for cell in range(len(mass)):
@@ -29,8 +29,8 @@ def expect(drift: Drift, step: int, worth: Floats, expected: Floats) -> None:
     turn = drift.turn[step]
     expected[:] = 0.0
     for band, shift in enumerate(drift.band_shift):
-        low, high = max(0, -shift), min(len(worth), len(worth) - shift)
-        add_products(expected[low:high], worth[low + shift : high + shift], drift.band_odds[turn, band, low:high])
+        low, high = max(0, shift), min(len(worth), len(worth) + shift)
+        add_products(expected[low - shift : high - shift], worth[low:high], drift.band_odds[turn, band, low:high])
     if len(drift.band_shift) == 0:
         row = drift.first[turn]
         for cell in range(len(worth)):

@@ -12,13 +12,10 @@ import numpy as np
 
 from ..model.arrays import Floats, Ints
 from .board import Board, unsearched
-from .flow import add_products
+from .drift import LANES, Drift, padded_zeros
 from .jit import inline, int64, kernel, part
 
 FIRST, END = 0, 1
-
-LANES = 16
-"""A range of slots that is a multiple of this long leaves SIMD loops no slow remainder."""
 
 NEGLIGIBLE = 1e-22
 """Less mass than this is dropped, not spread further. A whole plan's worth of it is below rounding."""
@@ -39,6 +36,7 @@ class Trail(NamedTuple):
     y: Floats
     mass: Floats
     spare: Floats
+    """Zeros, with a margin at either end that lets a band read past the board's edge."""
 
 
 def make_trail(board: Board, steps: int | None = None) -> Trail:
@@ -50,7 +48,9 @@ def make_trail(board: Board, steps: int | None = None) -> Trail:
     banded = len(board.drift.band_shift) > 0 and board.width <= max(64, 8 * spread)
     span = np.zeros(16, dtype=np.int64)  # a cache line of its own, as each thread writes to one
     slot, cell = np.zeros((2, cells + 1), dtype=np.uint32)
-    x, y, mass, spare = np.zeros((4, cells + LANES))
+    x, y, mass = padded_zeros((3,), cells)
+    margin = int(np.abs(board.drift.band_shift).max(initial=0))
+    spare = np.zeros(len(mass) + 2 * margin)
     if banded:
         slot[:] = cell[:] = np.arange(cells + 1)
         x[:cells], y[:cells] = board.x, board.y
@@ -105,19 +105,22 @@ def look(board: Board, trail: Trail, uav: int, step: int, cell: int) -> float:
     return found
 
 
-@part
+@inline
 def predict(board: Board, trail: Trail, step: int) -> None:
     """Eq. 5: move the trail as the target moves in `step`."""
-    drift, first, end = board.drift, trail.span[FIRST], trail.span[END]
-    if first >= end:
+    if trail.span[FIRST] >= trail.span[END]:
         return
     if trail.banded:
-        end += (first - end) % LANES
+        _sweep_bands(board.drift, trail, step)
+    else:
+        _spread_cells(board, trail, step)
+
+
+@part
+def _spread_cells(board: Board, trail: Trail, step: int) -> None:
+    drift, first, end = board.drift, trail.span[FIRST], trail.span[END]
     for slot in range(np.uint64(first), np.uint64(end)):
         trail.spare[slot], trail.mass[slot] = trail.mass[slot], 0.0
-    if trail.banded:
-        _sweep_bands(drift.band_shift, drift.band_odds[drift.turn[step]], trail, first, end)
-        return
     row = drift.first[drift.turn[step]]
     for slot in range(first, end):
         mass, cell = trail.spare[slot], trail.cell[slot]
@@ -126,21 +129,32 @@ def predict(board: Board, trail: Trail, step: int) -> None:
                 add(board, trail, int64(drift.to[entry]), mass * drift.odds[entry])
 
 
-@inline
-def _sweep_bands(shifts: Ints, odds: Floats, trail: Trail, first: int, end: int) -> None:
-    cells = odds.shape[1]
-    end = min(end, cells)
-    for band, shift in enumerate(shifts):
-        low, high = max(first, -shift), min(end, cells - shift)
-        if low < high:
-            add_products(trail.mass[low + shift : high + shift], trail.spare[low:high], odds[band, low:high])
-    first, end = max(first + shifts[0], 0), min(end + shifts[-1], cells)
-    while first < end and abs(trail.mass[first]) <= NEGLIGIBLE:
-        trail.mass[first] = 0.0
+@part
+def _sweep_bands(drift: Drift, trail: Trail, step: int) -> None:
+    shifts, odds, margin = (
+        drift.band_shift,
+        drift.band_odds[drift.turn[step]],
+        (len(trail.spare) - len(trail.mass)) // 2,
+    )
+    first = max(trail.span[FIRST] + min(shifts[0], 0), 0)
+    end = min(trail.span[END] + max(shifts[-1], 0), len(trail.slot) - 1)
+    first -= first % 8
+    padded = end + (first - end) % LANES
+    mass, before = trail.mass[first:padded], trail.spare[margin + first : margin + padded]
+    for index in range(len(mass)):
+        before[index], mass[index] = mass[index], 0.0
+    start = margin + first
+    for band in range(0, len(shifts), 3):  # three at a time, as the stores cost most
+        a, b = trail.spare[start - shifts[band] :], trail.spare[start - shifts[band + 1] :]
+        c = trail.spare[start - shifts[band + 2] :]
+        p, q, r = odds[band, first:], odds[band + 1, first:], odds[band + 2, first:]
+        for index in range(len(mass)):
+            mass[index] += a[index] * p[index] + b[index] * q[index] + c[index] * r[index]
+    before[:] = 0.0
+    while first < end and trail.mass[first] == 0:
         first += 1
-    while first < end and abs(trail.mass[end - 1]) <= NEGLIGIBLE:
+    while first < end and trail.mass[end - 1] == 0:
         end -= 1
-        trail.mass[end] = 0.0
     trail.span[FIRST], trail.span[END] = first, end
 
 
