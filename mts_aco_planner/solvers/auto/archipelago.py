@@ -32,7 +32,7 @@ REPEATABLE_ISLANDS = 2
 
 ISLAND_BYTES = 1e9
 
-REPORT_SECONDS = 0.004
+REPORT_SECONDS = 0.002
 CANCEL_SECONDS = 0.03
 """After a cancel, a last plan is handed in only if that takes less than this."""
 
@@ -98,16 +98,20 @@ class Archipelago:
             calls += 1
 
     def _attend(self, tasks: list[Future[None]]) -> None:
-        """Report until the tasks are done, but for no more than a twentieth of the time."""
         busy = set(tasks)
         while busy:
-            done, busy = wait(busy, max(REPORT_SECONDS, 20 * self._search.clock.spare), FIRST_EXCEPTION)
+            done, busy = wait(busy, self._pause(), FIRST_EXCEPTION)
             for task in done:
                 task.result()
             if not (self._search.clock.cancelled and self._search.clock.spare > CANCEL_SECONDS):
                 self._report()
             if self._search.optimal and not self._repeatable:
                 self._search.halt[0] = 1
+
+    def _pause(self) -> float:
+        """Reports come often at first, and later take no more than a twentieth of the time."""
+        cost = self._search.clock.spare
+        return max(REPORT_SECONDS, 2 * cost, min(20 * cost, self._search.seconds / 4))
 
     def _report(self) -> None:
         search, best, started = self._search, best_of(self._islands), self._search.seconds
