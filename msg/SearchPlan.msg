@@ -12,6 +12,15 @@ float64 expected_time
 # The probability that the target is found by the end of the plan.
 float64 detection_probability
 
+# No plan from these cells, on this belief, has a lower expected_time.
+float64 lower_bound
+
+# 1 - lower_bound / expected_time: the most by which expected_time could be bettered, as a share.
+float64 gap
+
+# Whether it is proved that no plan is better, by the scenario's objective.
+bool optimal
+
 string solver
 uint64 iterations
 

@@ -12,6 +12,7 @@ from ..errors import InputError
 from .demo import demo
 from .evaluate import evaluate
 from .plan import plan
+from .simulate import simulate
 from .summary import printable
 
 INTERRUPTED = 130
@@ -34,7 +35,9 @@ class _Commands(click.Group):
             ctx.exit(INTERRUPTED)
 
 
-@click.group(cls=_Commands, commands=[plan, evaluate, demo], context_settings={"help_option_names": ["-h", "--help"]})
+@click.group(
+    cls=_Commands, commands=[plan, evaluate, simulate, demo], context_settings={"help_option_names": ["-h", "--help"]}
+)
 @click.version_option(__version__, prog_name="mts-aco")
 def main() -> None:
     """Plan where a fleet of UAVs should fly, so that a lost target is found soonest.

@@ -2,6 +2,7 @@
 
 import threading
 import time
+from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
@@ -26,49 +27,81 @@ def compile_notice() -> Iterator[None]:
         timer.cancel()
 
 
-class PlanProgress:
-    """A bar that fills towards the stop rule, with the best ET so far beside it."""
+class Bar(ABC):
+    """A progress bar for work on another thread."""
 
-    def __init__(self, stop: Stop) -> None:
-        self._stop = stop
-        self._started = time.perf_counter()
-        self._best: Result | None = None
+    title: str
 
-    def improve(self, result: Result) -> None:
-        self._best = result
+    @abstractmethod
+    def state(self) -> tuple[float, str] | None:
+        """The share done, and the words beside the bar. None while the work may yet refuse its settings."""
 
     @contextmanager
-    def shown(self) -> Iterator[Callable[[], None]]:
+    def shown(self, cancel: threading.Event) -> Iterator[Callable[[], None]]:
         """Show the bar, and yield what redraws it."""
-        columns = "Planning", BarColumn(), TimeElapsedColumn(), TextColumn("{task.description}")
+        columns = self.title, BarColumn(), TimeElapsedColumn(), TextColumn("{task.description}")
         bar = Progress(*columns, console=Console(stderr=True), auto_refresh=False, redirect_stdout=False)
         task = bar.add_task("", total=1.0)
 
         def redraw() -> None:
-            if self._best is not None:  # Until then, the solver may yet refuse its settings.
-                bar.update(task, completed=self._share_done(), description=_label(self._best))
+            if state := self.state():
+                bar.update(task, completed=min(state[0], 0.99), description=state[1])
                 bar.start()
                 bar.refresh()
 
         try:
             yield redraw
             redraw()
-            if not (self._stop.cancel and self._stop.cancel.is_set()):
+            if not cancel.is_set():
                 bar.update(task, completed=1.0)
         finally:
             if bar.live.is_started:
                 bar.stop()
 
-    def _share_done(self) -> float:
-        shares = [0.0]
+
+class PlanProgress(Bar):
+    """It fills towards the stop rule, with the best value of the objective beside it."""
+
+    title = "Planning"
+
+    def __init__(self, stop: Stop, objective: str) -> None:
+        self._stop, self._objective = stop, objective
+        self._started = time.perf_counter()
+        self._best: Result | None = None
+
+    def improve(self, result: Result) -> None:
+        self._best = result
+
+    def state(self) -> tuple[float, str] | None:
+        best = self._best
+        if best is None:
+            return None
+        scores = [f"ET {best.expected_time:.4f}", f"Pd {best.detection_probability:.4f}"]
+        if self._objective == "detection_probability":
+            scores.reverse()
+        return self._share_done(best), f"best {', '.join(scores)}"
+
+    def _share_done(self, best: Result) -> float:
+        shares, seconds = [0.0], time.perf_counter() - self._started
         if self._stop.seconds:
-            shares.append((time.perf_counter() - self._started) / self._stop.seconds)
-        if self._stop.iterations and self._best and self._best.seconds:
+            shares.append(seconds / self._stop.seconds)
+        if self._stop.iterations and best.seconds:
             # A solver reports only when it improves, so carry its pace on from the last report.
-            pace = self._best.iterations / self._best.seconds
-            shares.append(pace * (time.perf_counter() - self._started) / self._stop.iterations)
-        return min(max(shares), 0.99)
+            shares.append(best.iterations / best.seconds * seconds / self._stop.iterations)
+        return max(shares)
 
 
-def _label(best: Result) -> str:
-    return f"best ET {best.expected_time:.4f}, Pd {best.detection_probability:.4f}"
+class SimulationProgress(Bar):
+    """It fills as runs end."""
+
+    title = "Searching"
+
+    def __init__(self, runs: int) -> None:
+        self._runs = runs
+        self._state: tuple[float, str] | None = None
+
+    def note(self, step: int, ended: int) -> None:
+        self._state = ended / self._runs, f"step {step:,}, {ended:,} of {self._runs:,} runs"
+
+    def state(self) -> tuple[float, str] | None:
+        return self._state

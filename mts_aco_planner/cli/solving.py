@@ -5,7 +5,8 @@ import threading
 from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor, wait
 from contextlib import contextmanager
-from typing import Any
+from functools import partial
+from typing import Any, TypeVar
 
 import click
 
@@ -14,9 +15,11 @@ from ..model import Problem
 from ..solvers import Result, Stop, prepare, solve
 from ..solvers.registry import find_solver
 from ..solvers.stop import DEFAULT_SECONDS
-from .progress import PlanProgress, compile_notice
+from .progress import Bar, PlanProgress, compile_notice
 
 REDRAW_SECONDS = 0.1
+
+Outcome = TypeVar("Outcome")
 
 
 def solve_in_terminal(
@@ -32,22 +35,34 @@ def solve_in_terminal(
     if seconds is None and iterations is None:
         seconds = DEFAULT_SECONDS
     cancel = threading.Event()
-    with _blaming_options("time", "iterations", "solver", "seed", "threads", *parameters):
+    with blaming_options("time", "iterations", "solver", "seed", "threads", *parameters):
         stop = Stop(seconds, iterations, cancel)
         find_solver(solver, parameters)  # A typing error should not have to wait for the compiler.
-        with compile_notice(), _on_interrupt(signal.SIG_DFL):  # The compiler's callbacks swallow KeyboardInterrupt.
+        with compiling():
             prepare(solver)
-        progress = PlanProgress(stop)
+        progress = PlanProgress(stop, problem.objective)
         settings = {"stop": stop, "seed": seed, "threads": threads, "on_improvement": progress.improve, **parameters}
-        # The solver gets a thread of its own: Python hears Ctrl-C only on the main one, and not in compiled code.
-        with ThreadPoolExecutor(1) as pool, _interrupt_sets(cancel), progress.shown() as redraw:
-            solving = pool.submit(solve, problem, solver, **settings)
-            while wait([solving], REDRAW_SECONDS).not_done:
-                redraw()
-            result = solving.result()
+        result = run_interruptibly(partial(solve, problem, solver, **settings), cancel, progress)
     if cancel.is_set():
         click.echo("Interrupted: this is the best plan so far.", err=True)
     return result
+
+
+@contextmanager
+def compiling() -> Iterator[None]:
+    """Explain a long wait, and let Ctrl-C end the process at once: the compiler swallows KeyboardInterrupt."""
+    with compile_notice(), _on_interrupt(signal.SIG_DFL):
+        yield
+
+
+def run_interruptibly(work: Callable[[], Outcome], cancel: threading.Event, bar: Bar) -> Outcome:
+    """Show the bar while `work` runs. Ctrl-C sets `cancel`."""
+    # The work gets a thread of its own: Python hears Ctrl-C only on the main one, and not in compiled code.
+    with ThreadPoolExecutor(1) as pool, _interrupt_sets(cancel), bar.shown(cancel) as redraw:
+        working = pool.submit(work)
+        while wait([working], REDRAW_SECONDS).not_done:
+            redraw()
+        return working.result()
 
 
 @contextmanager
@@ -70,7 +85,7 @@ def _on_interrupt(handler: Callable[..., None] | signal.Handlers) -> Iterator[No
 
 
 @contextmanager
-def _blaming_options(*names: str) -> Iterator[None]:
+def blaming_options(*names: str) -> Iterator[None]:
     """Name a refused setting as it was typed: `--rho`, where the solver says `rho`."""
     try:
         yield

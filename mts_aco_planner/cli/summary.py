@@ -5,6 +5,8 @@ from __future__ import annotations
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
+    from ..mission.detections import Detections
+    from ..mission.trials import Trials
     from ..model import Cell, Problem, Score
     from ..solvers import Result
 
@@ -17,12 +19,35 @@ def plan_summary(problem: Problem, result: Result) -> str:
     effort = (
         f"{count(result.iterations, 'iteration')} and {count(result.evaluations, 'plan')} in {result.seconds:.2f} s"
     )
-    lines = [*_score_lines(problem, result), ("Solver", f"{result.solver}, seed {result.seed}: {effort}")]
+    lines = [
+        *_score_lines(problem, result),
+        ("Lower bound on ET", _proof(problem, result)),
+        ("Solver", f"{result.solver}, seed {result.seed}: {effort}"),
+    ]
     return _aligned(lines + [(f"Path of {name}", _route(cells)) for name, cells in result.paths.items()])
 
 
 def score_summary(problem: Problem, score: Score) -> str:
     return _aligned(_score_lines(problem, score))
+
+
+def simulation_summary(trials: Trials, detections: Detections) -> str:
+    problem, median = trials.problem, detections.median
+    budget = [f"{trials.seconds:g} s"] if trials.seconds else []
+    budget += [count(trials.iterations, "iteration")] if trials.iterations else []
+    replanning = f"a plan of {' or '.join(budget)} every {count(trials.replan_every, 'step')}"
+    lines = [
+        _scenario_line(problem),
+        ("Solver", f"{trials.solver}, seed {trials.seed}: {replanning}"),
+        ("Found", _found(detections)),
+        ("Mean time to detection", ("more than " if detections.cut_off else "") + _duration(problem, detections.mean)),
+        ("95 % confidence interval", _interval(detections)),
+        ("Median", "unknown: half or more were cut off" if median is None else _duration(problem, median)),
+    ]
+    if detections.cut_off:
+        cure = "the mean and its interval count them as found there. Raise --max-steps"
+        lines.append(("Cut off", f"{count(detections.cut_off, 'run')} at step {detections.steps:,}; {cure}"))
+    return _aligned(lines)
 
 
 def count(number: int, noun: str) -> str:
@@ -34,15 +59,43 @@ def printable(text: str) -> str:
     return "".join(character if character.isprintable() else ascii(character)[1:-1] for character in text)
 
 
-def _score_lines(problem: Problem, score: Score | Result) -> Lines:
+def _proof(problem: Problem, result: Result) -> str:
+    bound = f"{result.lower_bound:.4f} steps, a gap of {100 * result.gap:.2f} %"
+    if not result.optimal:
+        return bound
+    return f"{bound}; this plan's {'ET' if problem.objective == 'expected_time' else 'Pd'} is proved optimal"
+
+
+def _found(detections: Detections) -> str:
+    tenths = 1000 * detections.found // detections.runs  # Rounded down, so that 100 % means all.
+    return f"{detections.found:,} of {count(detections.runs, 'target')} ({tenths / 10:g} %)"
+
+
+def _interval(detections: Detections) -> str:
+    if detections.interval is None:
+        return "none for one run"
+    (low, high), searches = detections.interval, len(detections.searches)
+    scope = "for this one flown search" if searches == 1 else f"over {searches:,} searches"
+    return f"{low:,.1f} to {high:,.1f} steps, {scope}"
+
+
+def _duration(problem: Problem, steps: float) -> str:
+    return f"{steps:,.1f} steps ({steps * problem.step_seconds:,.0f} s)"
+
+
+def _scenario_line(problem: Problem) -> tuple[str, str]:
     size = [
         f"{problem.grid.width} x {problem.grid.height} cells",
         count(len(problem.uavs), "UAV"),
         count(problem.horizon, "step"),
         "static target" if problem.motion is None else "moving target",
     ]
+    return "Scenario", f"{problem.name}: {', '.join(size)}"
+
+
+def _score_lines(problem: Problem, score: Score | Result) -> Lines:
     return [
-        ("Scenario", f"{problem.name}: {', '.join(size)}"),
+        _scenario_line(problem),
         ("Expected time (ET)", f"{score.expected_time:.4f} steps ({score.expected_time * problem.step_seconds:.1f} s)"),
         ("Detection probability (Pd)", f"{score.detection_probability:.4f}"),
     ]

@@ -9,9 +9,9 @@ from concurrent.futures import Future
 from functools import partial
 from typing import Any
 
-from mts_aco_planner.mission.replanning import Job, Plan, Replanner
+from mts_aco_planner.mission.replanning import Job, Plan, Replanner, prepare_jobs
 from mts_aco_planner.mission.worker import Worker
-from mts_aco_planner.solvers import Result, prepare
+from mts_aco_planner.solvers import Result
 
 RETRY_SECONDS = 1.0  # after a solver has failed
 CLOSE_SECONDS = 2.0  # for a cancelled solver to return
@@ -46,8 +46,8 @@ class Pace:
 class BackgroundPlanner:
     """Drives a Replanner without ever blocking. `wake` is called from the worker when there is something to collect."""
 
-    def __init__(self, wake: Callable[[], None]) -> None:
-        self.replanner = Replanner()
+    def __init__(self, wake: Callable[[], None], clock: Callable[[], float]) -> None:
+        self.replanner = Replanner(clock)
         self.worker = Worker(wake)
         self._pace = Pace()
         self._flying = False
@@ -68,7 +68,7 @@ class BackgroundPlanner:
     def configure(self, solver: str, seconds: float, **options: Any) -> None:
         """Choose the solver, which is compiled at once, and the options of `solve`. This cancels a running job."""
         if solver != self._solver:
-            self._prepared = self.worker.submit(partial(prepare, solver))  # `solve` meets any failure again
+            self._prepared = self.worker.submit(partial(prepare_jobs, solver))  # `solve` meets any failure again
         self._solver, self._seconds, self._options = solver, seconds, options
         self.replanner.cancel()
 

@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+import threading
 from collections.abc import Iterator
+from dataclasses import replace
 from typing import Any
 
 from mts_aco_planner.mission.replanning import Replanner
@@ -10,20 +12,37 @@ from mts_aco_planner.mission.world import Snapshot, World
 from mts_aco_planner.model import Problem
 
 
-def search(
-    problem: Problem, solver: str = "auto", *, seed: int = 0, max_steps: int = 0, **options: Any
-) -> Iterator[Snapshot]:
-    """Yield step 0 and each step after it, until the target is found or `max_steps` are flown (0: no limit).
+def search(problem: Problem, solver: str = "auto", *, seed: int = 0, **options: Any) -> Iterator[Snapshot]:
+    """Yield step 0 and each step after it, of a search for one target. `options` go to `fly`."""
+    world = World(problem, seed)
+    yield world.snapshot()
+    for _ in fly(world, solver, seed=seed, **options):
+        yield world.snapshot()
+
+
+def fly(
+    world: World,
+    solver: str = "auto",
+    *,
+    seed: int = 0,
+    max_steps: int = 0,
+    replan_every: int = 1,
+    cancel: threading.Event | None = None,
+    **options: Any,
+) -> Iterator[int]:
+    """Yield each step's number, until all targets are found, `max_steps` are flown (0: no limit) or `cancel` is set.
 
     `options` go to `Job.solve`. The world waits for each plan, so with `iterations` a seed gives one search.
     """
-    world, replanner = World(problem, seed), Replanner()
-    yield world.snapshot()
-    while world.found_by is None and not 0 < max_steps <= world.step:
-        replanner.update(world.known())
-        if replanner.due():
+    problem, cancel = world.problem, cancel or threading.Event()
+    replanner = Replanner(clock=lambda: world.step * problem.step_seconds)
+    while world.found_by is None and not 0 < max_steps <= world.step and not cancel.is_set():
+        if world.step % min(replan_every, problem.horizon) == 0:
+            replanner.update(world.known())
             job = replanner.begin()
-            if plan := replanner.finish(job, job.solve(solver, seed=seed + world.step, **options)):
+            result = replace(job, cancel=cancel).solve(solver, seed=seed + world.step, **options)
+            if plan := replanner.finish(job, result):
                 world.follow(plan.paths)
         world.advance()
-        yield world.snapshot()
+        replanner.locate(world.cells)
+        yield world.step

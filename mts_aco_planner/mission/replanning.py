@@ -1,4 +1,4 @@
-"""When to plan again, and from where. No ROS, no clock and no threads: the caller brings those.
+"""When to plan again, and from where. No ROS and no threads, and the caller brings the clock.
 
     replanner.update(problem)                     # the belief and the UAVs' cells, as they are now
     if replanner.due():
@@ -11,15 +11,18 @@ The fleet may fly on, and `update` may be called, between `begin` and `finish`.
 from __future__ import annotations
 
 import threading
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
 
-from mts_aco_planner.mission.routes import Route, forecast, placed, repair
-from mts_aco_planner.model import Cell, Paths, Problem, evaluate
-from mts_aco_planner.solvers import Result, Stop, solve
+from mts_aco_planner.mission.choice import choose, rescored, with_paths
+from mts_aco_planner.mission.routes import Route, forecast, is_same, placed, repair
+from mts_aco_planner.model import Cell, Grid, Paths, Problem, Uav
+from mts_aco_planner.solvers import Result, Stop, prepare, solve
+from mts_aco_planner.solvers.board import make_board
+from mts_aco_planner.solvers.bounds import quick_gain
 
 RESERVE = 0.25  # of the horizon: a path with no more left than this is near its end
 
@@ -36,28 +39,46 @@ class Job:
     def solve(
         self, solver: str = "auto", *, seconds: float | None = None, iterations: int | None = None, **options: Any
     ) -> Result:
-        """Plan from where the UAVs will be. `options` go to `solvers.solve`."""
+        """The plan to fly from where the UAVs will be. `options` go to `solvers.solve`."""
         stop = Stop(seconds=seconds, iterations=iterations, cancel=self.cancel)
-        return solve(forecast(self.problem, self.committed), solver, stop=stop, warm_start=self.warm_start, **options)
+        problem = forecast(self.problem, self.committed)
+        solved = solve(problem, solver, stop=stop, warm_start=self.warm_start, **options)
+        return solved if self.cancel.is_set() else choose(problem, solved, self.warm_start)
+
+    def is_for(self, problem: Problem) -> bool:
+        """Whether this is the very problem that the solver is given."""
+        return all(len(path) == 1 for path in self.committed.values()) and is_same(self.problem, problem)
 
 
 @dataclass(frozen=True, eq=False)
 class Plan:
-    """Legal paths from the cells that the UAVs are in now, and the solver's result that they were made from."""
+    """Legal paths from the cells that the UAVs are in now, and the job and result that they were made from."""
 
     problem: Problem
     paths: Paths
+    job: Job
     result: Result
 
     def scored(self) -> Result:
-        """The result with these paths, and with their own ET and Pd."""
-        score = evaluate(self.problem, self.paths)
-        return replace(
-            self.result,
-            paths=self.paths,
-            expected_time=score.expected_time,
-            detection_probability=score.detection_probability,
-        )
+        """The result with these paths, and with a score and a bound that hold for this problem."""
+        if self.job.is_for(self.problem):
+            return with_paths(self.problem, self.result, self.paths)
+        result = rescored(self.problem, self.result, self.paths)
+        return replace(result, lower_bound=min(_quick_bound(self.problem), result.expected_time))
+
+
+def _quick_bound(problem: Problem) -> float:
+    """No plan has a lower ET, whatever the problem's objective."""
+    board = make_board(replace(problem, objective="expected_time"))
+    return max(problem.horizon - float(quick_gain(board, board.value)), 0.0)
+
+
+def prepare_jobs(solver: str) -> None:
+    """Compile, or load from the disk cache, all that a job and its plan's score need."""
+    prepare(solver)
+    problem = Problem(Grid(4, 1), np.eye(1, 4, 3), [Uav("a", (0, 0))], 1)
+    choose(problem, solve(problem, solver, stop=Stop(iterations=1)), None)
+    _quick_bound(problem)
 
 
 class Replanner:
@@ -65,9 +86,11 @@ class Replanner:
 
     A belief may change faster than plans are made, so a new one lets the running job finish, and is planned for next.
     Only what makes a job useless cancels it: another grid or fleet, or a call of `cancel`.
+    `clock` gives the fleet's time in seconds, by which hovers are counted.
     """
 
-    def __init__(self) -> None:
+    def __init__(self, clock: Callable[[], float] = lambda: 0.0) -> None:
+        self._clock = clock
         self.steps_flown = 0  # by the fleet along its paths, over all plans
         self._problem: Problem | None = None
         self._cells: dict[str, Cell] = {}
@@ -91,7 +114,8 @@ class Replanner:
         """Take new cells for the same fleet and belief. This is cheap on any grid."""
         self._cells = dict(cells)
         self._routes = {name: route for name, route in self._routes.items() if name in cells}
-        self.steps_flown += max((route.advance(cells[name]) for name, route in self._routes.items()), default=0)
+        now = self._now()
+        self.steps_flown += max((route.advance(cells[name], now) for name, route in self._routes.items()), default=0)
 
     def request(self) -> None:
         """Plan again, after the running job if there is one."""
@@ -142,13 +166,18 @@ class Replanner:
         paths = repair(problem, intended, flown)
         if any(self._surprised(name, job.committed[name], intended[name]) for name in paths):
             self.request()
-        self._routes = {name: Route(path) for name, path in paths.items()}
-        return Plan(problem, paths, result)
+        since = {name: route.since for name, route in self._routes.items()}  # a new plan does not begin a hover anew
+        self._routes = {name: Route(path, since.get(name, self._now())) for name, path in paths.items()}
+        return Plan(problem, paths, job, result)
 
     def _surprised(self, name: str, committed: list[Cell], intended: list[Cell]) -> bool:
         """Whether a UAV left its new path, or stood still when it was expected to fly: its plan can be bettered."""
         cell = self._cells[name]
-        return cell not in intended or (cell == committed[0] and len(committed) > 2)
+        return cell not in intended or (cell == committed[0] and cell not in committed[-2:])
+
+    def _now(self) -> float:
+        """The time in steps."""
+        return self._clock() / self._problem.step_seconds if self._problem else 0.0
 
     def _present(self) -> Problem:
         if self._problem is None:

@@ -4,42 +4,51 @@ from __future__ import annotations
 
 import math
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, fields, replace
 
+import numpy as np
+
+from mts_aco_planner.mission.joining import join
 from mts_aco_planner.model import BayesFilter, Cell, Paths, Problem
 
-SLIP_COST = 0.5  # of joining a path one step off its schedule, where a step of detour costs 1
+EARLY = 0.1  # of a step: how much sooner a hover counts as over, since an arrival is always seen a little late
 
 
 @dataclass
 class Route:
-    """A path that was sent, and how many of its steps the UAV has flown."""
+    """A path that was sent, and how many of its steps the UAV has flown. Times are in steps."""
 
     path: list[Cell]
+    since: float  # when the UAV's present step began
     flown: int = 0
 
     @property
     def steps_left(self) -> int:
         return len(self.path) - 1 - self.flown
 
-    def advance(self, cell: Cell) -> int:
+    def advance(self, cell: Cell, now: float) -> int:
         """Note that the UAV is in `cell`, and return how many steps that took it along."""
-        if cell not in self.path[self.flown :]:
-            return 0
-        before, self.flown = self.flown, self.path.index(cell, self.flown)
+        before = self.flown
+        if cell == self.path[self.flown]:
+            self._hover(now)
+        elif cell in self.path[self.flown :]:
+            self.flown, self.since = self.path.index(cell, self.flown), now
         return self.flown - before
+
+    def _hover(self, now: float) -> None:
+        """A hover changes no cell, so only the clock tells that it has been flown."""
+        waited = math.floor(now - self.since + EARLY)
+        self.since += waited
+        while waited > 0 and self.steps_left and self.path[self.flown + 1] == self.path[self.flown]:
+            self.flown, waited = self.flown + 1, waited - 1
 
     def is_left(self, cell: Cell) -> bool:
         """Whether the UAV has strayed. A cell beside the path does not count: a diagonal leg clips two."""
-        return steps_between(cell, self.path[self.flown]) > 1
+        x, y = self.path[self.flown]
+        return max(abs(cell[0] - x), abs(cell[1] - y)) > 1
 
     def rest_from(self, problem: Problem, cell: Cell) -> list[Cell]:
         return join(problem, cell, self.path[self.flown :], 0)
-
-
-def steps_between(start: Cell, end: Cell) -> int:
-    """With nothing in the way."""
-    return max(abs(start[0] - end[0]), abs(start[1] - end[1]))
 
 
 def placed(problem: Problem, cells: Mapping[str, Cell]) -> Problem:
@@ -47,6 +56,13 @@ def placed(problem: Problem, cells: Mapping[str, Cell]) -> Problem:
     if all(uav.cell == cells[uav.name] for uav in problem.uavs):
         return problem
     return replace(problem, uavs=[replace(uav, cell=cells[uav.name]) for uav in problem.uavs])
+
+
+def is_same(one: Problem, other: Problem) -> bool:
+    terms = (term.name for term in fields(one) if term.name != "belief")
+    return all(getattr(one, term) == getattr(other, term) for term in terms) and np.array_equal(
+        one.belief, other.belief
+    )
 
 
 def forecast(problem: Problem, committed: Paths) -> Problem:
@@ -76,33 +92,6 @@ def repair(problem: Problem, intended: Paths, flown: Mapping[str, int]) -> Paths
     for path in paths.values():
         _extend(problem, path, visited)
     return paths
-
-
-def join(problem: Problem, cell: Cell, path: list[Cell], flown: int) -> list[Cell]:
-    """A legal way from `cell` onto `path`, and along it. It ends early where either is blocked."""
-
-    def cost(step: int) -> float:
-        detour = steps_between(cell, path[step])
-        return detour + SLIP_COST * abs(step - flown - detour)
-
-    meeting = min(range(len(path)), key=cost)
-    way = _approach(problem, cell, path[meeting])
-    if way[-1] == path[meeting]:
-        for following in path[meeting + 1 :]:
-            if not problem.can_move(way[-1], following):
-                break
-            way.append(following)
-    return way
-
-
-def _approach(problem: Problem, start: Cell, goal: Cell) -> list[Cell]:
-    way = [start]
-    while way[-1] != goal and len(way) <= problem.horizon:
-        nearest = min(problem.neighbours(way[-1]), key=lambda cell: math.dist(cell, goal))
-        if math.dist(nearest, goal) >= math.dist(way[-1], goal):
-            break
-        way.append(nearest)
-    return way
 
 
 def _extend(problem: Problem, path: list[Cell], visited: set[Cell]) -> None:

@@ -7,6 +7,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from mts_aco_planner.mission.targets import Targets
 from mts_aco_planner.mission.vehicle import Vehicle
 from mts_aco_planner.model import BayesFilter, Cell, Paths, Problem
 from mts_aco_planner.model.checks import whole
@@ -24,34 +25,20 @@ class Snapshot:
     found_by: str | None = None
 
 
-class Target:
-    """Drawn from the prior, and moved by the motion model."""
-
-    def __init__(self, problem: Problem, random: np.random.Generator) -> None:
-        self._problem, self._random = problem, random
-        self.index = int(random.choice(problem.grid.cells, p=problem.belief.ravel()))  # into a flat raster
-
-    @property
-    def cell(self) -> Cell:
-        return self._problem.grid.cell(self.index)
-
-    def move(self, step: int) -> None:
-        transition = self._problem.transition(step)
-        if transition is not None:
-            row = slice(*transition.indptr[self.index : self.index + 2])
-            self.index = int(self._random.choice(transition.indices[row], p=transition.data[row]))
-
-
 class World:
-    """One search. A seed fixes the target's whole track wherever the fleet flies, so planners can be compared on it."""
+    """One search. A seed fixes a lone target's whole track wherever the fleet flies, so planners can be compared on it.
 
-    def __init__(self, problem: Problem, seed: int = 0) -> None:
+    With more `targets`, each stands for a run of its own: the fleet learns of no find before the last.
+    """
+
+    def __init__(self, problem: Problem, seed: int = 0, targets: int = 1) -> None:
         for_target, for_looks = np.random.SeedSequence(whole(seed, "seed", 0)).spawn(2)
         self.problem = problem
-        self.target = Target(problem, np.random.default_rng(for_target))
+        self.target = Targets(problem, targets, np.random.default_rng(for_target))
         self.vehicles = {uav.name: Vehicle(problem, uav.cell) for uav in problem.uavs}
         self.filter = BayesFilter(problem)
-        self.found_by: str | None = None
+        self.found_at: list[int] = []  # the step of each find
+        self.found_by: str | None = None  # who found the last target
         self._luck = np.random.default_rng(for_looks)
 
     @property
@@ -73,11 +60,14 @@ class World:
         for vehicle in self.vehicles.values():
             vehicle.advance()
         looks = list(enumerate(self.cells.values()))
-        finders = [uav for uav, cell in looks if self._detects(uav, cell)]
-        if finders:
-            self.found_by = self.problem.names[finders[0]]
-        else:
-            self.filter.update(looks)
+        for uav, cell in looks:
+            found = self.target.detected(uav, cell, self._luck)
+            self.found_at += [self.step] * int(found.sum())
+            if found.all():
+                self.found_by = self.problem.names[uav]
+                return
+            self.target.remove(found)
+        self.filter.update(looks)
 
     def known(self) -> Problem:
         """What is left to solve, as far as the fleet can know: the belief and its own cells."""
@@ -88,7 +78,3 @@ class World:
         routes = {name: list(vehicle.route) for name, vehicle in self.vehicles.items()}
         searched = max(1 - self.filter.unfound, 0.0)
         return Snapshot(self.step, self.cells, routes, self.target.cell, searched, self.found_by)
-
-    def _detects(self, uav: int, cell: Cell) -> bool:
-        seen, chance = self.problem.footprint(uav, cell)
-        return self._luck.random() < chance and self.target.index in seen

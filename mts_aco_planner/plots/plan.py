@@ -32,7 +32,10 @@ MAP_INCHES = 6.4
 
 def plot_plan(problem: Problem, paths: Routes, file: Path) -> None:
     """Save the picture in the format of the file's suffix."""
-    figure = plan_figure(problem, paths)
+    save_figure(plan_figure(problem, paths), file)
+
+
+def save_figure(figure: Figure, file: Path) -> None:
     with whole_file(file) as draft, warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing")  # A box in place of a letter speaks for itself.
         figure.savefig(draft, dpi=150, bbox_inches="tight", pad_inches=0.25)

@@ -31,6 +31,7 @@ if TYPE_CHECKING:
     from mts_aco_planner.solvers import Result
 
 TICK = 0.02  # wall seconds between looks at the fleet
+REPORTED = "solver", "expected_time", "detection_probability", "lower_bound", "gap", "optimal", "iterations", "seconds"
 
 
 class PlannerNode(Node):
@@ -52,7 +53,7 @@ class PlannerNode(Node):
         self._paths = FleetPaths(self)
         self._plan_publisher = PlanPublisher(self)
         self._find = Find()
-        self._planner = BackgroundPlanner(wake=self.create_guard_condition(self._tick).trigger)
+        self._planner = BackgroundPlanner(wake=self.create_guard_condition(self._tick).trigger, clock=self._now)
         self._configure(parameters.values)
 
         BeliefSubscription(self, self._diagnostics, self._on_belief)
@@ -148,20 +149,20 @@ class PlannerNode(Node):
             waypoints = [(*problem.grid.centre(cell), self._settings.altitude) for cell in path]
             sent[name] = self._paths.send(name, waypoints, self._frame_id, now, problem.step_seconds)
         self._paths_end = now + problem.horizon * problem.step_seconds
-        self._plans_sent, self._last_result = self._plans_sent + 1, plan.result
+        self._plans_sent += 1
         self._diagnostics.clear("solver")
-        if self._plan_publisher.available:
-            self._publish_score()
-            self._scoring = to_header(self._frame_id, now), sent, self._planner.worker.submit(plan.scored)
+        self._publish_score()
+        self._scoring = to_header(self._frame_id, now), sent, self._planner.worker.submit(plan.scored)
 
     def _publish_score(self) -> None:
-        """`plan` follows the paths, since a repaired plan has to be scored again."""
+        """`plan` and the diagnostics follow the paths, since a repaired plan has to be scored and bounded again."""
         if self._scoring and self._scoring[2].done():
             (header, paths, scored), self._scoring = self._scoring, None
             if error := scored.exception():
                 self._diagnostics.error("solver", f"the plan could not be scored: {error}")
             else:
-                self._plan_publisher.publish(header, paths, scored.result())
+                self._last_result = scored.result()
+                self._plan_publisher.publish(header, paths, self._last_result)
 
     def _hold(self, names: Sequence[str]) -> None:
         now = self._now()
@@ -171,7 +172,7 @@ class PlannerNode(Node):
     def _report(self) -> tuple[str, dict[str, object]]:
         values: dict[str, object] = {"plans": self._plans_sent, "flying": ", ".join(sorted(self._paths.flying))}
         if self._last_result:
-            for key in ("solver", "expected_time", "detection_probability", "iterations", "seconds"):
+            for key in REPORTED:
                 values[key] = getattr(self._last_result, key)
         if self._planner.compiling:
             return "compiling the solver", values

@@ -78,10 +78,6 @@ class PlanPublisher:
     def __init__(self, node: Node) -> None:
         self._publisher = node.create_publisher(SearchPlan, "plan", LATCHED) if AVAILABLE else None
 
-    @property
-    def available(self) -> bool:
-        return self._publisher is not None
-
     def publish(self, header: Header, paths: Mapping[str, Path], result: Result | None = None) -> None:
         """Without a result, the plan is a hold."""
         if self._publisher is None:
@@ -90,6 +86,8 @@ class PlanPublisher:
         if result:
             plan.expected_time = float(result.expected_time)
             plan.detection_probability = float(result.detection_probability)
+            plan.lower_bound, plan.gap = float(result.lower_bound), float(result.gap)
+            plan.optimal = bool(result.optimal)
             plan.solver = result.solver
             plan.iterations, plan.evaluations = int(result.iterations), int(result.evaluations)
             plan.seconds = float(result.seconds)

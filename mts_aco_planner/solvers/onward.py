@@ -22,6 +22,9 @@ from .trail import END, FIRST, Trail, clear, look, make_trail, predict
 IDLE = 0.25
 """A stretch is idle if it finds less than this share of what the best area promises."""
 
+SHARED = 0.5
+"""The share of an area's promise that is left for the next UAV, once one is on its way there."""
+
 MAX_BLOCKS = 64
 """The smallest areas are blocks of cells, at most this many to a side of the map."""
 
@@ -49,13 +52,15 @@ def turn_onward(problem: Problem, board: Board, trail: Trail, plan: Ints, sacrif
     areas = _survey(_mass_left(problem, board, trail))
     turned, kept = plan.copy(), np.full(len(plan), board.horizon)
     for uav in range(len(plan)):
-        rate = _best_area(problem, areas, problem.uavs[uav].cell)[0] * board.chance[uav]
+        rate = _rates(problem, areas, problem.uavs[uav].cell).max() * board.chance[uav]
         shortfall = _after_each_step(IDLE * rate - found[uav])
         loss = _after_each_step(found[uav] * board.value[:-1])
         cut = int(np.argmax(np.where(loss <= sacrifice, shortfall, 0)))
         if shortfall[cut] > 0 and loss[cut] <= sacrifice:
             sacrifice -= loss[cut]
-            way = _way_onward(problem, areas, plan[uav, cut], board.horizon - cut)
+            y, x = divmod(int(plan[uav, cut]), board.width)
+            start = x + problem.window.x, y + problem.window.y
+            way = _way_onward(problem, start, _claim(problem, areas, start), board.horizon - cut)
             kept[uav] = cut + len(way)
             turned[uav, cut + 1 : kept[uav] + 1] = way
     if (kept < board.horizon).any():
@@ -115,21 +120,26 @@ def _blocks(raster: np.ndarray, side: int) -> np.ndarray:
     return padded.reshape(rows, side, columns, side).swapaxes(1, 2).reshape(rows, columns, -1)
 
 
-def _best_area(problem: Problem, areas: Areas, cell: Cell) -> tuple[float, Cell]:
-    """The best rate that an area promises from `cell`, and the cell to make for."""
+def _rates(problem: Problem, areas: Areas, cell: Cell) -> Floats:
+    """What each area promises from `cell`."""
     dx, dy = np.abs(areas.x - cell[0]), np.abs(areas.y - cell[1])
-    rates = areas.mass / ((np.maximum(dx, dy) if problem.moves == 8 else dx + dy) + areas.cells)
-    best = int(np.argmax(rates))
-    return float(rates[best]), (int(areas.x[best]), int(areas.y[best]))
+    return areas.mass / ((np.maximum(dx, dy) if problem.moves == 8 else dx + dy) + areas.cells)
 
 
-def _way_onward(problem: Problem, areas: Areas, start: int, steps: int) -> list[int]:
-    """Up to `steps` cells of the board, on the way from `start` to the best area."""
+def _claim(problem: Problem, areas: Areas, cell: Cell) -> Cell:
+    """The likeliest cell of the best area. The areas around it then promise less, so that a fleet spreads out."""
+    best = np.argmax(_rates(problem, areas, cell))
+    x, y = int(areas.x[best]), int(areas.y[best])
+    areas.mass[np.hypot(areas.x - x, areas.y - y) <= np.sqrt(areas.cells[best])] *= SHARED
+    return x, y
+
+
+def _way_onward(problem: Problem, start: Cell, goal: Cell, steps: int) -> list[int]:
+    """Up to `steps` cells of the board, on the way from `start` to `goal`."""
     window = problem.window
     way: list[int] = []
-    x, y = int(start) % window.width + window.x, int(start) // window.width + window.y
-    _, (goal_x, goal_y) = _best_area(problem, areas, (x, y))
-    while (x, y) != (goal_x, goal_y) and len(way) < steps:
+    (x, y), (goal_x, goal_y) = start, goal
+    while (x, y) != goal and len(way) < steps:
         dx, dy = goal_x - x, goal_y - y
         if problem.moves == 4 or 2 * min(abs(dx), abs(dy)) < max(abs(dx), abs(dy)):
             dx, dy = (dx, 0) if abs(dx) > abs(dy) else (0, dy)

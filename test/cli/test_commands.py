@@ -30,7 +30,7 @@ def test_version():
     assert __version__ in run("--version").stdout
 
 
-@pytest.mark.parametrize("command", [[], ["plan"], ["evaluate"]])
+@pytest.mark.parametrize("command", [[], ["plan"], ["evaluate"], ["simulate"]])
 def test_help_imports_nothing_heavy(command):
     done = subprocess.run(
         [sys.executable, "-X", "importtime", *COMMAND[1:], *command, "--help"],
@@ -49,12 +49,21 @@ def test_a_plan_is_alone_on_stdout_and_evaluate_agrees(tmp_path):
     assert (plan["format"], plan["solver"], plan["seed"]) == (1, "auto", 0)
     assert (plan["expected_time"], plan["detection_probability"]) == pytest.approx((2, 0.7))
     assert min(plan["iterations"], plan["evaluations"], plan["seconds"]) > 0
+    assert 0 < plan["lower_bound"] <= plan["expected_time"]
+    assert plan["gap"] == pytest.approx(1 - plan["lower_bound"] / 2)
+    assert plan["optimal"] == (plan["gap"] < 1e-9)
     assert "best ET 2.0000" in done.stderr
     assert (tmp_path / "plan.png").read_bytes().startswith(b"\x89PNG")
 
     (tmp_path / "plan.json").write_text(done.stdout, encoding="utf-16")  # As PowerShell's > saves it.
     score = json.loads(run("evaluate", "worked_example", tmp_path / "plan.json", "--json").stdout)
     assert score == pytest.approx({"format": 1, "expected_time": 2, "detection_probability": 0.7})
+
+
+def test_the_bar_shows_the_objective_and_the_summary_the_bound():
+    done = run("plan", "eagle_near", "--iterations", 2)
+    assert "best Pd 0.8" in done.stderr
+    assert "Lower bound on ET" in done.stdout
 
 
 def test_options_reach_the_solver():

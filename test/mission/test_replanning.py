@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 from mts_aco_planner.mission.background import Pace
+from mts_aco_planner.mission.choice import choose
 from mts_aco_planner.mission.replanning import Replanner
 from mts_aco_planner.mission.routes import forecast, placed, repair
 from mts_aco_planner.model import Grid, KernelMotion, Problem, Uav, check_paths, evaluate
@@ -95,16 +96,72 @@ def test_the_forecast_moves_the_target_and_counts_the_looks_on_the_way():
 
 @pytest.mark.parametrize("seed", range(40))
 def test_a_repaired_plan_is_legal_from_anywhere(seed):
+    field = replace(PROBLEM, moves=(4, 8)[seed % 2], hover=seed % 4 < 2)
     random = np.random.default_rng(seed)
     here, start = ((int(random.integers(20)), int(random.integers(9))) for _ in range(2))
     intended = [start]
     for _ in range(random.integers(14)):
-        options = PROBLEM.neighbours(intended[-1])
+        options = field.neighbours(intended[-1])
         intended.append(options[random.integers(len(options))])
-    problem = placed(PROBLEM, {"a": here})
+    problem = placed(field, {"a": here})
     paths = repair(problem, {"a": intended}, {"a": int(random.integers(5))})
     check_paths(problem, paths)
     assert (paths["a"][0], len(paths["a"])) == (here, 9)
+
+
+def test_hovers_are_counted_by_the_clock_however_often_plans_come():
+    problem, now = replace(PROBLEM, hover=True, step_time=4.0), [100.0]
+    replanner = Replanner(lambda: now[0])
+    replanner.update(problem)
+    rest = [(0, 4)] * 3 + EAST[:6]
+    job = replanner.begin()
+    for _ in range(9):
+        replanner.finish(job, result_of(rest))
+        now[0] += 1
+        replanner.locate({"a": (0, 4)})
+        job = replanner.begin()
+        rest = job.warm_start["a"]
+    assert (rest[:3], replanner.steps_flown) == ([(0, 4), (0, 4), (1, 4)], 2)
+
+
+def test_a_uav_that_hovers_as_planned_is_no_surprise():
+    replanner = Replanner()
+    replanner.update(replace(PROBLEM, hover=True))
+    replanner.finish(replanner.begin(), result_of([(0, 4)] * 4 + EAST[:5]))
+    replanner.finish(replanner.begin(lead=3), result_of(EAST))
+    assert not replanner.due()
+
+
+@pytest.mark.parametrize(("weight", "kept"), [(1.0, True), (1.005, True), (1.5, False)])
+def test_the_last_plan_is_kept_unless_the_new_one_is_clearly_better(weight, kept):
+    belief = np.ones((9, 20))
+    belief[5] = weight
+    problem, other = replace(PROBLEM, belief=belief), {"a": [(0, 4), *((x, 5) for x in range(8))]}
+    score = evaluate(problem, other)
+    solved = Result(other, score.expected_time, score.detection_probability, "given", 0, 1, 1, 0.0, 7.0, True)
+    chosen = choose(problem, solved, {"a": EAST})
+    assert chosen.paths == ({"a": EAST} if kept else other)
+    assert chosen.expected_time == evaluate(problem, chosen.paths).expected_time
+    assert (chosen.lower_bound, chosen.optimal) == (7.0, weight != 1.005)
+
+
+@pytest.mark.parametrize("objective", ["expected_time", "detection_probability"])
+@pytest.mark.parametrize("change", ["none", "belief", "cell", "lead"])
+def test_a_proof_is_published_only_for_the_problem_that_it_is_of(change, objective):
+    belief = np.zeros((9, 20))
+    belief[4, 8] = 1
+    problem, replanner = replace(PROBLEM, belief=belief, objective=objective), Replanner()
+    replanner.update(problem)
+    replanner.finish(replanner.begin(), result_of(EAST))
+    job = replanner.begin(lead=2 if change == "lead" else 0)
+    proved = replace(job.solve(iterations=1), lower_bound=5.0 if change == "lead" else 7.0, optimal=True)
+    if change == "belief":
+        replanner.update(replace(problem, belief=np.roll(belief, -5, axis=1)))
+    if change == "cell":
+        replanner.locate({"a": (4, 4)})
+    scored = replanner.finish(job, proved).scored()
+    assert scored.lower_bound == pytest.approx({"none": 7, "belief": 2, "cell": 3, "lead": 7}[change])
+    assert scored.optimal == (change == "none")
 
 
 def test_the_pace_follows_a_fleet_that_flies_and_then_stops():

@@ -51,4 +51,6 @@ def test_the_planner_scores_its_plan_on_the_unrounded_belief(graph):
     assert cells[3] == (3, 1)
     assert plan.expected_time == pytest.approx(score.expected_time, rel=1e-5)
     assert plan.detection_probability == pytest.approx(score.detection_probability, rel=1e-5)
+    assert plan.lower_bound == pytest.approx(plan.expected_time * (1 - plan.gap))
+    assert 0 < plan.lower_bound <= plan.expected_time
     assert graph.until(lambda: plan.paths[0] in paths)

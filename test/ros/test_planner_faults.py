@@ -172,7 +172,7 @@ def test_an_empty_list_keeps_its_type_and_every_parameter_is_described(graph):
 @pytest.mark.parametrize("how", [signal.SIGINT, signal.SIGTERM])
 def test_a_signal_in_mid_plan_ends_the_node_quietly(graph, how):
     Vehicle(graph)
-    planner, _ = start_search(graph, planning_time=600)
+    planner, _ = start_search(graph, planning_time=600, solver="aco-node-h")
     planning(graph)
     assert planner.stop(how) == 0
     assert "Traceback" not in planner.output

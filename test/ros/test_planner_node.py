@@ -55,7 +55,7 @@ def test_beliefs_that_come_faster_than_plans_do_not_starve_planning(graph):
 
 def test_a_path_starts_where_its_uav_went_during_planning(graph):
     uav = Vehicle(graph)
-    start_search(graph, planning_time=2)
+    start_search(graph, planning_time=2, solver="aco-node-h")
     graph.until(lambda: graph.statuses and values(graph.statuses[-1])["state"] == "planning")
     uav.position = (55.0, 65.0)
     graph.until(lambda: uav.paths)
@@ -75,7 +75,7 @@ def test_it_plans_again_near_the_end_of_a_path(graph):
 
 def test_another_grid_cancels_the_running_plan(graph):
     uav = Vehicle(graph)
-    _, beliefs = start_search(graph, planning_time=2)
+    _, beliefs = start_search(graph, planning_time=2, solver="aco-node-h")
     graph.until(lambda: graph.statuses and values(graph.statuses[-1])["state"] == "planning")
     beliefs.publish(belief(resolution=4.0))
     graph.until(lambda: uav.paths)

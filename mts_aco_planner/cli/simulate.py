@@ -1,0 +1,108 @@
+"""`mts-aco simulate`: how long the closed loop takes to find a target, over many targets."""
+
+from __future__ import annotations
+
+import threading
+from functools import partial
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import click
+
+from ..errors import InputError
+from .summary import simulation_summary
+
+if TYPE_CHECKING:
+    from ..mission.detections import Detections
+    from ..mission.trials import Trials
+
+RUNS = 1000
+PLANNING_TIME = 0.05  # wall seconds
+
+_count = partial(click.option, type=click.IntRange(1, 10**6), metavar="K")
+
+
+@click.command()
+@click.argument("scenario")
+@_count("--runs", default=RUNS, help=f"Targets to search for. Default: {RUNS}.")
+@_count("--searches", default=1, help="Searches to share the runs among, each with other solver seeds. Default: 1.")
+@click.option("--solver", default="auto", metavar="NAME", help="auto (the default), or one such as aco-node-h.")
+@click.option(
+    "--time", "seconds", type=float, metavar="S", help=f"Seconds a plan. Default: {PLANNING_TIME}, if no --iterations."
+)
+@click.option("--iterations", type=int, metavar="K", help="Iterations a plan. With a seed, they fix the outcome.")
+@_count("--replan-every", help="Steps between plans. Default: half the horizon.")
+@_count("--max-steps", help="When to give up. Default: never, for a static target and an ideal sensor.")
+@click.option(
+    "--seed", type=click.IntRange(min=0), default=0, metavar="K", help="Seed of the targets and the solver. Default: 0."
+)
+@click.option("--threads", type=click.IntRange(min=1), metavar="K", help="Threads to plan on. Default: one a core.")
+@click.option("--json", "as_json", is_flag=True, help="Print the outcome as one JSON object.")
+@click.option("--plot", type=click.Path(path_type=Path), metavar="FILE", help="Draw the share found against time.")
+def simulate(as_json: bool, plot: Path | None, threads: int | None, **settings: Any) -> None:
+    """Measure the time to detection over many targets, replanning in flight.
+
+    SCENARIO is a YAML or JSON file, or the name of a shipped one. ROS is not needed.
+
+    Ctrl-C stops early and gives the outcome so far.
+    """
+    from ..files.simulations import simulation_json
+    from ..plots import check_figure_file
+
+    if plot:
+        check_figure_file(plot)
+    trials = _trials(**settings)
+    detections = _run(trials, threads)
+    click.echo(simulation_json(trials, detections) if as_json else simulation_summary(trials, detections))
+    if plot:
+        from ..plots.detections import plot_detections
+
+        plot_detections(trials, detections, plot)
+        click.echo(f"Saved {click.format_filename(plot)}", err=True)
+
+
+def _trials(
+    scenario: str,
+    runs: int,
+    searches: int,
+    seconds: float | None,
+    iterations: int | None,
+    replan_every: int | None,
+    max_steps: int | None,
+    **settings: Any,
+) -> Trials:
+    from ..files import load_scenario
+    from ..mission.trials import Trials, step_limit
+
+    if searches > runs:
+        raise InputError(f"each search needs a run; give at most {runs:,}, or more --runs", "--searches")
+    problem = load_scenario(scenario)
+    return Trials(
+        problem,
+        runs,
+        searches,
+        seconds=PLANNING_TIME if seconds is None and iterations is None else seconds,
+        iterations=iterations,
+        replan_every=min(replan_every or max(problem.horizon // 2, 1), problem.horizon),
+        max_steps=max_steps or step_limit(problem),
+        **settings,
+    )
+
+
+def _run(trials: Trials, threads: int | None) -> Detections:
+    from ..mission.replanning import prepare_jobs
+    from ..solvers import Stop
+    from ..solvers.registry import find_solver
+    from .progress import SimulationProgress
+    from .solving import blaming_options, compiling, run_interruptibly
+
+    cancel, progress = threading.Event(), SimulationProgress(trials.runs)
+    with blaming_options("time", "iterations", "solver", "threads"):
+        Stop(trials.seconds, trials.iterations)  # A typing error should not have to wait for the compiler.
+        find_solver(trials.solver, {})
+        with compiling():
+            prepare_jobs(trials.solver)
+        detections = run_interruptibly(partial(trials.run, threads, cancel, progress.note), cancel, progress)
+    if cancel.is_set():
+        click.echo("Interrupted: this is the outcome so far.", err=True)
+    return detections

@@ -1,0 +1,58 @@
+"""Which plan to fly: the solver's new one, or the rest of the last.
+
+A fleet that took every new plan would turn back and forth between plans of equal worth, and might never reach a find
+that each of them puts near its end. So a new plan has to be clearly better than flying on.
+"""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+from mts_aco_planner.mission.routes import repair
+from mts_aco_planner.model import Paths, Problem, evaluate
+from mts_aco_planner.solvers import Result
+from mts_aco_planner.solvers.onward import head_onward
+
+MARGIN = 0.01  # the share by which a new plan must gain more than the last
+ROUNDING = 1e-12  # gains that are nearer than this are equal
+
+
+def choose(problem: Problem, solved: Result, rest: Paths | None) -> Result:
+    """The solver's result, or `rest` flown on to the horizon. In both, idle UAVs head for the mass that is left."""
+    new = with_paths(problem, solved, head_onward(problem, solved.paths))
+    if rest is None:
+        return new
+    kept = with_paths(problem, solved, head_onward(problem, repair(problem, rest, {})))
+    return new if gain(problem, new) > (1 + MARGIN) * gain(problem, kept) + ROUNDING else kept
+
+
+def with_paths(problem: Problem, solved: Result, paths: Paths) -> Result:
+    """The result of solving `problem`, with other paths. Its bound still holds, and its proof if they are as good."""
+    if paths == solved.paths:
+        return solved
+    other = rescored(problem, solved, paths)
+    return replace(
+        other,
+        lower_bound=min(solved.lower_bound, other.expected_time),
+        optimal=solved.optimal and gain(problem, other) >= gain(problem, solved) - ROUNDING,
+    )
+
+
+def rescored(problem: Problem, result: Result, paths: Paths) -> Result:
+    """A result's effort with these paths and their score, and with nothing proved."""
+    score = evaluate(problem, paths)
+    return replace(
+        result,
+        paths=paths,
+        expected_time=score.expected_time,
+        detection_probability=score.detection_probability,
+        lower_bound=0.0,
+        optimal=False,
+    )
+
+
+def gain(problem: Problem, result: Result) -> float:
+    """What a plan achieves by the problem's objective: from 0 if it finds nothing, to 1."""
+    if problem.objective == "detection_probability":
+        return result.detection_probability
+    return 1 - result.expected_time / problem.horizon

@@ -1,0 +1,93 @@
+import json
+import os
+import signal
+import subprocess
+import sys
+
+import pytest
+from click.testing import CliRunner
+from test_commands import COMMAND, assert_refused, read_until, run
+
+from mts_aco_planner.cli import main
+
+INTERRUPTED_COMPILER = """
+import os, signal
+from mts_aco_planner.cli import main
+from mts_aco_planner.mission import replanning
+
+def swallow_ctrl_c(solver):
+    try:
+        os.kill(os.getpid(), signal.SIGINT)
+    except KeyboardInterrupt:
+        pass
+
+replanning.prepare = swallow_ctrl_c
+main()
+"""
+
+
+def test_the_outcome_is_alone_on_stdout(tmp_path):
+    done = run("simulate", "worked_example", "--runs", 500, "--iterations", 2, "--json", "--plot", tmp_path / "a.png")
+    outcome = json.loads(done.stdout)
+    assert [outcome[key] for key in ("format", "runs", "found", "cut_off", "max_steps")] == [1, 500, 500, 0, None]
+    low, high = outcome["mean_steps_interval"]
+    assert low < outcome["mean_steps"] < high
+    assert sum(1 - share for share in outcome["curve"]["share"]) == pytest.approx(outcome["mean_steps"])
+    assert "500 of 500 runs" in done.stderr
+    assert (tmp_path / "a.png").read_bytes().startswith(b"\x89PNG")
+
+
+def test_the_summary_says_when_runs_were_cut_off():
+    summary = CliRunner().invoke(main, ["simulate", "a", "--iterations", "1", "--max-steps", "6"]).output
+    for words in ("more than", "unknown: half or more were cut off", "runs at step 6"):
+        assert words in summary
+
+
+def test_one_run_has_no_interval():
+    summary = CliRunner().invoke(main, ["simulate", "worked_example", "--iterations", "1", "--runs", "1"]).output
+    assert "none for one run" in summary
+    assert "Cut off" not in summary
+
+
+@pytest.mark.parametrize(
+    ("arguments", "words"),
+    [
+        (["--time", "nan"], "--time: "),
+        (["--solver", "autp"], "did you mean auto"),
+        (["--runs", "2", "--searches", "3"], "--searches: "),
+        (["--time", "600", "--plot", "curve.doc"], "end it in one of .png"),
+    ],
+)
+def test_a_bad_option_exits_2_with_one_message(arguments, words):
+    assert_refused(run("simulate", "a", *arguments), words)
+
+
+def test_ctrl_c_gives_the_outcome_so_far():
+    ours, theirs = os.openpty()
+    command = [*COMMAND, "simulate", "valley", "--replan-every", "1", "--json"]
+    with (
+        os.fdopen(ours, "rb", buffering=0) as terminal,
+        subprocess.Popen(
+            command, stdout=subprocess.PIPE, stderr=theirs, env={**os.environ, "TERM": "xterm"}
+        ) as process,
+    ):
+        os.close(theirs)
+        try:
+            read_until(terminal, b"runs")
+            process.send_signal(signal.SIGINT)
+            read_until(terminal, b"outcome so far")
+            outcome = json.loads(process.communicate(timeout=60)[0])
+        finally:
+            process.kill()
+    assert process.returncode == 0
+    assert outcome["cut_off"] > 0
+
+
+@pytest.mark.parametrize("arguments", [["demo", "--no-ros"], ["simulate", "a"]])
+def test_ctrl_c_while_compiling_ends_at_once_and_leaves_the_cursor_shown(arguments):
+    command = [sys.executable, "-c", INTERRUPTED_COMPILER, *arguments, "--max-steps", "1"]
+    terminal = {**os.environ, "TERM": "xterm", "FORCE_COLOR": "1"}
+    done = subprocess.run(command, capture_output=True, text=True, env=terminal, timeout=300, check=False)
+    assert done.returncode == -signal.SIGINT
+    assert "Traceback" not in done.stderr
+    assert "\x1b[?25l" not in done.stderr
