@@ -180,7 +180,8 @@ def test_a_signal_in_mid_plan_ends_the_node_quietly(graph, how):
 
 def test_timers_and_services_stay_live_while_a_large_fleet_is_planned_for(graph):
     fleet = [Vehicle(graph, f"uav{n}", (5005.0 + 10 * n, 5005.0), period=0.02) for n in range(16)]
-    start_search(graph, belief((500, 503), (1000, 1000)), uavs=[f"uav{n}" for n in range(16)], planning_time=600)
+    names = [f"uav{n}" for n in range(16)]
+    start_search(graph, belief((500, 503), (1000, 1000)), uavs=names, planning_time=600, solver="aco-node-h")
     planning(graph)
     reports = len(graph.statuses)
     graph.until(lambda: len(graph.statuses) >= reports + 2)
