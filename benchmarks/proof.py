@@ -18,7 +18,7 @@ from mts_aco_planner.solvers.bounds import Relaxation, quick_gain
 from mts_aco_planner.solvers.solve import prepare
 
 SECONDS = 15
-MAPS = 10
+MAPS = 6
 """Of each static kind."""
 
 

@@ -12,7 +12,7 @@ import numpy as np
 
 from ..model import Paths, Problem
 from ..model.arrays import Floats, Ints
-from ..model.moves import STEPS
+from ..model.moves import STEPS, legal_actions
 from .drift import Drift, make_drift
 from .jit import inline
 
@@ -50,8 +50,9 @@ class Board(NamedTuple):
 def make_board(problem: Problem) -> Board:
     window = problem.window
     legal = np.zeros((window.height, window.width), dtype=np.uint16)
+    on_board = legal_actions(legal.shape, problem.moves, problem.hover)
     for action, allowed in enumerate(problem.legal):
-        legal |= allowed[window.slices].astype(np.uint16) << action
+        legal |= (allowed[window.slices] & on_board[action]).astype(np.uint16) << action
     starts = [(uav.cell[1] - window.y) * window.width + uav.cell[0] - window.x for uav in problem.uavs]
     weight = _weights(problem)
     return Board(

@@ -65,7 +65,7 @@ def random_search(seed):
         moves=int(random.choice([4, 8])),
         hover=bool(random.integers(2)),
     )
-    solver = str(random.choice(["aco-h", "aco-node", "aco-node-h", "aco-time"]))
+    solver = str(random.choice(["auto", "auto", "aco-node-h", "aco-time"]))
     return problem, solver, int(random.choice([1, 1, 3]))
 
 
