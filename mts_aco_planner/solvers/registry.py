@@ -8,15 +8,20 @@ from dataclasses import fields, replace
 from typing import TYPE_CHECKING, Any
 
 from ..errors import InputError
+from . import plugins
 
 if TYPE_CHECKING:
     from .search import Search
 
 Solver = Callable[["Search"], None]
-"""A frozen dataclass whose fields are its parameters, and which is called with the search to run."""
+"""A frozen dataclass whose fields are its parameters, and which is called with the search to run.
+
+It may say that it is `deterministic`, so that one run tells all, or `static_only`, so that it refuses a moving target.
+"""
 
 
 def _built_in() -> dict[str, Solver]:
+    from . import rivals
     from .auto import Auto
     from .colony import Colony
     from .exact import Exact
@@ -28,27 +33,41 @@ def _built_in() -> dict[str, Solver]:
         "aco-node": Colony(beta=0.0),
         "aco-time": Colony(by_time=True, beta=0.0),
         "aco-h": Colony(alpha=0.0),
+        "hgm": rivals.GlobalMaximum(),
+        "hlm": rivals.LocalMaximum(),
+        "ceo": rivals.CrossEntropy(),
+        "boa": rivals.BayesianOptimisation(),
+        "ga": rivals.Genetic(),
+        "lawnmower": rivals.Lawnmower(),
         "exact": Exact(),
     }
 
 
 def solver_names() -> list[str]:
-    return list(_built_in())
+    """Our solvers, and then the plug-ins."""
+    return list(dict.fromkeys([*_built_in(), *sorted(plugins.installed())]))
 
 
 def find_solver(name: str, parameters: dict[str, Any]) -> Solver:
     """The solver of that name, with `parameters` in place of its defaults. None keeps a default."""
-    solvers = _built_in()
-    if name not in solvers:
-        raise InputError(f"there is no solver {name!r}; {_suggestion(name, list(solvers))}", "solver")
-    solver: Any = solvers[name]
-    known = [field.name for field in fields(solver) if field.metadata.get("public", True)]
+    solver: Any = _built_in().get(name)
+    if solver is not None:
+        known = [field.name for field in fields(solver) if field.metadata.get("public", True)]
+        return replace(solver, **_checked(name, parameters, known))
+    point = plugins.installed().get(name)
+    if point is None:
+        raise InputError(f"there is no solver {name!r}; {_suggestion(name, solver_names())}", "solver")
+    plugin = plugins.load(point)
+    return replace(plugin, parameters=_checked(name, parameters, plugin.known))
+
+
+def _checked(name: str, parameters: dict[str, Any], known: list[str]) -> dict[str, Any]:
     given = {key: value for key, value in parameters.items() if value is not None}
     for key in given:
         if key not in known:
             cure = _suggestion(key, known) if known else "it takes none"
             raise InputError(f"is no parameter of {name}; {cure}", key)
-    return replace(solver, **given)
+    return given
 
 
 def _suggestion(word: str, known: list[str]) -> str:

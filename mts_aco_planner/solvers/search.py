@@ -76,8 +76,8 @@ class Search:
     def optimal(self) -> bool:
         return bool(self.cost <= self.least_cost + PROOF_TOLERANCE)
 
-    def offer_plan(self, plan: Ints, insist: bool = False) -> None:
-        """Score a legal plan on the board, and keep it if it is the best so far, or if the solver insists."""
+    def offer_plan(self, plan: Ints, insist: bool = False) -> float:
+        """Score a legal plan, and keep it if it is the best so far or if the solver insists. Returns its cost."""
         cost, expected_time, detection_probability = score(self.board, self.trail, plan)
         is_first, improved = self.plan is None, cost < self.cost
         if improved or insist:
@@ -89,6 +89,7 @@ class Search:
             self.bound_time(quick_gain(self.board, self.time_value))
             if self.problem.objective != "expected_time":
                 self.least_cost = max(self.least_cost, self.board.value[1] - quick_gain(self.board, self.board.value))
+        return float(cost)
 
     def bound_time(self, gain: float) -> None:
         """Note that no plan gains more than this by `time_value`."""

@@ -1,0 +1,102 @@
+"""Solvers that other packages add through an entry point. `docs/plugins.md` shows one."""
+
+from __future__ import annotations
+
+import inspect
+import warnings
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
+from operator import index
+from typing import TYPE_CHECKING, Any
+
+from ..errors import InputError
+from ..model import Cell, Problem, check_paths
+
+if TYPE_CHECKING:
+    from importlib.metadata import EntryPoint
+
+    from .search import Search
+
+GROUP = "mts_aco_planner.solvers"
+
+
+class Task:
+    """What a plug-in is called with."""
+
+    def __init__(self, search: Search) -> None:
+        self._search = search
+        self.problem: Problem = search.problem
+        self.seed: int = search.seed
+
+    @property
+    def running(self) -> bool:
+        """Whether to go on. Each yes counts as an iteration."""
+        running = self._search.running
+        self._search.iterations += running
+        return running
+
+    def offer(self, paths: Mapping[str, Sequence[Cell]]) -> float:
+        """Hand in a plan, which is kept if it is the best yet. Returns its cost: ET, or 1 − Pd for that objective."""
+        from .board import beginnings_of
+
+        try:
+            cells = {name: [(index(x), index(y)) for x, y in path] for name, path in paths.items()}
+        except (AttributeError, TypeError, ValueError) as error:
+            raise self._illegal("give each UAV's name a list of (x, y) in whole numbers") from error
+        try:
+            check_paths(self.problem, cells)
+        except InputError as error:
+            raise self._illegal(str(error)) from error
+        self._search.evaluations += 1
+        return self._search.offer_plan(beginnings_of(self.problem, cells)[0])
+
+    def _illegal(self, fault: str) -> InputError:
+        return InputError(f"the plug-in {self._search.solver} offered an illegal plan: {fault}", "solver")
+
+
+@dataclass(frozen=True)
+class Plugin:
+    function: Callable[..., object]
+    known: list[str]
+    """The names of its parameters."""
+    parameters: dict[str, Any] = field(default_factory=dict)
+
+    @property
+    def deterministic(self) -> bool:
+        return bool(getattr(self.function, "deterministic", False))
+
+    @property
+    def static_only(self) -> bool:
+        return bool(getattr(self.function, "static_only", False))
+
+    def __call__(self, search: Search) -> None:
+        if self.static_only and search.problem.motion is not None:
+            raise InputError(f"{search.solver} needs a static target, and this one moves; choose another", "solver")
+        self.function(Task(search), **self.parameters)
+        if search.plan is None and not search.halt[0]:
+            raise InputError(f"the plug-in {search.solver} returned without offering a plan", "solver")
+
+
+def installed() -> dict[str, EntryPoint]:
+    """The plug-ins by name, with none of them imported. Of two with one name, the first on the path counts."""
+    from importlib.metadata import entry_points
+
+    try:
+        return {point.name: point for point in reversed(list(entry_points(group=GROUP)))}
+    except Exception as error:
+        warnings.warn(f"no solver plug-ins, as a package's entry_points.txt cannot be read: {error}", stacklevel=2)
+        return {}
+
+
+def load(point: EntryPoint) -> Plugin:
+    try:
+        function = point.load()
+        signature = inspect.signature(function)
+        signature.bind("task")
+    except (Exception, SystemExit) as error:
+        cause = f"{type(error).__name__}: {error}"
+        raise InputError(
+            f"the plug-in {point.name} ({point.value}) cannot be loaded: {cause}; mend it or choose another", "solver"
+        ) from error
+    settings = list(signature.parameters.values())[1:]
+    return Plugin(function, [setting.name for setting in settings if setting.default is not setting.empty])

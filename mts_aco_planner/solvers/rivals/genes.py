@@ -1,0 +1,72 @@
+"""The one kernel that turns genes into a plan and its cost.
+
+A genome has a gene for each step and UAV, at `(step - 1) * fleet + uav`. A gene is an index into the problem's actions.
+"""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ...model.arrays import Floats, Ints
+from ...model.moves import HOVER, STEPS
+from ..board import Board, copy_plan, empty_plan
+from ..jit import inline, is_raised, kernel
+from ..trail import Trail, clear, look, predict
+from .steering import allowed
+
+
+class Decoder(NamedTuple):
+    shift: Ints
+    """What each gene adds to a cell."""
+    nearest: Ints
+    """`[mask, gene]`: of the genes for the actions in the mask, the one whose move is most like this gene's."""
+    plan: Ints
+    best: Ints
+    """The best plan of the last call."""
+
+
+def make_decoder(board: Board) -> Decoder:
+    actions = np.array([*range(0, HOVER, 1 if board.diagonals else 2), *[HOVER] * board.hover])
+    moves = np.array(STEPS)[actions]
+    apart = np.linalg.norm(moves[:, None] - moves, axis=2)
+    is_legal = np.arange(1 << len(STEPS))[:, None, None] >> actions & 1
+    nearest = np.where(is_legal, apart, np.inf).argmin(axis=2).astype(np.uint8)
+    return Decoder(board.shift[actions], nearest, empty_plan(board), empty_plan(board))
+
+
+@kernel
+def express(
+    board: Board, trail: Trail, decoder: Decoder, genomes: Ints, costs: Floats, halt: Ints
+) -> tuple[float, int]:
+    """Fill in the genomes' costs. Returns the least, and how many were finished before a halt."""
+    least = np.inf
+    for index in range(len(genomes)):
+        costs[index] = _fly(board, trail, decoder, genomes[index], halt)
+        if costs[index] == np.inf:
+            return least, index
+        if costs[index] < least:
+            least = costs[index]
+            copy_plan(decoder.plan, decoder.best)
+    return least, len(genomes)
+
+
+@inline
+def _fly(board: Board, trail: Trail, decoder: Decoder, genome: Ints, halt: Ints) -> float:
+    """A genome's cost, or infinity if it is halted. An illegal gene is replaced by the nearest legal one, for good."""
+    plan, fleet = decoder.plan, len(board.starts)
+    clear(trail)
+    unfound, cost = 1.0, 0.0
+    for step in range(1, board.horizon + 1):
+        if is_raised(halt):
+            return np.inf
+        if board.moving:
+            predict(board, trail, step)
+        for uav in range(fleet):
+            locus = (step - 1) * fleet + uav
+            genome[locus] = gene = decoder.nearest[allowed(board, plan, uav, step), genome[locus]]
+            plan[uav, step] = plan[uav, step - 1] + decoder.shift[gene]
+            unfound -= look(board, trail, uav, step, plan[uav, step])
+        cost += board.weight[step] * max(unfound, 0.0)
+    return cost
