@@ -53,7 +53,7 @@ def prepare(solver: str = "auto") -> None:
     belief, fleet = np.random.default_rng(0).random((6, 6)), [Uav("a", (0, 0)), Uav("b", (3, 0))]
     # The longer one is work enough for two threads, and the shorter one is not.
     for horizon, motion in ((4, None), (12, KernelMotion([np.full((3, 3), 1 / 9)]))):
-        problem = Problem(Grid(6, 6), belief, fleet, horizon, motion)
+        problem = Problem(Grid(6, 6), belief, fleet, horizon, None if getattr(run, "static_only", False) else motion)
         for trial in (run, lambda _: None):  # the second falls back on the greedy plan
             _run(trial, problem, solver, Stop(iterations=8), 0, 2, None, None)
 
