@@ -53,7 +53,7 @@ def expected_time(problem: Problem, solver: str, seconds: float, seed: int, **pa
 
 def quality() -> None:
     def row(solver: str) -> list[str]:
-        seeds = range(5 if solver in OPTIMISERS else 1)
+        seeds = range(3 if solver in OPTIMISERS else 1)
         excess = {
             name: mean(expected_time(problem, solver, 0.5, seed) for seed in seeds) / BEST_KNOWN_ET[name] - 1
             for name in SMALL
@@ -62,8 +62,15 @@ def quality() -> None:
         cells = [f"{100 * excess[name]:.1f}" if name in excess else "" for name in SMALL]
         return [solver, *cells, f"{100 * mean(excess.values()):.1f}"]
 
-    title = "ET over the best known, in %, after 0.5 s of CPU (optimisers: the mean of 5 seeds)"
+    title = "ET over the best known, in %, after 0.5 s of CPU (optimisers: the mean of 3 seeds)"
     table(title, ["Solver", *SMALL, "Mean"], map(row, OPTIMISERS + HEURISTICS))
+
+
+def _overrun(problem: Problem, solver: str, seconds: float) -> float:
+    prepare(solver)
+    started = time.process_time()
+    solve(problem, solver, stop=Stop(cancel=CpuLimit(seconds)))
+    return time.process_time() - started - seconds
 
 
 def halting() -> None:
@@ -73,11 +80,12 @@ def halting() -> None:
     def late(problem: Problem, solver: str) -> str:
         if solver == "hs" and problem.motion is not None:
             return ""
-        overrun = max(solve(problem, solver, stop=Stop(limit)).seconds - limit for limit in (0.1, 0.3, 1.0))
-        return f"{1000 * max(overrun, 0):.0f}"
+        return f"{1000 * max(0, *(_overrun(problem, solver, limit) for limit in (0.1, 0.3, 1.0))):.0f}"
 
     rows = ([solver, *(late(problem, solver) for problem in problems)] for solver in OPTIMISERS + HEURISTICS)
-    table("The most ms past a limit of 0.1, 0.3 or 1 s", ["Solver", *(problem.name for problem in problems)], rows)
+    table(
+        "The most ms of CPU past a limit of 0.1, 0.3 or 1 s", ["Solver", *(problem.name for problem in problems)], rows
+    )
 
 
 @cache

@@ -35,6 +35,7 @@ def _built_in() -> dict[str, Solver]:
         "aco-h": Colony(alpha=0.0),
         "hgm": rivals.GlobalMaximum(),
         "hlm": rivals.LocalMaximum(),
+        "hs": rivals.Spiral(),
         "ceo": rivals.CrossEntropy(),
         "boa": rivals.BayesianOptimisation(),
         "ga": rivals.Genetic(),

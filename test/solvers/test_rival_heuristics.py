@@ -3,7 +3,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from mts_aco_planner import Grid, Problem, Uav, load_scenario, solve
+from mts_aco_planner import Grid, InputError, Problem, Uav, load_scenario, solve
 from mts_aco_planner.solvers.rivals.heuristics import spiral
 from mts_aco_planner.solvers.rivals.lawnmower import Box, lanes
 
@@ -15,7 +15,7 @@ def peaks(masses, starts, horizon, side=30, **fields):
     return Problem(Grid(side, side), belief, [Uav(f"u{i}", cell) for i, cell in enumerate(starts)], horizon, **fields)
 
 
-@pytest.mark.parametrize("solver", ["hgm", "hlm", "lawnmower"])
+@pytest.mark.parametrize("solver", ["hgm", "hlm", "hs", "lawnmower"])
 def test_the_seed_changes_nothing(solver):
     assert solve(load_scenario("f"), solver, seed=1).paths == solve(load_scenario("f"), solver, seed=2).paths
 
@@ -34,11 +34,22 @@ def test_hlm_widens_its_circle_only_after_its_patience():
     assert (14, 0) not in solve(problem, "hlm", growth=0).paths["u0"]
 
 
-@pytest.mark.parametrize("solver", ["hgm", "hlm"])
+@pytest.mark.parametrize("solver", ["hgm", "hlm", "hs"])
 def test_a_fleet_does_not_chase_one_cell(solver):
     paths = solve(peaks({(25, 15): 2, (5, 15): 1}, [(14, 15), (16, 15)], 12), solver).paths
     assert (5, 15) in paths["u0"]
     assert (25, 15) in paths["u1"]
+
+
+def test_hs_spirals_around_each_maximum():
+    path = solve(peaks({(10, 10): 2, (20, 9): 1}, [(7, 10)], 20), "hs").paths["u0"]
+    assert path[3:9] == [(10, 10), (10, 11), (11, 11), (11, 10), (11, 9), (10, 9)]
+    assert path[18:] == [(20, 9), (20, 10), (21, 10)]
+
+
+def test_hs_refuses_a_moving_target():
+    with pytest.raises(InputError, match="static target"):
+        solve(load_scenario("c"), "hs")
 
 
 def test_the_swath_spaces_the_spiral_and_the_lanes():

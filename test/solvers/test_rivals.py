@@ -19,7 +19,7 @@ from mts_aco_planner.solvers.rivals.network import fit, make_network, sample
 from mts_aco_planner.solvers.trail import make_trail
 
 OPTIMISERS = ["ceo", "boa", "ga"]
-RIVALS = ["hgm", "hlm", "lawnmower", *OPTIMISERS]
+RIVALS = ["hgm", "hlm", "hs", "lawnmower", *OPTIMISERS]
 NO_HALT = np.zeros(1, dtype=np.int64)
 
 
@@ -150,6 +150,7 @@ def test_samples_of_the_network_keep_a_dependence_on_two_parents():
         ("hlm", "radius", 0),
         ("hlm", "patience", 0.5),
         ("hlm", "growth", -1),
+        ("hs", "spiral_steps", 0),
         ("lawnmower", "rho", 1),
         ("ceo", "smoothing", 2),
         ("ceo", "elite", 0),

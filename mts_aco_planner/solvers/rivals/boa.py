@@ -14,11 +14,11 @@ from .network import fit, make_network, sample
 @dataclass(frozen=True)
 class BayesianOptimisation(Evolution):
     elite: float = 0.2
-    mutation: float = 0.3
+    mutation: float = 2.0
     patience: int = 10
-    parents: int = 2
+    parents: int = 1
     """The most that a gene has in the network."""
-    prior: float = 1.0
+    prior: float = 0.2
     """The Dirichlet prior's count for each action in each case. With 1, the metric is Cooper and Herskovits's."""
 
     def __post_init__(self) -> None:

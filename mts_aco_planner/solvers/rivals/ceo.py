@@ -14,10 +14,10 @@ from .network import fit, make_network, sample
 
 @dataclass(frozen=True)
 class CrossEntropy(Evolution):
-    elite: float = 0.1
+    elite: float = 0.02
     mutation: float = 0.3
     patience: int = 10
-    smoothing: float = 0.6
+    smoothing: float = 0.3
     """The weight of an iteration's frequencies against the odds so far."""
 
     def __post_init__(self) -> None:

@@ -13,10 +13,10 @@ from .evolution import Evolution, Population, Species, nobody, survivors
 
 @dataclass(frozen=True)
 class Genetic(Evolution):
-    elite: float = 0.5
-    mutation: float = 1.0
+    elite: float = 0.2
+    mutation: float = 4.0
     patience: int = 30
-    crossover: float = 0.9
+    crossover: float = 0.5
     """The chance that a child has two parents."""
 
     def __post_init__(self) -> None:
