@@ -6,7 +6,7 @@
   <maintainer email="maintainers@mts-aco-planner.invalid">The mts_aco_planner project</maintainer>
   <license>Apache-2.0</license>
 
-  <!-- Two dependencies are optional, and so not listed: Numba, which pip installs, and mts_aco_msgs, in msg/. -->
+  <!-- Optional, and so not listed: Numba and Dask (the extra `cluster`), which pip installs, and mts_aco_msgs, in msg/. -->
   <exec_depend>ament_index_python</exec_depend>
   <exec_depend>builtin_interfaces</exec_depend>
   <exec_depend>diagnostic_msgs</exec_depend>

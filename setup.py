@@ -65,6 +65,8 @@ EXTRAS = {
             "rosidl-default-generators==1.6.0",
         ),
     ],
+    # Studies on a Dask cluster.
+    "cluster": ["distributed>=2023.5"],
     "test": ["hypothesis", "pytest>=7", "pytest-xdist", "setuptools", "wheel"],
     # Pinned, so that a new release's new rules do not fail old code.
     "lint": ["mypy~=2.5.0", "ruff~=0.17.8", "types-jsonschema", "types-pyyaml"],
@@ -78,7 +80,7 @@ setup(
     license=MANIFEST.findtext("license"),
     python_requires=">=3.10",
     packages=find_packages(include=[NAME, f"{NAME}.*"]),
-    package_data={NAME: ["py.typed", "scenarios/*.*"], "": ["*.json"]},
+    package_data={NAME: ["py.typed", "scenarios/*.*", "studies/*.yaml"], "": ["*.css", "*.json"]},
     data_files=[
         ("share/ament_index/resource_index/packages", [f"resource/{NAME}"]),
         (f"share/{NAME}", ["package.xml"]),

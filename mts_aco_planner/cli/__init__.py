@@ -13,6 +13,7 @@ from .demo import demo
 from .evaluate import evaluate
 from .plan import plan
 from .simulate import simulate
+from .study import study
 from .summary import printable
 
 INTERRUPTED = 130
@@ -36,7 +37,9 @@ class _Commands(click.Group):
 
 
 @click.group(
-    cls=_Commands, commands=[plan, evaluate, simulate, demo], context_settings={"help_option_names": ["-h", "--help"]}
+    cls=_Commands,
+    commands=[plan, evaluate, simulate, study, demo],
+    context_settings={"help_option_names": ["-h", "--help"]},
 )
 @click.version_option(__version__, prog_name="mts-aco")
 def main() -> None:

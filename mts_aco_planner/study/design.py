@@ -1,0 +1,113 @@
+"""What a study is: which runs it has, their seeds, and the fingerprint that ties results to it."""
+
+from __future__ import annotations
+
+import hashlib
+import json
+from collections.abc import Iterator
+from dataclasses import dataclass, fields, is_dataclass, replace
+from functools import cached_property
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from .. import __version__
+from ..model import Motion, Problem
+
+DETERMINISTIC = {"hgm", "hlm", "hs", "lawnmower"}
+STATIC_ONLY = {"hs"}
+
+
+@dataclass(frozen=True)
+class Entrant:
+    """A solver with its parameters, under the name that the report gives it."""
+
+    name: str
+    solver: str
+    parameters: dict[str, Any]
+
+    @property
+    def deterministic(self) -> bool:
+        return self.solver in DETERMINISTIC
+
+    def can_solve(self, problem: Problem) -> bool:
+        return problem.motion is None or self.solver not in STATIC_ONLY
+
+
+class Run(NamedTuple):
+    scenario: str
+    entrant: str
+    number: int
+    """From 1."""
+
+
+@dataclass(frozen=True)
+class Study:
+    name: str
+    description: str
+    scenarios: dict[str, Problem]
+    entrants: dict[str, Entrant]
+    base: str
+    """The entrant that the dominance graphs compare the others with."""
+    runs: int
+    seconds: float
+    seed: int
+
+    def repeats(self, scenario: str, name: str) -> int:
+        entrant = self.entrants[name]
+        if not entrant.can_solve(self.scenarios[scenario]):
+            return 0
+        return 1 if entrant.deterministic else self.runs
+
+    def all_runs(self) -> list[Run]:
+        """The entrants take turns, so that a slow spell of the machine falls on all of them alike."""
+        return [
+            Run(scenario, name, number)
+            for scenario in self.scenarios
+            for number in range(1, self.runs + 1)
+            for name in self.entrants
+            if number <= self.repeats(scenario, name)
+        ]
+
+    def skips(self) -> list[str]:
+        """A sentence for each entrant that sits some scenarios out."""
+        return [
+            f"{name} needs a static target, so it skips {', '.join(skipped)}."
+            for name in self.entrants
+            if (skipped := [scenario for scenario in self.scenarios if not self.repeats(scenario, name)])
+        ]
+
+    def seed_of(self, run: Run) -> int:
+        """It depends on names, and not on the order of the runs or on who does them."""
+        return int(_digest([self.seed, *run])[:8], 16)
+
+    @cached_property
+    def fingerprint(self) -> str:
+        """It changes with anything that could change a run, and not with the title, the base or the order."""
+        scenarios = {name: _digest_of_problem(problem) for name, problem in self.scenarios.items()}
+        entrants = {name: [entrant.solver, entrant.parameters] for name, entrant in self.entrants.items()}
+        return _digest([__version__, scenarios, entrants, self.runs, self.seconds, self.seed])
+
+
+def _digest(value: Any) -> str:
+    return hashlib.sha256(json.dumps(value, sort_keys=True, default=repr).encode()).hexdigest()
+
+
+def _digest_of_problem(problem: Problem) -> str:
+    return _digest(list(_contents(replace(problem, name="", description=""), problem)))
+
+
+def _contents(value: Any, problem: Problem) -> Iterator[Any]:
+    """Every field of every part, so that one added to `Problem` cannot be forgotten here."""
+    if isinstance(value, np.ndarray):
+        yield value.shape, hashlib.sha256(value.astype("<f8").tobytes()).hexdigest()
+    elif isinstance(value, Motion):
+        for turn in range(value.turns):
+            matrix = value.matrix(turn, problem.window)
+            yield from _contents((matrix.indptr, matrix.indices, matrix.data), problem)
+    elif is_dataclass(value):
+        yield {field.name: list(_contents(getattr(value, field.name), problem)) for field in fields(value)}
+    elif isinstance(value, tuple | list):
+        yield [list(_contents(item, problem)) for item in value]
+    else:
+        yield value

@@ -1,0 +1,61 @@
+import pytest
+from studying import write_study
+
+from mts_aco_planner import InputError
+from mts_aco_planner.study.reader import load_series
+from mts_aco_planner.study.store import Record, open_store
+
+
+def record_of(run):
+    return Record(*run, 7, 2.5, 0.5, 0.01, 3, 90, [(0.001, 3.0), (0.002, 2.5)])
+
+
+def fill(study, folder):
+    with open_store(study, folder) as store:
+        missing = store.missing()
+        for run in missing:
+            store.add(record_of(run))
+        assert store.records == {run: record_of(run) for run in study.all_runs()}
+    return len(missing)
+
+
+@pytest.fixture
+def study(tmp_path):
+    return load_series(write_study(tmp_path, scenarios=["a"], runs=1)).studies[""]
+
+
+def test_a_file_cut_at_any_byte_is_completed_with_nothing_lost_or_doubled(study, tmp_path):
+    fill(study, tmp_path)
+    path = tmp_path / "results.jsonl"
+    whole = path.read_bytes()
+    for length in range(len(whole) + 1):
+        path.write_bytes(whole[:length])
+        assert fill(study, tmp_path) == 2 - max(whole[:length].count(b"\n") - 1, 0)
+        assert path.read_bytes() == whole
+
+
+def test_a_second_writer_is_refused_until_the_first_is_done(study, tmp_path):
+    with open_store(study, tmp_path), pytest.raises(InputError, match="another study is writing"):
+        fill(study, tmp_path)
+    assert fill(study, tmp_path) == 2
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "words"),
+    [
+        (b'"fingerprint":"', b'"fingerprint":"0', "of another study"),
+        (b'"format":1', b'"format":2', "is newer"),
+        (b'{"format"', b"my notes", "not the results of a study"),
+        (b'"seed":7', b'"seed":', "line 2 is damaged"),
+        (b'"expected_time":2.5', b'"expected_time":"low"', "line 2 is damaged"),
+        (b'"aco-time"', b'"auto"', "line 3 is damaged"),
+    ],
+)
+def test_foreign_or_damaged_results_are_refused_and_left_alone(study, tmp_path, old, new, words):
+    fill(study, tmp_path)
+    path = tmp_path / "results.jsonl"
+    changed = path.read_bytes().replace(old, new) + b'{"torn'
+    path.write_bytes(changed)
+    with pytest.raises(InputError, match=words):
+        fill(study, tmp_path)
+    assert path.read_bytes() == changed
