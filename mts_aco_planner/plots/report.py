@@ -30,7 +30,7 @@ CAPTIONS = {
 METHOD = (
     "ET is the expected time to detection, in steps; lower is better. Each run had one thread, and was timed and "
     "stopped by the CPU time that it used, after compilation. One solver beats another where Wilcoxon's rank-sum test, "
-    f"two-sided and corrected for ties, gives p < {SIGNIFICANCE}. A deterministic solver runs once: the runs of another "
+    f"two-sided and corrected for ties, gives p < {SIGNIFICANCE}. A deterministic solver runs once: another's runs "
     "are set against its ET by the signed-rank test, and of two such solvers the lower ET wins. There is no correction "
     "for the number of tests, so about one in twenty between equal solvers shows a difference."
 )

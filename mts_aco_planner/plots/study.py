@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from pathlib import Path
 
 import matplotlib as mpl
@@ -16,7 +16,7 @@ from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 from matplotlib.ticker import FuncFormatter, MaxNLocator, NullLocator
 
-from ..model.arrays import Floats
+from ..model.arrays import Floats, Ints
 from ..study.comparison import Comparison, Contest
 from ..study.dominance import Verdict
 from .plan import FAINT_INK, INK, literal, save_figure
@@ -68,7 +68,7 @@ def evolution_figure(comparison: Comparison) -> Figure:
         axes.grid(color=FRAME_COLOUR, linewidth=0.5)
         axes.set_axisbelow(True)
         axes.set_ylabel("ET (steps)" if _is_leftmost(axes) else "")
-        _draw_time_axis(axes, comparison.times)
+        _draw_time_axis(axes, contest.times)
     keys: list[tuple[Artist, str]] = [(Line2D([], [], color=colour, lw=2.5), name) for name, colour in colours.items()]
     if others := len(comparison.study.entrants) - len(colours):
         keys.append((Line2D([], [], color=CROWD_COLOUR), f"the other {others}"))
@@ -77,14 +77,13 @@ def evolution_figure(comparison: Comparison) -> Figure:
 
 
 def dominance_figure(comparison: Comparison) -> Figure:
-    figure, names, times = Figure(), list(comparison.study.entrants), comparison.times
-    edges = np.append(times[0] ** 2 / times[1], times)
-    for axes, contest in _panels(figure, comparison, height=max(len(names) * ROW_INCHES, 1.1), gaps=(0.3, 0.65)):
+    figure, names = Figure(), list(comparison.study.entrants)
+    for axes, contest in _panels(figure, comparison, height=max(len(names) * ROW_INCHES, 1.1), gaps=(0.45, 0.65)):
         for row, name in enumerate(names):
             if name in contest.records:
-                _draw_row(axes, row, edges, contest.against_base(name))
+                _draw_row(axes, row, contest.times, contest.against_base(name))
         _draw_names(axes, names, contest)
-        _draw_time_axis(axes, times)
+        _draw_time_axis(axes, contest.times)
     base = comparison.study.base
     words = {
         Verdict.BETTER: f"better than {base}",
@@ -163,13 +162,15 @@ def _range_of_interest(contest: Contest, coloured: list[str]) -> tuple[float, fl
     """Every final ET, and the first plan of a middling entrant. The worst first plans would flatten all the rest."""
     low = min(contest.mean(name)[-1] - contest.deviation(name)[-1] * (name in coloured) for name in contest.records)
     firsts = [np.nanmax(contest.mean(name)) for name in coloured]
-    high = max(float(np.median(firsts)), *(contest.mean(name)[-1] for name in contest.records))
+    worst = max(contest.mean(name)[-1] for name in contest.records)
+    high = max(float(np.median(firsts)), worst + 0.6 * (worst - low))
     margin = max(0.08 * (high - low), 0.002)
     return low - margin, high + margin
 
 
-def _draw_row(axes: Axes, row: int, edges: Floats, verdicts: Sequence[int] | np.ndarray) -> None:
-    """One bar for each stretch with the same verdict."""
+def _draw_row(axes: Axes, row: int, times: Floats, verdicts: Ints) -> None:
+    """One bar for each stretch with the same verdict. A verdict stands for the time since the one before."""
+    edges = np.append(times[0], times)
     starts = np.flatnonzero(np.diff(verdicts, prepend=np.nan))
     widths = np.diff(edges[[*starts, len(verdicts)]])
     colours = [VERDICT_COLOURS[Verdict(verdicts[start])] for start in starts]
@@ -190,7 +191,8 @@ def _draw_names(axes: Axes, names: list[str], contest: Contest) -> None:
 
 def _draw_time_axis(axes: Axes, times: Floats) -> None:
     axes.set(xscale="log", xlim=(times[0], times[-1]), xlabel="CPU time" if _is_lowest(axes) else "")
-    axes.set_xticks(times[-1] / np.array([100, 10, 1]))
+    factor = 2 if times[-1] < 40 * times[0] else 10
+    axes.set_xticks([tick for tick in times[-1] / factor ** np.arange(6) if tick >= times[0]])
     axes.xaxis.set_minor_locator(NullLocator())
     axes.xaxis.set_major_formatter(FuncFormatter(lambda time, _: f"{1000 * time:g} ms" if time < 1 else f"{time:g} s"))
 

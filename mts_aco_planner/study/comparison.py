@@ -16,8 +16,10 @@ from .dominance import Sample, Verdict, dominance
 from .store import Record
 
 TIMES = 48
-EARLIEST = 1 / 200
-"""Solvers are compared at `TIMES` moments, evenly spaced on a log scale from this share of a run to its end."""
+"""Solvers are compared at this many moments, evenly spaced on a log scale."""
+
+START_LIMITS = (1 / 1000, 1 / 4)
+"""The first is when the base has a plan in nine runs of ten, within these shares of a run."""
 
 
 class Duel(NamedTuple):
@@ -30,8 +32,12 @@ class Contest:
     """All the runs on one scenario. An entrant that skips it is absent."""
 
     study: Study
-    times: Floats
     records: dict[str, list[Record]]
+
+    @cached_property
+    def times(self) -> Floats:
+        firsts, end = [record.curve[0][0] for record in self.records[self.study.base]], self.study.seconds
+        return np.geomspace(np.clip(np.quantile(firsts, 0.9), *np.multiply(START_LIMITS, end)), end, TIMES)
 
     @cached_property
     def samples(self) -> dict[str, Sample]:
@@ -72,11 +78,10 @@ class Contest:
 class Comparison:
     def __init__(self, study: Study, records: Mapping[Run, Record]) -> None:
         self.study = study
-        self.times = np.geomspace(EARLIEST * study.seconds, study.seconds, TIMES)
         grouped: dict[str, dict[str, list[Record]]] = {scenario: {} for scenario in study.scenarios}
         for run in study.all_runs():
             grouped[run.scenario].setdefault(run.entrant, []).append(records[run])
-        self.contests = {scenario: Contest(study, self.times, group) for scenario, group in grouped.items()}
+        self.contests = {scenario: Contest(study, group) for scenario, group in grouped.items()}
 
     def count(self, name: str, verdict: Verdict) -> int:
         """The entrant's duels with that verdict, over all scenarios."""

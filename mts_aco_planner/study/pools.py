@@ -99,7 +99,7 @@ class _Call:
 
 def _connect(address: str) -> Any:
     try:
-        from distributed import Client
+        from distributed import Client  # type: ignore[import-not-found]
     except ImportError:
         raise InputError("this needs Dask; run `pip install distributed`", "--scheduler") from None
     if not address.strip():
