@@ -98,7 +98,7 @@ class Comparison:
 
 
 def _sampled(record: Record, times: Floats) -> Floats:
-    """The ET that the run had reached by each time. At the last, it is that of the plan that the run returned."""
+    """The ET that the run had reached by each time. At the last, it is the run's result, even if that came late."""
     seconds, expected_times = np.transpose(record.curve)
     values = np.append(np.nan, expected_times)[np.searchsorted(np.maximum.accumulate(seconds), times, side="right")]
     values[-1] = record.expected_time

@@ -31,7 +31,7 @@ class Record(NamedTuple):
     iterations: int
     evaluations: int
     curve: list[tuple[float, float]]
-    """The CPU seconds and the ET of each better plan. The last is the plan that the run returned."""
+    """The CPU seconds and the ET of each better plan. The last is the run's result."""
 
     @property
     def key(self) -> Run:

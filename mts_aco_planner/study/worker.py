@@ -18,6 +18,8 @@ from .design import Entrant, Run
 from .store import Record
 
 REHEARSAL_SECONDS = 0.05
+GRACE = 1.1
+"""On a busy machine the order to stop may come late. A plan after this share of the time counts only as a first one."""
 
 _one_at_a_time = threading.Lock()
 """CPU time is counted by the process, and a Dask worker may have several threads."""
@@ -68,10 +70,13 @@ def _garbage_kept() -> Iterator[None]:
 
 def _record(problem: Problem, task: Task) -> Record:
     curve: list[tuple[float, float]] = []
+    detection_probability = 0.0
 
     def note(best: Result) -> None:
-        if not curve or best.expected_time != curve[-1][1]:
+        nonlocal detection_probability
+        if not curve or (best.expected_time != curve[-1][1] and best.seconds <= GRACE * task.seconds):
             curve.append((round(best.seconds, 6), best.expected_time))
+            detection_probability = best.detection_probability
 
     settings = {"stop": Stop(task.seconds), "seed": task.seed, "threads": 1, **task.entrant.parameters}
     result = solve(problem, task.entrant.solver, on_improvement=note, **settings)
@@ -79,8 +84,8 @@ def _record(problem: Problem, task: Task) -> Record:
     return Record(
         *task.run,
         seed=task.seed,
-        expected_time=result.expected_time,
-        detection_probability=result.detection_probability,
+        expected_time=curve[-1][1],
+        detection_probability=detection_probability,
         seconds=round(result.seconds, 6),
         iterations=int(result.iterations),
         evaluations=int(result.evaluations),

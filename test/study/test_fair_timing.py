@@ -10,13 +10,14 @@ from contextlib import ExitStack, contextmanager
 
 import pytest
 
-from mts_aco_planner import Stop, load_scenario, solve
+from mts_aco_planner import Result, Stop, load_scenario, solve
 from mts_aco_planner.solvers import exact
 from mts_aco_planner.solvers.stop import Clock, on_cpu_time
 from mts_aco_planner.study import worker
 from mts_aco_planner.study.design import Entrant, Run
 
 SECONDS = 0.1
+PROBLEM = pickle.dumps(load_scenario("c"))
 
 pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="needs affinity and the clocks of threads")
 
@@ -24,9 +25,6 @@ pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="needs affinity 
 def perform(solver="aco-node-h"):
     task = worker.Task(Run("c", solver, 1), Entrant(solver, solver, {}), SECONDS, 0)
     return worker.perform(task, PROBLEM)
-
-
-PROBLEM = pickle.dumps(load_scenario("c"))
 
 
 @contextmanager
@@ -48,7 +46,7 @@ def test_a_run_on_a_crowded_core_gets_its_full_time():
         wall, cpu = time.perf_counter() - wall, time.thread_time() - cpu
     assert wall > 2 * SECONDS
     assert cpu > 0.7 * SECONDS  # by the wall clock it would have had a quarter
-    assert SECONDS <= record.seconds < 1.5 * SECONDS
+    assert record.seconds >= 0.99 * SECONDS
     assert record.curve[-1][1] == record.expected_time < record.curve[0][1]
 
 
@@ -89,6 +87,21 @@ def test_the_side_searches_of_exact_count_cpu_time_too(monkeypatch):
         solve(problem, "exact", stop=Stop(SECONDS), threads=1)
     assert naps
     assert max(naps) < 0.05
+
+
+@pytest.mark.parametrize(("moments", "counted"), [((0.5, 1.05, 2), 2), ((2, 3), 1)])
+def test_a_late_plan_counts_only_as_the_first(monkeypatch, moments, counted):
+    plans = [Result({}, 9 - index, index / 10, "x", 0, 1, 1, share * SECONDS) for index, share in enumerate(moments, 1)]
+
+    def overrun(*_, on_improvement=lambda _: None, **__):
+        for plan in plans:
+            on_improvement(plan)
+        return plans[-1]
+
+    monkeypatch.setattr(worker, "solve", overrun)
+    record = perform("overrunning")
+    assert (len(record.curve), record.expected_time) == (counted, 9 - counted)
+    assert (record.detection_probability, record.seconds) == pytest.approx((counted / 10, plans[-1].seconds))
 
 
 def test_other_clocks_go_by_the_wall():

@@ -78,7 +78,7 @@ def test_a_plugin_joins_and_its_fault_loses_no_run(tmp_path, monkeypatch):
     monkeypatch.syspath_prepend(tmp_path)
     path = write_study(tmp_path, solvers=["faulty"])
     done = CliRunner().invoke(main, ["study", str(path), "--output", str(tmp_path), "--workers", "1"])
-    assert done.exit_code == 1
+    assert done.exit_code == 1, done.output
     assert "run 1 of faulty on b failed (ZeroDivisionError: a slip). 3 of 6 runs are saved" in done.output
     assert len(saved_lines(tmp_path)) == 3
 
