@@ -14,9 +14,6 @@ import numpy as np
 from .. import __version__
 from ..model import Motion, Problem
 
-DETERMINISTIC = {"hgm", "hlm", "hs", "lawnmower"}
-STATIC_ONLY = {"hs"}
-
 
 @dataclass(frozen=True)
 class Entrant:
@@ -25,13 +22,11 @@ class Entrant:
     name: str
     solver: str
     parameters: dict[str, Any]
-
-    @property
-    def deterministic(self) -> bool:
-        return self.solver in DETERMINISTIC
+    deterministic: bool = False
+    static_only: bool = False
 
     def can_solve(self, problem: Problem) -> bool:
-        return problem.motion is None or self.solver not in STATIC_ONLY
+        return problem.motion is None or not self.static_only
 
 
 class Run(NamedTuple):

@@ -156,7 +156,13 @@ def _entrants(entries: list[str | Keys]) -> dict[str, Entrant]:
 
 def _entrant(keys: Keys) -> Entrant:
     parameters = keys.get("parameters", {})
-    find_solver(keys["solver"], parameters)
+    solver = find_solver(keys["solver"], parameters)
     parameters = {key: value for key, value in parameters.items() if value is not None}
     settings = [f"{key}={value}" for key, value in parameters.items()]
-    return Entrant(keys.get("name", " ".join([keys["solver"], *settings])), keys["solver"], parameters)
+    return Entrant(
+        name=keys.get("name", " ".join([keys["solver"], *settings])),
+        solver=keys["solver"],
+        parameters=parameters,
+        deterministic=getattr(solver, "deterministic", False),
+        static_only=getattr(solver, "static_only", False),
+    )

@@ -31,10 +31,10 @@ FAULTY_PLUGIN = """
 def solve(task):
     if task.problem.name == "b":
         raise ZeroDivisionError("a slip")
-    path = [task.problem.uavs[0].cell]
-    while len(path) <= task.problem.horizon:
+    paths = {uav.name: [uav.cell] for uav in task.problem.uavs}
+    for path in [*paths.values()] * task.problem.horizon:
         path.append(task.problem.neighbours(path[-1])[0])
-    task.offer({task.problem.names[0]: path})
+    task.offer(paths)
 """
 
 
