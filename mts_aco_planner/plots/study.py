@@ -159,11 +159,10 @@ def _draw_evolution(axes: Axes, contest: Contest, name: str, colour: str | None)
 
 
 def _range_of_interest(contest: Contest, coloured: list[str]) -> tuple[float, float]:
-    """Every final ET, and the first plan of a middling entrant. The worst first plans would flatten all the rest."""
+    """Every final ET, and all of the base's line. The worst first plans would flatten all the rest."""
     low = min(contest.mean(name)[-1] - contest.deviation(name)[-1] * (name in coloured) for name in contest.records)
-    firsts = [np.nanmax(contest.mean(name)) for name in coloured]
     worst = max(contest.mean(name)[-1] for name in contest.records)
-    high = max(float(np.median(firsts)), worst + 0.6 * (worst - low))
+    high = max(np.nanmax(contest.mean(contest.study.base)), worst + 0.6 * (worst - low))
     margin = max(0.08 * (high - low), 0.002)
     return low - margin, high + margin
 
@@ -191,8 +190,8 @@ def _draw_names(axes: Axes, names: list[str], contest: Contest) -> None:
 
 def _draw_time_axis(axes: Axes, times: Floats) -> None:
     axes.set(xscale="log", xlim=(times[0], times[-1]), xlabel="CPU time" if _is_lowest(axes) else "")
-    factor = 2 if times[-1] < 40 * times[0] else 10
-    axes.set_xticks([tick for tick in times[-1] / factor ** np.arange(6) if tick >= times[0]])
+    ticks = np.outer(10.0 ** np.arange(-6, 6), (1, 2, 5) if times[-1] < 50 * times[0] else (1, 3)).ravel()
+    axes.set_xticks(ticks[(ticks > 1.1 * times[0]) & (ticks < 1.001 * times[-1])])
     axes.xaxis.set_minor_locator(NullLocator())
     axes.xaxis.set_major_formatter(FuncFormatter(lambda time, _: f"{1000 * time:g} ms" if time < 1 else f"{time:g} s"))
 
