@@ -26,12 +26,8 @@ MEASURES = "µs an ant of aco-node-h", "µs a change of auto", "MB for auto"
 def microseconds_each(problem: Problem, solver: str) -> float:
     """Set-up, until the first plan, is left out."""
     reports = []
-    result = solve(problem, solver, stop=Stop(1), threads=1, on_improvement=reports.append, **_few_ants(solver))
+    result = solve(problem, solver, stop=Stop(1), threads=1, on_improvement=reports.append)
     return 1e6 * (result.seconds - reports[0].seconds) / max(result.evaluations - reports[0].evaluations, 1)
-
-
-def _few_ants(solver: str) -> dict[str, int]:
-    return {} if solver == "auto" else {"ants": 32}
 
 
 def megabytes(problem: Problem) -> float:
@@ -64,8 +60,9 @@ def draw(curves: dict[tuple[str, str], list[tuple[float, ...]]], path: str) -> N
             if target == "static":
                 panel.loglog(sizes, [values[0] * size / sizes[0] for size in sizes], ":", c="grey", label="linear")
             panel.set(xlabel=axis, ylabel=name)
+            panel.tick_params(which="minor", labelbottom=False)
             panel.label_outer()
-    panels[0, 0].legend(frameon=False)
+    figure.legend(*panels[0, 0].get_legend_handles_labels(), loc="outside upper center", ncols=3, frameon=False)
     figure.savefig(path, dpi=90)
 
 
