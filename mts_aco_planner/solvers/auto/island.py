@@ -51,9 +51,9 @@ class Island:
     def build(self, plan: Ints, kept: Ints, ants: int) -> Scored:
         """The best of `ants` plans that begin with `kept` steps of each path."""
         desk = self._forge.desk
-        desk.draft[:], started = plan, time.perf_counter()
+        desk.draft[:], started = plan, time.thread_time()
         gain = send_scouts(self._board, self._prospects, self._trail, desk, kept, ants, self._halt)
-        self._ant_seconds = (time.perf_counter() - started) / ants
+        self._ant_seconds = (time.thread_time() - started) / ants
         self.evaluations += ants
         return self._note(Scored(gain, desk.plan.copy()))
 
@@ -109,10 +109,10 @@ class Island:
     def _go_on(self, record: Scored, uavs: Ints, hot: float, cold: float, sweeps: int) -> Scored:
         """Anneal the plan on the desk. Returns the best that it passed, or `record` if that is better."""
         look = max(record.gain, 1e-300) / (len(self._fleet) * self._board.horizon)
-        started = time.perf_counter()
+        started = time.thread_time()
         heat = Heat(hot * look, cold * look, sweeps, uavs)
         gain, scored = anneal(self._board, self._forge, heat, record.gain, self._halt)
-        pace = (time.perf_counter() - started) / (sweeps * len(uavs))
+        pace = (time.thread_time() - started) / (sweeps * len(uavs))
         self._sweep_seconds = 0.8 * (self._sweep_seconds or pace) + 0.2 * pace
         self.evaluations += scored
         return self._note(Scored(gain, self._forge.best.copy())) if gain > record.gain else record
