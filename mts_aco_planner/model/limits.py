@@ -29,6 +29,11 @@ def estimate_bytes(cells: int, cells_in_play: int, uavs: int, horizon: int, tran
     return rasters + paths + motion
 
 
+def limits_bytes(cells: int, uavs: int, horizon: int, footprint: float, homes: int, walls: bool) -> int:
+    """What a wide sensor, ways home and closed cells add."""
+    return int(48 * uavs * horizon * footprint) + cells * (24 * homes + walls * (40 + 8 * uavs + 200 * (homes > 0)))
+
+
 def check_memory(needed: int, what: str, key: str = "horizon") -> None:
     if needed > MAX_BYTES:
         raise InputError(

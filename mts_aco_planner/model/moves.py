@@ -2,21 +2,22 @@
 
 from __future__ import annotations
 
-import numpy as np
-
-from .arrays import Bools
+import math
 
 STEPS = ((0, 1), (1, 1), (1, 0), (1, -1), (0, -1), (-1, -1), (-1, 0), (-1, 1), (0, 0))
 """(dx, dy) of N, NE, E, SE, S, SW, W and NW, and of hovering."""
 
 HOVER = 8
 
+LENGTHS = tuple(math.hypot(dx, dy) for dx, dy in STEPS)
+"""In cells."""
 
-def legal_actions(shape: tuple[int, int], moves: int, hover: bool) -> Bools:
-    """`[action, y, x]`: whether the action may be taken from that cell."""
-    height, width = shape
-    is_open = np.pad(np.ones(shape, dtype=bool), 1)
-    legal = np.stack([is_open[1 + dy : 1 + dy + height, 1 + dx : 1 + dx + width] for dx, dy in STEPS])
-    legal[1:HOVER:2] &= moves == 8
-    legal[HOVER] &= hover
-    return legal
+
+def keeps_apart(x: float, y: float, next_x: float, next_y: float, separation: float) -> bool:
+    """Whether two UAVs keep `separation` while one moves, as the other sees it, from (x, y) to (next_x, next_y).
+
+    Two that are already too near must only come no nearer.
+    """
+    dx, dy = next_x - x, next_y - y
+    nearest = min(max(-(x * dx + y * dy) / max(dx * dx + dy * dy, 1.0), 0.0), 1.0)
+    return (x + nearest * dx) ** 2 + (y + nearest * dy) ** 2 >= min(separation**2, x * x + y * y) - 1e-9

@@ -33,6 +33,8 @@ def evaluate(problem: Problem, paths: Mapping[str, Sequence[Cell]]) -> Score:
         if transition is not None:
             belief = belief @ transition  # Eq. 5
         for uav, name in enumerate(problem.names):
+            if step >= len(paths[name]):
+                continue
             seen, chance = problem.footprint(uav, paths[name][step])
             found[step - 1] += chance * belief[seen].sum()
             belief[seen] *= 1 - chance  # Eq. 6

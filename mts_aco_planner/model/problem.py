@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -11,12 +12,15 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..errors import InputError
+from .airspace import Airspace, airspace
 from .arrays import Bools, Floats, Ints
-from .checks import positive, whole
+from .checks import number, positive, whole
+from .fleet import Sensor, Uav, disc
 from .grid import Cell, Grid, Window
-from .limits import check_memory, check_size, estimate_bytes
+from .limits import check_memory, check_size, estimate_bytes, limits_bytes
 from .motion import Motion
-from .moves import STEPS, legal_actions
+from .moves import STEPS
+from .takeoff import check_starts, first_step
 
 if TYPE_CHECKING:
     from scipy.sparse import csr_matrix
@@ -27,37 +31,17 @@ CRUISE_SPEED = 5.0
 """Metres a second. It sets the time of a step where `step_time` does not."""
 
 
-@dataclass(frozen=True)
-class Sensor:
-    """A look finds a target in the UAV's cell with this probability. The default is the ideal sensor of Eq. 8."""
-
-    detection_probability: float = 1.0
-
-    def __post_init__(self) -> None:
-        chance = positive(self.detection_probability, "sensor.detection_probability", 1)
-        object.__setattr__(self, "detection_probability", chance)
-
-
-@dataclass(frozen=True)
-class Uav:
-    name: str
-    cell: Cell
-
-    def __post_init__(self) -> None:
-        if not isinstance(self.name, str) or not self.name.strip():
-            raise InputError(f"a UAV's name must be text, not {self.name!r}", "uavs")
-        if len(self.cell) != 2:
-            raise InputError(f"the cell of {self.name} must be [x, y], not {list(self.cell)}", "uavs")
-        object.__setattr__(self, "cell", tuple(whole(value, "uavs.cell") for value in self.cell))
-
-
 @dataclass(frozen=True, eq=False)
 class Problem:
     """A belief, a fleet and a horizon.
 
     In each step the target moves, every UAV moves, and every UAV looks. There is no look at step 0.
     `belief` is a raster of weights, normalised here. `elapsed` counts the steps that the target has already moved,
-    which matters where its motion changes from step to step.
+    which matters where its motion changes from step to step. `no_fly` is a raster of closed cells, and `separation` is
+    in metres.
+
+    A fleet that is `underway` is planned for wherever it has got to: a UAV in a closed cell leaves by the shortest way,
+    two that are too near come no nearer, one that is hemmed in waits, and one that is late flies straight home.
     """
 
     grid: Grid
@@ -65,7 +49,7 @@ class Problem:
     uavs: Sequence[Uav]
     horizon: int
     motion: Motion | None = None
-    sensor: Sensor = Sensor()
+    sensor: Sensor = field(default_factory=Sensor)
     step_time: float | None = None
     name: str = ""
     description: str = ""
@@ -73,6 +57,9 @@ class Problem:
     objective: str = "expected_time"
     moves: int = 8
     hover: bool = False
+    no_fly: Bools | None = field(default=None, repr=False)
+    separation: float = 0.0
+    underway: bool = False
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "uavs", tuple(self.uavs))
@@ -86,27 +73,25 @@ class Problem:
             raise InputError(f"must be 4 or 8, not {self.moves!r}", "moves")
         if not isinstance(self.hover, bool):
             raise InputError(f"must be true or false, not {self.hover!r}", "hover")
-        check_size(self.grid.cells, len(self.uavs), self.horizon)
-        self._check_fleet()
-        self._check_memory()
-        object.__setattr__(self, "belief", normalised(self.belief, self.grid))
-
-    def _check_fleet(self) -> None:
+        object.__setattr__(self, "separation", number(self.separation, "separation", 0))
         if not self.uavs:
             raise InputError("is empty; list at least one UAV", "uavs")
-        for index, uav in enumerate(self.uavs):
-            if uav.name in self.names[:index]:
-                raise InputError(f"two UAVs are called {uav.name}; give each its own name", f"uavs[{index}].name")
-            if not self.grid.contains(uav.cell):
-                raise InputError(
-                    f"{uav.name} starts at {list(uav.cell)}, off the grid; "
-                    f"use x from 0 to {self.grid.width - 1} and y from 0 to {self.grid.height - 1}",
-                    f"uavs[{index}].cell",
-                )
-            if not self.neighbours(uav.cell):
-                raise InputError(
-                    f"{uav.name} has no cell to move to; use a larger grid, or hover", f"uavs[{index}].cell"
-                )
+        check_size(self.grid.cells, len(self.uavs), self.horizon)
+        if self.no_fly is not None:
+            self._check_no_fly()
+        check_starts(self)
+        self._check_memory()
+        _ = self.first_step  # refuses a fleet that cannot set off
+        object.__setattr__(self, "belief", normalised(self.belief, self.grid))
+
+    def _check_no_fly(self) -> None:
+        closed = np.array(self.no_fly, dtype=bool)
+        if closed.shape != self.grid.shape:
+            raise InputError(f"has the shape {closed.shape}, but the belief has {self.grid.shape}", "no_fly")
+        if closed.all():
+            raise InputError("closes every cell; leave open the cells where the UAVs may fly", "no_fly")
+        closed.flags.writeable = False
+        object.__setattr__(self, "no_fly", closed if closed.any() else None)
 
     def _check_memory(self) -> None:
         transitions = 0
@@ -114,6 +99,9 @@ class Problem:
             self.motion.check_fits(self.grid)
             transitions = self.motion.entries(self.grid.whole)
         needed = estimate_bytes(self.grid.cells, self.window.cells, len(self.uavs), self.horizon, transitions)
+        footprint = max(math.pi * self.sight(uav) ** 2 for uav in self.uavs)
+        homes = len({uav.destination for uav in self.uavs} - {None})
+        needed += limits_bytes(self.grid.cells, len(self.uavs), self.horizon, footprint, homes, self.no_fly is not None)
         check_memory(needed, f"{self.grid.cells:,} cells, a fleet of {len(self.uavs)} and {self.horizon:,} steps")
 
     @property
@@ -128,26 +116,50 @@ class Problem:
     def window(self) -> Window:
         """The cells that can matter: those that the fleet can see in time, and those from which the target can come."""
         target_speed = 0 if self.motion is None else self.motion.speed
-        return self.grid.around((uav.cell for uav in self.uavs), self.horizon * (1 + target_speed) + target_speed)
+        margin = self.horizon * (1 + target_speed) + target_speed + math.ceil(max(map(self.sight, self.uavs)))
+        return self.grid.around((uav.cell for uav in self.uavs), margin)
 
     @cached_property
-    def legal(self) -> Bools:
-        """`[action, y, x]`: whether the action may be taken from that cell."""
-        return legal_actions(self.grid.shape, self.moves, self.hover)
+    def airspace(self) -> Airspace:
+        return airspace(self.grid.shape, self.no_fly, self.moves, self.hover)
+
+    @cached_property
+    def first_step(self) -> list[Cell | None]:
+        return first_step(self)
 
     def neighbours(self, cell: Cell) -> list[Cell]:
         """The cells that a UAV may fly to from `cell` in one step."""
         if not self.grid.contains(cell):
             return []
         x, y = cell
-        return [(x + dx, y + dy) for (dx, dy), legal in zip(STEPS, self.legal[:, y, x], strict=True) if legal]
+        legal = int(self.airspace.legal[y, x])
+        return [(x + dx, y + dy) for action, (dx, dy) in enumerate(STEPS) if legal >> action & 1]
 
     def can_move(self, start: Cell, end: Cell) -> bool:
         return tuple(end) in self.neighbours(start)
 
+    def reach(self, uav: Uav) -> float:
+        """How many cells' length a UAV may still fly. One that has too little left to get home flies straight there."""
+        if uav.range is None:
+            return math.inf
+        way_home = self.airspace.way_between(uav.cell, uav.destination) if uav.destination else 0.0
+        return max(uav.range / self.grid.resolution, way_home)
+
+    def sensor_of(self, uav: Uav) -> Sensor:
+        return uav.sensor or self.sensor
+
+    def sight(self, uav: Uav) -> float:
+        """The radius of a UAV's look, in cells."""
+        return min(self.sensor_of(uav).radius / self.grid.resolution, math.hypot(*self.grid.shape))
+
     def footprint(self, uav: int, cell: Cell) -> tuple[Ints, float]:
         """What a look by UAV number `uav` from `cell` covers, as indices into a flat raster, and its Pd there."""
-        return np.array([self.grid.index(cell)]), self.sensor.detection_probability
+        sight, chance = self.sight(self.uavs[uav]), self.sensor_of(self.uavs[uav]).detection_probability
+        if sight == 0:
+            return np.array([self.grid.index(cell)]), chance
+        dx, dy = disc(sight)
+        x, y = cell[0] + dx, cell[1] + dy
+        return (y * self.grid.width + x)[(x >= 0) & (x < self.grid.width) & (y >= 0) & (y < self.grid.height)], chance
 
     def transition(self, step: int, window: Window | None = None) -> csr_matrix | None:
         """`[from, to]`: how the target moves in `step`, which counts from 1. None for a static target."""

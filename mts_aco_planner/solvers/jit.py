@@ -49,6 +49,9 @@ part = _compiler(no_cpython_wrapper=True)
 inline = _compiler(no_cpython_wrapper=True, forceinline=True)
 """A small, hot `part`."""
 
+glue = _compiler(inline="always")
+"""A function that calls large ones from one place. Compiled on its own, it would have them all compiled again."""
+
 vectorised = _compiler(no_cpython_wrapper=True, forceinline=True, fastmath={"reassoc", "nsz", "contract", "nnan"})
 """An `inline` whose sums may be reordered."""
 

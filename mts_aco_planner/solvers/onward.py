@@ -8,16 +8,23 @@ such promise is given up for the way there.
 from __future__ import annotations
 
 import math
+from collections.abc import Iterator
+from functools import lru_cache
+from itertools import islice
 from typing import NamedTuple
 
 import numpy as np
 
 from ..model import Cell, Paths, Problem
-from ..model.arrays import Floats, Ints
-from .board import Board, beginnings_of, make_board, paths_of
-from .greedy import extend
+from ..model.airspace import UNREACHED
+from ..model.arrays import Bools, Floats, Ints
+from ..model.fleet import SLACK
+from ..model.moves import STEPS
+from .board import LANDED, Board, make_board, paths_of, plan_of, steps_flown
+from .greedy import Pilot, follow, make_pilot
 from .jit import kernel
-from .trail import END, FIRST, Trail, clear, look, make_trail, predict
+from .trail import END, FIRST, Trail, clear, look, predict, score
+from .ways import flood
 
 IDLE = 0.25
 """A stretch is idle if it finds less than this share of what the best area promises."""
@@ -41,30 +48,31 @@ class Areas(NamedTuple):
 def head_onward(problem: Problem, paths: Paths) -> Paths:
     """Legal `paths`, with each idle tail turned towards the best area, whatever that costs within the horizon."""
     board = make_board(problem)
-    plan, _ = beginnings_of(problem, paths)
-    return paths_of(problem, turn_onward(problem, board, make_trail(board), plan, math.inf))
+    return paths_of(problem, turn_onward(problem, board, make_pilot(problem, board), plan_of(problem, paths), math.inf))
 
 
-def turn_onward(problem: Problem, board: Board, trail: Trail, plan: Ints, sacrifice: float) -> Ints:
-    """The same for a plan on the board, whose cost may rise by at most `sacrifice`."""
-    found = np.zeros(plan.shape)
-    _note_finds(board, trail, plan, found)
-    areas = _survey(_mass_left(problem, board, trail))
-    turned, kept = plan.copy(), np.full(len(plan), board.horizon)
-    for uav in range(len(plan)):
-        rate = _rates(problem, areas, problem.uavs[uav].cell).max() * board.chance[uav]
-        shortfall = _after_each_step(IDLE * rate - found[uav])
-        loss = _after_each_step(found[uav] * board.value[:-1])
+def turn_onward(problem: Problem, board: Board, pilot: Pilot, plan: Ints, sacrifice: float) -> Ints:
+    """The same for a plan on the board, whose cost may rise by at most `sacrifice`. Range left over is flown too."""
+    found, steps, wishes = np.zeros(plan.shape), steps_flown(plan), plan.copy()
+    _note_finds(board, pilot.trail, plan, found)
+    areas, spent = _survey(_mass_left(problem, board, pilot.trail)), 0.0
+    for index, uav in enumerate(problem.uavs):
+        if uav.return_home or steps[index] < board.horizon:
+            continue  # its search ends with this plan, or at least brings it back
+        rate = _rates(areas, _straight(problem, areas, uav.cell)).max() * board.chance[index]
+        shortfall = _after_each_step(IDLE * rate * (2 * int(problem.sight(uav)) + 1) - found[index])
+        loss = _after_each_step(found[index] * board.value[:-1]) + spent
         cut = int(np.argmax(np.where(loss <= sacrifice, shortfall, 0)))
         if shortfall[cut] > 0 and loss[cut] <= sacrifice:
-            sacrifice -= loss[cut]
-            y, x = divmod(int(plan[uav, cut]), board.width)
-            start = x + problem.window.x, y + problem.window.y
-            way = _way_onward(problem, start, _claim(problem, areas, start), board.horizon - cut)
-            kept[uav] = cut + len(way)
-            turned[uav, cut + 1 : kept[uav] + 1] = way
-    if (kept < board.horizon).any():
-        extend(board, trail, turned, kept)
+            y, x = divmod(int(plan[index, cut]), board.width)
+            start, least = (x + problem.window.x, y + problem.window.y), found[index, cut + 1 :].mean() / IDLE
+            if way := _way_onward(problem, areas, start, board.horizon - cut, least / board.footprint[index]):
+                spent, wishes[index, cut + 1 :] = loss[cut], way + [LANDED] * (board.horizon - cut - len(way))
+    if (wishes != LANDED).all() and not board.limited:
+        return wishes
+    turned = follow(board, pilot, wishes)
+    if board.limited and score(board, pilot.trail, turned)[0] > score(board, pilot.trail, plan)[0] + sacrifice:
+        return plan  # the turn has put other UAVs off their paths
     return turned
 
 
@@ -89,7 +97,7 @@ def _mass_left(problem: Problem, board: Board, trail: Trail) -> Floats:
     near[trail.cell[slots]] -= trail.mass[slots]
     left = problem.belief.copy()
     left[problem.window.slices] = near.reshape(board.height, board.width)
-    return left
+    return left if problem.no_fly is None else left * findable(problem)
 
 
 def _survey(left: Floats) -> Areas:
@@ -120,29 +128,71 @@ def _blocks(raster: np.ndarray, side: int) -> np.ndarray:
     return padded.reshape(rows, side, columns, side).swapaxes(1, 2).reshape(rows, columns, -1)
 
 
-def _rates(problem: Problem, areas: Areas, cell: Cell) -> Floats:
-    """What each area promises from `cell`."""
+def _rates(areas: Areas, steps_away: Ints) -> Floats:
+    return areas.mass / (steps_away + areas.cells)
+
+
+def _straight(problem: Problem, areas: Areas, cell: Cell) -> Ints:
     dx, dy = np.abs(areas.x - cell[0]), np.abs(areas.y - cell[1])
-    return areas.mass / ((np.maximum(dx, dy) if problem.moves == 8 else dx + dy) + areas.cells)
+    return np.maximum(dx, dy) if problem.moves == 8 else dx + dy
 
 
-def _claim(problem: Problem, areas: Areas, cell: Cell) -> Cell:
-    """The likeliest cell of the best area. The areas around it then promise less, so that a fleet spreads out."""
-    best = np.argmax(_rates(problem, areas, cell))
+def _claim(areas: Areas, best: int) -> Cell:
+    """The likeliest cell of an area. The areas around it then promise less, so that a fleet spreads out."""
     x, y = int(areas.x[best]), int(areas.y[best])
     areas.mass[np.hypot(areas.x - x, areas.y - y) <= np.sqrt(areas.cells[best])] *= SHARED
     return x, y
 
 
-def _way_onward(problem: Problem, start: Cell, goal: Cell, steps: int) -> list[int]:
-    """Up to `steps` cells of the board, on the way from `start` to `goal`."""
+def _way_onward(problem: Problem, areas: Areas, start: Cell, steps: int, least_rate: float) -> list[int]:
+    """Up to `steps` cells of the board, on the way from `start` to the best area."""
+    if problem.no_fly is None:
+        way = _straight_way(
+            problem, start, _claim(areas, int(_rates(areas, _straight(problem, areas, start)).argmax()))
+        )
+    else:
+        way = _way_around(problem, areas, start, least_rate)
     window = problem.window
-    way: list[int] = []
-    (x, y), (goal_x, goal_y) = start, goal
-    while (x, y) != goal and len(way) < steps:
-        dx, dy = goal_x - x, goal_y - y
+    return [(y - window.y) * window.width + x - window.x for x, y in islice(way, steps)]
+
+
+def _straight_way(problem: Problem, start: Cell, goal: Cell) -> Iterator[Cell]:
+    x, y = start
+    while (x, y) != goal:
+        dx, dy = goal[0] - x, goal[1] - y
         if problem.moves == 4 or 2 * min(abs(dx), abs(dy)) < max(abs(dx), abs(dy)):
             dx, dy = (dx, 0) if abs(dx) > abs(dy) else (0, dy)
         x, y = x + (dx > 0) - (dx < 0), y + (dy > 0) - (dy < 0)
-        way.append((y - window.y) * window.width + x - window.x)
-    return way
+        yield x, y
+
+
+def _way_around(problem: Problem, areas: Areas, start: Cell, least_rate: float) -> Iterator[Cell]:
+    """Nothing, if the walls make every area promise less than `least_rate`. A closed cell is seen from its shore."""
+    grid, shore = problem.grid, problem.airspace.shore[1]
+    rates = _rates(areas, _steps_over_grid(problem, [start])[shore[areas.y, areas.x]])
+    best = int(rates.argmax())
+    goal = grid.cell(shore[_claim(areas, best)[::-1]])
+    to_goal = _steps_over_grid(problem, [goal])
+    while rates[best] > least_rate and start != goal:
+        ahead = min(problem.neighbours(start), key=lambda cell: (to_goal[grid.index(cell)], math.dist(cell, goal)))
+        if to_goal[grid.index(ahead)] == UNREACHED and not problem.airspace.shore[0][start[::-1]]:
+            return
+        yield (start := ahead)
+
+
+def _steps_over_grid(problem: Problem, sources: list[Cell]) -> Ints:
+    shift = np.array([dy * problem.grid.width + dx for dx, dy in STEPS])
+    return flood(problem.airspace.legal.ravel(), shift, np.array([problem.grid.index(cell) for cell in sources]))
+
+
+@lru_cache(maxsize=2)
+def findable(problem: Problem) -> Bools:
+    """A raster of the cells that some UAV can get a look at, however long it takes."""
+    from scipy.ndimage import distance_transform_edt
+
+    seen = np.zeros(problem.grid.shape, dtype=bool)
+    for sight in set(map(problem.sight, problem.uavs)):
+        starts = [uav.cell for uav in problem.uavs if problem.sight(uav) == sight]
+        barred = _steps_over_grid(problem, starts).reshape(seen.shape) == UNREACHED
+        seen |= distance_transform_edt(barred) <= sight + SLACK if sight >= 1 else ~barred
+    return seen

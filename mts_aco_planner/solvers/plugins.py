@@ -37,7 +37,7 @@ class Task:
 
     def offer(self, paths: Mapping[str, Sequence[Cell]]) -> float:
         """Hand in a plan, which is kept if it is the best yet. Returns its cost: ET, or 1 − Pd for that objective."""
-        from .board import beginnings_of
+        from .board import plan_of
 
         try:
             cells = {name: [(index(x), index(y)) for x, y in path] for name, path in paths.items()}
@@ -48,7 +48,7 @@ class Task:
         except InputError as error:
             raise self._illegal(str(error)) from error
         self._search.evaluations += 1
-        return self._search.offer_plan(beginnings_of(self.problem, cells)[0])
+        return self._search.offer_plan(plan_of(self.problem, cells))
 
     def _illegal(self, fault: str) -> InputError:
         return InputError(f"the plug-in {self._search.solver} offered an illegal plan: {fault}", "solver")

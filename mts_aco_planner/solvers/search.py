@@ -12,9 +12,11 @@ from ..model import Paths, Problem
 from ..model.arrays import Floats, Ints
 from .board import Board, make_board, paths_of
 from .bounds import quick_gain
+from .flight import Limits, make_limits
+from .greedy import Pilot, make_pilot
 from .result import Result
 from .stop import Clock, Stop
-from .trail import Trail, make_trail, score
+from .trail import Trail, score
 
 PROOF_TOLERANCE = 1e-9
 """A plan whose cost is this near the least possible is optimal: the rest is rounding."""
@@ -51,8 +53,16 @@ class Search:
         return make_board(self.problem)
 
     @cached_property
+    def limits(self) -> Limits:
+        return make_limits(self.problem)
+
+    @cached_property
+    def pilot(self) -> Pilot:
+        return make_pilot(self.problem, self.board, self.limits)
+
+    @property
     def trail(self) -> Trail:
-        return make_trail(self.board)
+        return self.pilot.trail
 
     @cached_property
     def time_value(self) -> Floats:

@@ -50,6 +50,7 @@ def prepare(solver: str = "auto") -> None:
     run = find_solver(solver, {})
     if not COMPILED:
         _warn_of_no_numba()
+        return
     belief, fleet = np.random.default_rng(0).random((6, 6)), [Uav("a", (0, 0)), Uav("b", (3, 0))]
     # The longer one is work enough for two threads, and the shorter one is not.
     for horizon, motion in ((4, None), (12, KernelMotion([np.full((3, 3), 1 / 9)]))):
@@ -68,14 +69,15 @@ def _run(
     warm_start: Paths | None,
     on_improvement: Callable[[Result], None] | None,
 ) -> Result:
-    from .greedy import greedy_plan
+    from .greedy import follow
     from .search import Search
 
     with Clock(stop) as clock:
         search = Search(problem, solver, stop, seed, threads, warm_start, on_improvement, clock)
-        run(search)
+        with np.errstate(over="ignore"):  # as plain Python, the kernels' random numbers overflow on purpose
+            run(search)
     if search.plan is None:
-        search.offer_plan(greedy_plan(search.board, search.trail))
+        search.offer_plan(follow(search.board, search.pilot))
     return search.result()
 
 

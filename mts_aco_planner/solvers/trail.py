@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..model.arrays import Floats, Ints
-from .board import Board, unsearched
+from .board import NOWHERE, Board, cell_seen, cells_seen, unsearched
 from .drift import LANES, Drift, padded_zeros
 from .jit import inline, int64, kernel, part
 
@@ -96,13 +96,27 @@ def left(board: Board, trail: Trail, step: int, cell: int) -> float:
 
 
 @inline
+def in_sight(board: Board, trail: Trail, uav: int, step: int, cell: int) -> float:
+    """The mass still in the cells that a look from `cell` would cover."""
+    mass = left(board, trail, step, cell)
+    for index in range(1, cells_seen(board, uav, cell)):
+        seen = cell_seen(board, cell, index)
+        if seen != NOWHERE:
+            mass += left(board, trail, step, seen)
+    return mass
+
+
+@inline
 def look(board: Board, trail: Trail, uav: int, step: int, cell: int) -> float:
     """Eq. 6 for one look. Returns the mass that it finds."""
-    found = board.chance[uav] * left(board, trail, step, cell)
-    if found <= 0:
-        return 0.0
-    add(board, trail, cell, found)
-    return found
+    total = 0.0
+    for index in range(cells_seen(board, uav, cell)):
+        seen = cell_seen(board, cell, index)
+        found = board.chance[uav] * left(board, trail, step, seen) if seen != NOWHERE else 0.0
+        if found > 0:
+            add(board, trail, seen, found)
+            total += found
+    return total
 
 
 @inline

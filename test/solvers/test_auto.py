@@ -8,7 +8,8 @@ from random_problems import random_paths, random_problem, rescore
 from mts_aco_planner import Grid, Problem, Stop, Uav, load_scenario, solve
 from mts_aco_planner.model import check_paths
 from mts_aco_planner.solvers.auto.anneal import Heat, anneal, make_forge
-from mts_aco_planner.solvers.board import beginnings_of, make_board, paths_of
+from mts_aco_planner.solvers.board import make_board, paths_of, plan_of
+from mts_aco_planner.solvers.flight import make_limits
 from mts_aco_planner.solvers.trail import score
 
 
@@ -21,10 +22,10 @@ def varied(seed, **sizes):
 def test_annealing_keeps_plans_legal_and_its_running_score_exact(seed):
     problem, _ = varied(seed, side=12, horizon=25)
     board = make_board(problem)
-    forge = make_forge(board, np.uint64(seed))
-    forge.desk.plan[:] = beginnings_of(problem, random_paths(problem, seed))[0]
+    forge = make_forge(board, make_limits(problem), np.uint64(seed))
+    forge.desk.plan[:] = plan_of(problem, random_paths(problem, seed))
     for _ in range(10):
-        heat = Heat(0.02, 0.02, 1, np.arange(len(problem.uavs)))
+        heat = Heat(1.0, 0.02, 0.02, 1, np.arange(len(problem.uavs)))
         gain, _ = anneal(board, forge, heat, -1.0, np.zeros(1, dtype=np.int64))
         check_paths(problem, paths_of(problem, forge.best))
         assert board.value[1] - gain == pytest.approx(score(board, forge.trail, forge.best)[0], abs=1e-10)

@@ -3,7 +3,7 @@ from enumeration import best_of_all, tiny_problem
 from random_problems import random_paths, rescore
 
 from mts_aco_planner import Stop, evaluate, load_scenario, solve
-from mts_aco_planner.solvers.board import beginnings_of
+from mts_aco_planner.solvers.board import plan_of
 from mts_aco_planner.solvers.exact import prover
 from mts_aco_planner.solvers.search import Search
 from mts_aco_planner.solvers.stop import Clock
@@ -18,7 +18,7 @@ def test_from_a_random_plan_the_tree_finds_the_optimum_and_never_claims_too_much
     least_time, most_found = best_of_all(problem, matrices)
     least_cost = least_time if problem.objective == "expected_time" else 1 - most_found
     search = Search(problem, "exact", AMPLE, 0, 1, None, None, Clock(AMPLE))
-    search.offer_plan(beginnings_of(problem, random_paths(problem, seed))[0])
+    search.offer_plan(plan_of(problem, random_paths(problem, seed)))
     proof = prover.Prover(search)
     while search.running and not search.optimal:
         proof.advance()

@@ -12,11 +12,11 @@ from mts_aco_planner import Grid, InputError, Problem, Stop, Uav, load_scenario,
 from mts_aco_planner.model import check_paths
 from mts_aco_planner.solvers.board import make_board, paths_of
 from mts_aco_planner.solvers.draws import make_dice, seed_key
+from mts_aco_planner.solvers.greedy import make_pilot
 from mts_aco_planner.solvers.rivals.evolution import Species
 from mts_aco_planner.solvers.rivals.genes import express, make_decoder
 from mts_aco_planner.solvers.rivals.k2 import learn_edges, make_tally
 from mts_aco_planner.solvers.rivals.network import fit, make_network, sample
-from mts_aco_planner.solvers.trail import make_trail
 
 OPTIMISERS = ["ceo", "boa", "ga"]
 RIVALS = ["hgm", "hlm", "hs", "lawnmower", *OPTIMISERS]
@@ -56,18 +56,18 @@ def test_the_cost_of_genes_is_that_of_their_plan():
         board = make_board(problem)
         decoder, costs = make_decoder(board), np.zeros(5)
         shape = 5, len(problem.uavs) * problem.horizon
-        genomes = np.random.default_rng(seed).integers(len(decoder.shift), size=shape, dtype=np.uint8)
-        least, _ = express(board, make_trail(board), decoder, genomes, costs, NO_HALT)
+        genomes = np.random.default_rng(seed).integers(len(decoder.actions), size=shape, dtype=np.uint8)
+        least, _ = express(board, make_pilot(problem, board), decoder, genomes, costs, NO_HALT)
         expected_time, found = rescore(problem, matrices, paths_of(problem, decoder.best))
         assert least == pytest.approx(expected_time if problem.objective == "expected_time" else 1 - found, abs=1e-8)
-        assert np.array_equal(np.diff(decoder.best).T.ravel(), decoder.shift[genomes[costs.argmin()]])
+        assert np.array_equal(np.diff(decoder.best).T.ravel(), board.shift[decoder.actions[genomes[costs.argmin()]]])
 
 
 def test_an_illegal_action_becomes_the_nearest_legal_one():
     problem = Problem(Grid(4, 4), np.ones((4, 4)), [Uav("a", (1, 2))], 2)
     board = make_board(problem)
     decoder, north_east = make_decoder(board), np.ones((1, 2), dtype=np.uint8)
-    express(board, make_trail(board), decoder, north_east, np.zeros(1), NO_HALT)
+    express(board, make_pilot(problem, board), decoder, north_east, np.zeros(1), NO_HALT)
     assert paths_of(problem, decoder.best)["a"] == [(1, 2), (2, 3), (3, 3)]
 
 

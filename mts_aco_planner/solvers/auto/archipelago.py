@@ -6,12 +6,15 @@ from concurrent.futures import FIRST_EXCEPTION, Future, ThreadPoolExecutor, wait
 
 import numpy as np
 
-from ..board import beginnings_of
+from ...model.arrays import Ints
+from ..board import plan_of, steps_flown
 from ..bounds import Relaxation
+from ..greedy import follow
 from ..onward import turn_onward
 from ..search import Search
 from .budget import Budget, next_round
 from .island import Island, Scored, best_of
+from .lanes import lane_plans
 from .scouts import make_prospects
 
 STAGES = (
@@ -26,6 +29,9 @@ STAGES = (
 
 PROOF_STAGE, PROOF_SHARE = 2, 0.1
 """One thread begins this stage by tightening the lower bound, for this share of the time of up to two."""
+
+LANES_SHARE = 0.2
+"""Of the time, at most, for plans in lanes."""
 
 REPEATABLE_ISLANDS = 2
 """With a count of iterations, the number of islands must not depend on the machine."""
@@ -51,10 +57,11 @@ class Archipelago:
 
     def run(self) -> None:
         search = self._search
-        self._islands[0].build(*beginnings_of(search.problem, search.warm_start or {}), ants=1)
+        self._begin(plan_of(search.problem, search.warm_start or {}))
         self._report()
         if self._is_over():
             return
+        self._try_lanes()
         wanted = REPEATABLE_ISLANDS if self._repeatable else search.threads
         affordable = int(ISLAND_BYTES / (search.board.forecast.nbytes + 96 * len(search.board.legal)))
         self._islands += [self._new_island() for _ in range(1, min(wanted, affordable))]
@@ -67,8 +74,26 @@ class Archipelago:
                 search.halt[0] = 1  # or the pool would wait for the islands to finish
                 raise
 
+    def _begin(self, wishes: Ints) -> None:
+        """One scout finishes the wished paths. If the limits strand it, the greedy plan stands in."""
+        search, island, kept = self._search, self._islands[0], steps_flown(wishes)
+        plan = follow(search.board, search.pilot, wishes) if kept.any() or search.board.limited else wishes
+        if island.build(plan, np.minimum(kept, steps_flown(plan)), ants=1).gain < 0 or search.board.limited:
+            self._adopt(plan)
+
+    def _try_lanes(self) -> None:
+        search = self._search
+        for waypoints in lane_plans(search.problem):
+            self._adopt(follow(search.board, search.pilot, plan_of(search.problem, waypoints)))
+            if search.halt[0] or (not self._repeatable and search.seconds > LANES_SHARE * (search.stop.seconds or 1)):
+                break
+        self._report()
+
+    def _adopt(self, plan: Ints) -> None:
+        self._islands[0].build(plan, np.full(len(plan), self._search.board.horizon), ants=1)
+
     def _new_island(self) -> Island:
-        return Island(self._search.board, self._prospects, self._seeds.spawn(1)[0], self._search.halt)
+        return Island(self._search, self._prospects, self._seeds.spawn(1)[0])
 
     def _is_over(self) -> bool:
         return not self._search.running or self._search.optimal
@@ -120,7 +145,7 @@ class Archipelago:
         search.bound_time(self._relaxation.bound)
         if best is not self._reported:
             sacrifice = SACRIFICE * search.board.value[1]
-            plan = turn_onward(search.problem, search.board, search.trail, best.plan, sacrifice)
+            plan = turn_onward(search.problem, search.board, search.pilot, best.plan, sacrifice)
             search.clock.spare = 1.5 * (search.seconds - started)  # scoring it takes some of that again
             search.offer_plan(plan, insist=True)
             self._reported = best

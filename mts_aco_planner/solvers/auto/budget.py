@@ -15,19 +15,21 @@ LONGEST_ROUND = 16384
 
 @dataclass(frozen=True)
 class Budget:
-    """A round of the search, from the iteration `first` up to `last`, or to the time `seconds`."""
+    """A round of the search, from the iteration `first` up to `last`, or for `seconds`."""
 
     search: Search
     first: int
     last: int | None
     seconds: float | None
+    start: float = 0.0
+    """When it began, on the search's clock."""
 
     def used(self, iterations: int) -> float:
         """From 0 to 1, for a thread that has done `iterations`."""
         if self.search.halt[0]:
             return 1.0
         by_count = 0.0 if self.last is None else (iterations - self.first) / (self.last - self.first)
-        return max(by_count, 0.0 if self.seconds is None else self.search.seconds / self.seconds)
+        return max(by_count, 0.0 if self.seconds is None else (self.search.seconds - self.start) / self.seconds)
 
     def portion(self, seconds_each: float, least: int, usual: int, most: int) -> int:
         """How many times to do something in an iteration. Against the clock, as often as leaves time for `TRIALS`."""
@@ -40,4 +42,5 @@ def next_round(search: Search) -> Budget:
     stop, done = search.stop, search.iterations
     if stop.seconds is None and stop.iterations is None:
         return Budget(search, done, done + min(max(FIRST_ROUND, done), LONGEST_ROUND), None)
-    return Budget(search, 0, stop.iterations, stop.seconds and max(stop.seconds - search.clock.spare, 1e-9))
+    now = search.seconds
+    return Budget(search, 0, stop.iterations, stop.seconds and max(stop.seconds - search.clock.spare - now, 1e-9), now)

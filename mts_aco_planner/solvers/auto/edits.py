@@ -9,14 +9,14 @@ from __future__ import annotations
 from typing import NamedTuple
 
 from ...model.arrays import Ints
-from ..board import Board, can_move, distance
+from ..board import LANDED, Board, can_move, distance
 from ..draws import chance, roll
-from ..jit import inline, int64, part
+from ..jit import glue, inline, int64, part
 
-OPEN = -1
-"""In place of the cell to join, after the last step."""
+OPEN = LANDED
+"""In place of the cell to join, after a path's last step."""
 
-REACH = 48
+REACH, MOVING_REACH = 48, 12
 """How many steps back a change looks for a place where a path passes itself."""
 
 
@@ -34,6 +34,8 @@ class Desk(NamedTuple):
     draft: Ints
     dice: Ints
     goals: Ints
+    steps: Ints
+    """How many steps each UAV flies in the plan."""
 
 
 @inline
@@ -54,12 +56,14 @@ def _copy(source: Ints, target: Ints, edit: Edit) -> None:
             target[edit.other, step] = source[edit.other, step]
 
 
-@inline
+@glue
 def propose(board: Board, desk: Desk, uav: int, last: int) -> tuple[Edit, bool]:
     """Draft a random change. Returns the steps that it wrote, and whether they are worth scoring."""
     old, new, kind, other = desk.plan[uav], desk.draft[uav], chance(desk.dice), -1
-    goal = int64(old[last + 1]) if last < board.horizon else OPEN
-    if kind < 0.2:
+    goal = _following(board, old, last)
+    if board.limited and goal == OPEN and (desk.steps[uav] < last or chance(desk.dice) < 0.3):
+        first, made = _resize(board, desk.dice, old, new, int64(desk.steps[uav]), last)
+    elif kind < 0.2:
         first, made = _reroute(board, desk.dice, old, new, last, goal)
     elif kind < 0.65:
         first, made = _shift(board, desk.dice, old, new, last, goal)
@@ -75,6 +79,17 @@ def propose(board: Board, desk: Desk, uav: int, last: int) -> tuple[Edit, bool]:
     while made and other < 0 and first <= last and new[first] == old[first]:
         first += 1
     return Edit(uav, other, first, last), made and first <= last
+
+
+@inline
+def _following(board: Board, path: Ints, last: int) -> int:
+    return int64(path[last + 1]) if last < board.horizon else OPEN
+
+
+@inline
+def _longest(board: Board) -> int:
+    """Scoring a change takes time in proportion to its steps, and to their square or more for a moving target."""
+    return MOVING_REACH if board.moving else REACH
 
 
 @inline
@@ -123,7 +138,7 @@ def _shift(board: Board, dice: Ints, old: Ints, new: Ints, last: int, goal: int)
     delay = by if chance(dice) < 0.5 else -by
     before, after = max(delay, 0) + (chance(dice) < 0.4), max(-delay, 0) + (chance(dice) < 0.4)
     end = last - after
-    start = end + 1 - _span(dice, max(min(end, last if goal == OPEN else REACH), 1))
+    start = end + 1 - _span(dice, max(min(end, last if goal == OPEN else _longest(board)), 1))
     first = start - before
     if first < 1 or (goal != OPEN and distance(board, old[end - delay], goal) > after + 1):
         return last + 1, False
@@ -137,7 +152,7 @@ def _shift(board: Board, dice: Ints, old: Ints, new: Ints, last: int, goal: int)
 @inline
 def _reverse(board: Board, dice: Ints, old: Ints, new: Ints, last: int, goal: int) -> tuple[int, bool]:
     """Fly a stretch backwards."""
-    start = last - _span(dice, min(last, last if goal == OPEN else REACH))
+    start = last - _span(dice, min(last, last if goal == OPEN else _longest(board)))
     for first in range(start, max(start - REACH, 0), -1):
         if can_move(board, old[first - 1], old[last]) and _joins(board, old[first], goal):
             for step in range(first, last + 1):
@@ -150,7 +165,7 @@ def _reverse(board: Board, dice: Ints, old: Ints, new: Ints, last: int, goal: in
 def _exchange(board: Board, dice: Ints, old: Ints, new: Ints, last: int, goal: int) -> tuple[int, bool]:
     """Let two stretches change places. Either may turn round."""
     turn_early, turn_late = chance(dice) < 0.3, chance(dice) < 0.3
-    middle = last + 1 - _span(dice, min(last, REACH))  # the later stretch begins here
+    middle = last + 1 - _span(dice, min(last, _longest(board)))  # the later stretch begins here
     while middle > 1 and not (turn_early or _joins(board, old[middle - 1], goal)):
         middle -= 1
         if last - middle > REACH:
@@ -172,7 +187,7 @@ def _exchange(board: Board, dice: Ints, old: Ints, new: Ints, last: int, goal: i
 @inline
 def _slide(board: Board, dice: Ints, old: Ints, new: Ints, last: int, goal: int) -> tuple[int, bool]:
     """Move a stretch one cell aside."""
-    first, action = last + 1 - _span(dice, min(last, REACH)), roll(dice, 8)
+    first, action = last + 1 - _span(dice, min(last, _longest(board))), roll(dice, 8)
     for step in range(first, last + 1):
         if not board.legal[old[step]] >> action & 1:
             return first, False
@@ -182,19 +197,34 @@ def _slide(board: Board, dice: Ints, old: Ints, new: Ints, last: int, goal: int)
     return first, _joins(board, new[last], goal)
 
 
+@part
+def _resize(board: Board, dice: Ints, old: Ints, new: Ints, steps: int, last: int) -> tuple[int, bool]:
+    """Lengthen a path of `steps` to `last`, or shorten one of that length: at its end, or on the way."""
+    end = last if steps < last else last - 1 - roll(dice, 2)
+    delay = end - steps
+    start = end + 2 - _span(dice, max(min(end, steps), 0) + 1)  # from here on the old path is flown, `delay` later
+    first = start - max(delay, 0) - roll(dice, 3)
+    if first < 1:
+        return last + 1, False
+    if not _bridge(board, dice, new, first, start - 1, int64(old[start - delay]) if start <= end else OPEN):
+        return first, False
+    for step in range(start, last + 1):
+        new[step] = old[step - delay] if step <= end else LANDED
+    return first, True
+
+
 @inline
 def _trade(board: Board, desk: Desk, uav: int, other: int, last: int) -> tuple[int, bool]:
     """Two UAVs that pass each other take over each other's paths. One may gain a few steps, and the other lose them."""
     mine, theirs = desk.plan[uav], desk.plan[other]
     lead, start = roll(desk.dice, 4), 1 + roll(desk.dice, last)
-    for first in range(start, min(start + REACH, last - lead + 1)):
+    for first in range(start, min(start + REACH, last - lead + 1) if theirs[last] != LANDED else 0):
         if can_move(board, mine[first - 1], theirs[first + lead]) and can_move(
             board, theirs[first + lead - 1], mine[first]
         ):
             for step in range(first, last - lead + 1):
                 desk.draft[uav, step], desk.draft[other, step + lead] = theirs[step + lead], mine[step]
-            my_goal = int64(mine[last + 1]) if last < board.horizon else OPEN
-            their_goal = int64(theirs[last + 1]) if last < board.horizon else OPEN
+            my_goal, their_goal = _following(board, mine, last), _following(board, theirs, last)
             joined = _joins(board, desk.draft[other, last], their_goal)
             return first, joined and _bridge(board, desk.dice, desk.draft[uav], last - lead + 1, last, my_goal)
     return last + 1, False

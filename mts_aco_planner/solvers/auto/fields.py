@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...model.arrays import Floats, Ints
-from ..board import Board
+from ..board import LANDED, NOWHERE, Board, cell_seen, cells_seen
 from ..flow import carry, copy, expect
 from ..jit import inline, part
 from ..trail import END, FIRST, Trail, add, clear, predict
@@ -23,7 +23,7 @@ class Fields(NamedTuple):
     mass: Floats
     """`[step, cell]`: the mass still unfound after the looks of that step."""
     found: Floats
-    """`[uav, step]`: the mass that each look finds."""
+    """`[uav, step, index]`: the mass that each look finds in each of its cells."""
     worth: Floats
     """What later looks gain from a unit of mass that is in each cell after the step now being changed."""
     spare: Floats
@@ -31,7 +31,8 @@ class Fields(NamedTuple):
 
 def make_fields(board: Board) -> Fields:
     steps, cells = board.forecast.shape if board.moving else (0, 0)
-    return Fields(np.zeros((steps, cells)), np.zeros((len(board.starts), steps)), np.zeros(cells), np.zeros(cells))
+    found = np.zeros((len(board.starts), steps, board.disc.shape[1]))
+    return Fields(np.zeros((steps, cells)), found, np.zeros(cells), np.zeros(cells))
 
 
 @part
@@ -43,9 +44,12 @@ def enter(board: Board, fields: Fields, plan: Ints) -> float:
         mass = fields.mass[step]
         carry(board.drift, step, fields.mass[step - 1], mass)
         for uav in range(len(plan)):
-            fields.found[uav, step] = board.chance[uav] * mass[plan[uav, step]]
-            mass[plan[uav, step]] -= fields.found[uav, step]
-            gain += board.value[step] * fields.found[uav, step]
+            for index in range(cells_seen(board, uav, plan[uav, step])):
+                cell = cell_seen(board, plan[uav, step], index)
+                if cell != NOWHERE:
+                    fields.found[uav, step, index] = found = board.chance[uav] * mass[cell]
+                    mass[cell] -= found
+                    gain += board.value[step] * found
     fields.worth[:] = 0.0
     return gain
 
@@ -55,13 +59,15 @@ def step_back(board: Board, fields: Fields, plan: Ints, step: int) -> None:
     """Go on from changes that end at `step` to those that end just before it."""
     copy(fields.worth, fields.spare)
     for uav in range(len(plan)):
-        cell = plan[uav, step]
-        fields.spare[cell] += board.chance[uav] * (board.value[step] - fields.spare[cell])
+        for index in range(cells_seen(board, uav, plan[uav, step])):
+            cell = cell_seen(board, plan[uav, step], index)
+            if cell != NOWHERE:
+                fields.spare[cell] += board.chance[uav] * (board.value[step] - fields.spare[cell])
     expect(board.drift, step, fields.spare, fields.worth)
 
 
 @part
-def follow(board: Board, fields: Fields, trail: Trail, old: Ints, new: Ints, edit: Edit, adopt: bool) -> float:
+def follow(board: Board, fields: Fields, trail: Trail, old: Ints, new: Ints, edit: Edit, adopt: np.bool_) -> float:
     """What the edit gains. With `adopt`, the fields become those of the new plan.
 
     The trail is the mass that the old plan leaves, less the mass that the new one leaves.
@@ -70,34 +76,53 @@ def follow(board: Board, fields: Fields, trail: Trail, old: Ints, new: Ints, edi
     clear(trail)
     for step in range(edit.first, edit.last + 1):
         predict(board, trail, step)
-        mass = fields.mass[step]
         affected = 0  # a bit for each UAV
         for uav in range(len(old)):
-            affected |= _is_affected(trail, old, new, edit, uav, step) << uav
+            affected |= _is_affected(board, trail, old, new, edit, uav, step) << uav
         for uav in range(len(old)):
             if affected >> uav & 1:
-                add(board, trail, old[uav, step], -fields.found[uav, step])
-                gain -= board.value[step] * fields.found[uav, step]
+                gain -= board.value[step] * _give_back(board, fields, trail, uav, step, old[uav, step])
         for uav in range(len(new)):
-            if not affected >> uav & 1:
-                continue
-            cell = new[uav, step]
-            found = board.chance[uav] * (mass[cell] - trail.mass[trail.slot[cell]])
-            add(board, trail, cell, found)
-            gain += board.value[step] * found
-            if adopt:
-                fields.found[uav, step] = found
+            if affected >> uav & 1:
+                gain += board.value[step] * _take(board, fields, trail, uav, step, new[uav, step], adopt)
         if adopt:
             for slot in range(trail.span[FIRST], trail.span[END]):
-                mass[trail.cell[slot]] -= trail.mass[slot]
+                fields.mass[step, trail.cell[slot]] -= trail.mass[slot]
     for slot in range(trail.span[FIRST], trail.span[END]):
         gain -= trail.mass[slot] * fields.worth[trail.cell[slot]]
     return gain
 
 
 @inline
-def _is_affected(trail: Trail, old: Ints, new: Ints, edit: Edit, uav: int, step: int) -> int:
+def _give_back(board: Board, fields: Fields, trail: Trail, uav: int, step: int, place: int) -> float:
+    total = 0.0
+    for index in range(cells_seen(board, uav, place)):
+        cell = cell_seen(board, place, index)
+        if cell != NOWHERE:
+            add(board, trail, cell, -fields.found[uav, step, index])
+            total += fields.found[uav, step, index]
+    return total
+
+
+@inline
+def _take(board: Board, fields: Fields, trail: Trail, uav: int, step: int, place: int, adopt: np.bool_) -> float:
+    total = 0.0
+    for index in range(cells_seen(board, uav, place)):
+        cell = cell_seen(board, place, index)
+        if cell != NOWHERE:
+            found = board.chance[uav] * (fields.mass[step, cell] - trail.mass[trail.slot[cell]])
+            add(board, trail, cell, found)
+            total += found
+            if adopt:
+                fields.found[uav, step, index] = found
+    return total
+
+
+@inline
+def _is_affected(board: Board, trail: Trail, old: Ints, new: Ints, edit: Edit, uav: int, step: int) -> int:
     """Whether a look may find something else than before. Leaving the others out keeps the trail short."""
+    if board.sight:
+        return 1  # wide looks can overlap in a chain
     cell, other = old[uav, step], edit.other if edit.other >= 0 else edit.uav
     met = cell in (old[edit.uav, step], new[edit.uav, step], old[other, step], new[other, step])
-    return int(met or trail.mass[trail.slot[cell]] != 0)
+    return int(met or (cell != LANDED and trail.mass[trail.slot[cell]] != 0))

@@ -8,8 +8,10 @@ from typing import NamedTuple
 import numpy as np
 
 from ...model.arrays import Ints
-from ..board import Board, empty_plan
-from ..trail import make_trail, score
+from ..board import empty_plan, steps_flown
+from ..greedy import make_pilot
+from ..search import Search
+from ..trail import score
 from .anneal import Heat, anneal, make_forge
 from .budget import Budget
 from .scouts import Prospects, lay_trail, send_scouts
@@ -36,12 +38,13 @@ class Scored(NamedTuple):
 
 
 class Island:
-    def __init__(self, board: Board, prospects: Prospects, seed: np.random.SeedSequence, halt: Ints) -> None:
-        self._board, self._halt = board, halt
+    def __init__(self, search: Search, prospects: Prospects, seed: np.random.SeedSequence) -> None:
+        self._board = board = search.board
+        self._halt = search.halt
         self._prospects = prospects._replace(sights=prospects.sights.copy())
         self._random = np.random.default_rng(seed)
-        self._forge = make_forge(board, seed.generate_state(1, np.uint64)[0])
-        self._trail = make_trail(board)
+        self._pilot = make_pilot(search.problem, board, search.limits)
+        self._forge = make_forge(board, search.limits, seed.generate_state(1, np.uint64)[0])
         self._fleet = np.arange(len(board.starts))
         self._ant_seconds = self._sweep_seconds = 0.0  # lately; a sweep is of one UAV
         self.best = Scored(-1.0, empty_plan(board))
@@ -49,16 +52,16 @@ class Island:
         self.iterations = self.evaluations = 0
 
     def build(self, plan: Ints, kept: Ints, ants: int) -> Scored:
-        """The best of `ants` plans that begin with `kept` steps of each path."""
+        """The best of `ants` plans that begin with `kept` steps of each path. Its gain is -1 if none is legal."""
         desk = self._forge.desk
-        desk.draft[:], started = plan, time.thread_time()
-        gain = send_scouts(self._board, self._prospects, self._trail, desk, kept, ants, self._halt)
+        desk.plan[:], started = plan, time.thread_time()
+        gain = send_scouts(self._board, self._prospects, self._pilot, desk, kept, ants, self._halt)
         self._ant_seconds = (time.thread_time() - started) / ants
         self.evaluations += ants
         return self._note(Scored(gain, desk.plan.copy()))
 
     def expected_time(self, plan: Ints) -> float:
-        return score(self._board, self._trail, plan)[1]
+        return score(self._board, self._pilot.trail, plan)[1]
 
     def explore(self, budget: Budget, until: float) -> None:
         current = self.best
@@ -89,8 +92,10 @@ class Island:
         random, fleet, horizon = self._random, len(self._fleet), self._board.horizon
         count = fleet if random.random() < WHOLE_FLEET / fleet else min(fleet, 1 + (random.random() < PAIR))
         uavs, kept = random.permutation(fleet)[:count], np.full(fleet, horizon)
-        kept[uavs] = 0 if random.random() < FROM_START else int(0.8 * horizon * random.random())
+        kept[uavs] = 0 if random.random() < FROM_START else 0.8 * random.random() * steps_flown(current.plan)[uavs]
         trial = self.build(current.plan, kept, ants)
+        if trial.gain < 0:
+            return trial
         trial = self._anneal(trial, uavs, HOT * 0.2 ** random.random(), COLD, sweeps)
         if count < fleet and trial.gain > current.gain * (1 - NEAR_MISS / fleet):
             trial = self._anneal(trial, self._fleet, WARM / 2, COLD, max(1, sweeps // 4))
@@ -108,9 +113,9 @@ class Island:
 
     def _go_on(self, record: Scored, uavs: Ints, hot: float, cold: float, sweeps: int) -> Scored:
         """Anneal the plan on the desk. Returns the best that it passed, or `record` if that is better."""
-        look = max(record.gain, 1e-300) / (len(self._fleet) * self._board.horizon)
+        look = max(record.gain, 1e-300) / max(steps_flown(record.plan).sum(), 1)
         started = time.thread_time()
-        heat = Heat(hot * look, cold * look, sweeps, uavs)
+        heat = Heat(look, hot, cold, sweeps, uavs)
         gain, scored = anneal(self._board, self._forge, heat, record.gain, self._halt)
         pace = (time.thread_time() - started) / (sweeps * len(uavs))
         self._sweep_seconds = 0.8 * (self._sweep_seconds or pace) + 0.2 * pace

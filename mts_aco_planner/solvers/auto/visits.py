@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...model.arrays import Floats, Ints
-from ..board import Board
+from ..board import NOWHERE, Board, cell_seen, cells_seen
 from ..jit import inline, part
 from .edits import Edit
 
@@ -18,19 +18,20 @@ NONE = -1
 
 
 class Visits(NamedTuple):
-    """Looks are numbered in the order that they happen: step × fleet + UAV."""
+    """A visit is one cell of one look. Visits are numbered in the order that they happen."""
 
     earliest: Ints
-    """Each cell's first look."""
+    """Each cell's first visit."""
     following: Ints
-    """The next look at the same cell."""
+    """The next visit to the same cell."""
     value: Floats
     chance: Floats
 
 
 def make_visits(board: Board) -> Visits:
-    fleet = len(board.starts)
-    value, chance = np.repeat(board.value, fleet), np.tile(board.chance, len(board.value))
+    cells = 0 if board.moving else board.disc.shape[1]
+    value = np.repeat(board.value, len(board.starts) * cells)
+    chance = np.tile(np.repeat(board.chance, cells), len(board.value))
     earliest = np.full(0 if board.moving else len(board.legal), NONE, dtype=np.int32)
     return Visits(earliest, np.zeros(len(value), dtype=np.int32), value, chance)
 
@@ -42,7 +43,7 @@ def enter(board: Board, visits: Visits, plan: Ints) -> float:
     gain = 0.0
     for step in range(1, board.horizon + 1):
         for uav in range(len(plan)):
-            gain += _toggle(board, visits, plan[uav, step], step * len(plan) + uav)
+            gain += _toggle_look(board, visits, plan, uav, step)
     return gain
 
 
@@ -54,31 +55,41 @@ def replace(board: Board, visits: Visits, old: Ints, new: Ints, edit: Edit) -> f
         if uav >= 0:
             for step in range(edit.first, edit.last + 1):
                 if old[uav, step] != new[uav, step]:
-                    gain += _toggle(board, visits, old[uav, step], step * len(old) + uav)
-                    gain += _toggle(board, visits, new[uav, step], step * len(old) + uav)
+                    gain += _toggle_look(board, visits, old, uav, step)
+                    gain += _toggle_look(board, visits, new, uav, step)
     return gain
 
 
 @inline
-def _toggle(board: Board, visits: Visits, cell: int, look: int) -> float:
-    """Take a look off a cell's list if it is there, and otherwise put it on. Returns what that gains."""
+def _toggle_look(board: Board, visits: Visits, plan: Ints, uav: int, step: int) -> float:
+    gain, cell, first = 0.0, plan[uav, step], (step * len(plan) + uav) * board.disc.shape[1]
+    for index in range(cells_seen(board, uav, cell)):
+        seen = cell_seen(board, cell, index)
+        if seen != NOWHERE:
+            gain += _toggle(board, visits, seen, first + index)
+    return gain
+
+
+@inline
+def _toggle(board: Board, visits: Visits, cell: int, visit: int) -> float:
+    """Take a visit off a cell's list if it is there, and otherwise put it on. Returns what that gains."""
     before, after, mass = NONE, visits.earliest[cell], board.forecast[0, cell]
-    while NONE < after < look:
+    while NONE < after < visit:
         mass *= 1 - visits.chance[after]
         before, after = after, visits.following[after]
-    if after == look:
-        sign, after = -1.0, visits.following[look]
+    if after == visit:
+        sign, after = -1.0, visits.following[visit]
         link = after
     else:
-        sign, link = 1.0, look
-        visits.following[look] = after
+        sign, link = 1.0, visit
+        visits.following[visit] = after
     if before == NONE:
         visits.earliest[cell] = link
     else:
         visits.following[before] = link
-    worth, unfound = visits.value[look], 1.0  # less what later looks would have gained from the same mass
+    worth, unfound = visits.value[visit], 1.0  # less what later looks would have gained from the same mass
     while after != NONE:
         worth -= unfound * visits.chance[after] * visits.value[after]
         unfound *= 1 - visits.chance[after]
         after = visits.following[after]
-    return sign * mass * visits.chance[look] * worth
+    return sign * mass * visits.chance[visit] * worth

@@ -27,10 +27,10 @@ def quick_gain(board: Board, value: Floats) -> float:
 
 def _soonest_looks(board: Board) -> Ints:
     """For each cell, a step before which no UAV can look at it."""
-    if len(board.legal) <= MAX_FLOODED:
+    if len(board.legal) <= MAX_FLOODED and not board.sight:
         return np.maximum(steps_from(board, board.starts), 1)
     dy, dx = _outside(board.y[board.starts], board.height), _outside(board.x[board.starts], board.width)
-    return np.maximum.outer(dy, dx).ravel()
+    return np.maximum(np.maximum.outer(dy, dx).ravel() - board.sight, 1)
 
 
 def _outside(starts: Ints, size: int) -> Ints:
@@ -41,7 +41,7 @@ def _outside(starts: Ints, size: int) -> Ints:
 def _found_if_moving(board: Board, steps: Ints) -> Floats:
     """The most that is found by each step, if every look is at the best cell within reach."""
     peaks = [board.forecast[step].max(where=steps <= step, initial=0) for step in range(1, board.horizon + 1)]
-    return np.cumsum(peaks) * board.chance.sum()
+    return np.cumsum(peaks) * (board.chance @ board.footprint)
 
 
 def _found_if_static(board: Board, steps: Ints) -> Floats:
@@ -53,8 +53,20 @@ def _found_if_static(board: Board, steps: Ints) -> Floats:
     cells, masses = np.zeros((2, board.horizon, LEVELS))
     _tally(steps, mass, mass.view(np.int64), top, cells, masses)
     cells, masses = (table.cumsum(axis=0).cumsum(axis=1) for table in (cells, masses))
-    looks = board.chance.sum() * np.arange(1, board.horizon + 1)
+    looks = board.chance @ board.footprint + _fresh_cells(board) * np.arange(board.horizon)
     return (masses + levels * (looks[:, None] - cells)).min(axis=1)
+
+
+def _fresh_cells(board: Board) -> float:
+    """The most cells that the fleet clears in a step after the first. An ideal look adds only those that are new."""
+    total = 0.0
+    for chance, count in zip(board.chance, board.footprint, strict=True):
+        cells = board.disc[0, :count] + 1j * board.disc[1, :count]
+        is_plain = chance < 1 or count == 1
+        total += (
+            chance * count if is_plain else max(np.isin(cells + move, cells, invert=True).sum() for move in (1, 1 + 1j))
+        )
+    return total
 
 
 @kernel

@@ -72,8 +72,8 @@ class Relaxation:
     def __init__(self, board: Board, value: Floats, halt: Ints) -> None:
         self.board, self.value, self.halt = board, value, halt
         self.bound = float(value[1])
-        self.stalled = relaxation_bytes(board) > MAX_BYTES
-        """Whether more calls of `tighten` would be wasted."""
+        self.stalled = relaxation_bytes(board) > MAX_BYTES or board.sight > 0
+        """Whether more calls of `tighten` would be wasted. Prices are for looks at one cell."""
         self._outset = Outset(empty_plan(board), 1, 0, board.forecast[int(board.moving)])
         self._levels = [] if board.moving else list(LEVELS)
         self._pace, self._idle, self._rounds = FIRST_PACE, 0, 0

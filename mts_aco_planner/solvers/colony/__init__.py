@@ -40,4 +40,7 @@ class Colony:
         return Rules(float(self.alpha), float(self.beta), float(self.rho), ants, self.by_time)
 
     def __call__(self, search: Search) -> None:
-        (compiled if COMPILED else reference).run(search, self.rules(search))
+        # The reference knows only the limits that a cell's legal moves say. Without Numba, kernels run as plain Python.
+        (compiled if COMPILED or search.board.limited or search.board.sight else reference).run(
+            search, self.rules(search)
+        )

@@ -7,10 +7,11 @@ from typing import NamedTuple
 import numpy as np
 
 from ...model.arrays import Floats, Ints
-from ..board import Board, empty_plan
+from ..board import Board, copy_plan, empty_plan
 from ..draws import subkey, uniform
+from ..flight import HALTED, Flight, Limits, fly, make_flight, next_step, open_actions, take_off, touch_down
 from ..jit import inline, is_raised, kernel
-from ..trail import Trail, clear, look, make_trail, predict
+from ..trail import Trail, look, make_trail
 from .heuristic import Memo, RunningSums, heuristic, make_memo
 from .rules import Rules
 
@@ -24,24 +25,20 @@ class Nest(NamedTuple):
     halt: Ints
 
 
-class Tour(NamedTuple):
-    plan: Ints
-    actions: Ints
-
-
 class Squad(NamedTuple):
-    """One thread's working memory, and the best tour of its last flight."""
+    """One thread's working memory, and the best plan of its last flight."""
 
     trail: Trail
+    flight: Flight
     memo: Memo
     odds: Floats
-    tour: Tour
-    best: Tour
+    plan: Ints
+    best: Ints
 
 
-def make_squad(board: Board) -> Squad:
-    tours = (Tour(empty_plan(board), empty_plan(board)) for _ in range(2))
-    return Squad(make_trail(board), make_memo(board), np.zeros(32), *tours)
+def make_squad(board: Board, limits: Limits) -> Squad:
+    plans = empty_plan(board), empty_plan(board)
+    return Squad(make_trail(board), make_flight(limits), make_memo(board), np.zeros(32), *plans)
 
 
 @kernel
@@ -52,42 +49,39 @@ def fly_squad(
     least, key = np.inf, subkey(seed, iteration)
     for ant in range(first, last):
         cost = _fly(board, nest, squad, subkey(key, ant))
-        if cost == np.inf:
+        if cost == HALTED:
             return least, ant - first
         if cost < least:
             least = cost
-            for uav in range(len(board.starts)):
-                for step in range(1, board.horizon + 1):
-                    squad.best.plan[uav, step] = squad.tour.plan[uav, step]
-                    squad.best.actions[uav, step] = squad.tour.actions[uav, step]
+            copy_plan(squad.plan, squad.best)
     return least, last - first
 
 
 @inline
 def _fly(board: Board, nest: Nest, squad: Squad, key: np.uint64) -> float:
-    """One ant's cost, or infinity if it is halted."""
-    trail, plan, fleet = squad.trail, squad.tour.plan, len(board.starts)
-    clear(trail)
+    """One ant's cost, or `HALTED`."""
+    trail, flight, plan, fleet = squad.trail, squad.flight, squad.plan, len(board.starts)
+    take_off(board, flight, trail)
     unfound, cost = 1.0, 0.0
     for step in range(1, board.horizon + 1):
         if is_raised(nest.halt):
-            return np.inf
-        if board.moving:
-            predict(board, trail, step)
+            return HALTED
+        next_step(board, flight, trail, plan, step)
         for uav in range(fleet):
-            here = plan[uav, step - 1]
-            action = _choose(board, nest, squad, uav, step, here, uniform(key, (step - 1) * fleet + uav))
-            plan[uav, step], squad.tour.actions[uav, step] = here + board.shift[action], action
+            options = open_actions(board, flight, plan, uav, step)
+            if options:
+                action = _choose(board, nest, squad, uav, step, options, uniform(key, (step - 1) * fleet + uav))
+                fly(board, flight, plan, uav, step, action)
         for uav in range(fleet):
             unfound -= look(board, trail, uav, step, plan[uav, step])
         cost += board.weight[step] * max(unfound, 0.0)
-    return cost
+    return touch_down(board, flight, trail, plan, cost)
 
 
 @inline
-def _choose(board: Board, nest: Nest, squad: Squad, uav: int, step: int, here: int, draw: float) -> int:
+def _choose(board: Board, nest: Nest, squad: Squad, uav: int, step: int, legal: int, draw: float) -> int:
     """Sample an action by Eq. 14 or 15. Where the heuristic sees nothing, the pheromones decide alone."""
-    rules, odds, legal = nest.rules, squad.odds, board.legal[here]
+    rules, odds, here = nest.rules, squad.odds, squad.plan[uav, step - 1]
     tau = nest.tau[uav, step if rules.by_time else here]
     total = 0.0
     if rules.beta > 0:

@@ -2,17 +2,18 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from itertools import pairwise
 
 import numpy as np
 
-from ...model.arrays import Floats
-from ..board import Board
+from ...model.arrays import Ints
+from ..board import LANDED, Board, action_between
 from ..crew import hire
 from ..draws import seed_key
 from ..jit import inline, int64, kernel
 from ..search import Search
-from .ants import Nest, Squad, Tour, fly_squad, make_squad
+from .ants import Nest, Squad, fly_squad, make_squad
 from .heuristic import make_running_sums
 from .rules import LEAST_COST, Rules, make_pheromones, pheromone_limits
 
@@ -38,40 +39,47 @@ def run(search: Search, rules: Rules) -> None:
 
 def _run_small(search: Search, nest: Nest, stride: int) -> None:
     """An iteration takes microseconds, so the kernel runs many in one call."""
-    squad, key = make_squad(search.board), seed_key(search.seed)
+    squad, key = make_squad(search.board, search.limits), seed_key(search.seed)
     while search.running:
         last = min(search.iterations + stride, search.stop.iterations or 2**62)
         cost, search.iterations, flown = _iterate(search.board, nest, squad, key, search.iterations, last, search.cost)
         search.evaluations += flown
         if cost < search.cost:
-            search.offer_plan(squad.best.plan)
+            search.offer_plan(squad.best)
 
 
 def _run_in_squads(search: Search, nest: Nest, threads: int, wave: int) -> None:
     """Each iteration's ants leave in waves, and each wave is shared among the threads."""
     board, ants, seed = search.board, nest.rules.ants, seed_key(search.seed)
-    squads = [make_squad(board) for _ in range(threads)]
+    squads = [make_squad(board, search.limits) for _ in range(threads)]
 
     def fly(share: tuple[Squad, tuple[int, int]]) -> tuple[float, int]:
         return fly_squad(board, nest, share[0], seed, search.iterations, *share[1])
 
     with hire(search) as crew:
         while search.running:
-            least = np.inf
-            for first in range(0, ants, wave):
-                size = min(wave, ants - first)
+            least, best = np.inf, squads[0].best
+            for first, size in _waves(ants, threads if search.plan is None else wave, wave):
                 shares = pairwise(first + size * thread // threads for thread in range(threads + 1))
                 flights = crew(fly, list(zip(squads, shares, strict=True)))
                 for squad, (cost, flown) in zip(squads, flights, strict=True):
                     search.evaluations += flown
                     if cost < least:  # among equals the first ant wins, whatever the threads
-                        least, best = cost, Tour(squad.best.plan.copy(), squad.best.actions.copy())
+                        least, best = cost, squad.best.copy()
                 if least < search.cost:
-                    search.offer_plan(best.plan)
+                    search.offer_plan(best)
                 if search.halt[0]:
                     return
-            _lay_pheromones(nest.rules, nest.tau, best, least, search.cost, search.iterations == 0)
+            _lay_pheromones(board, nest, best, least, search.cost, search.iterations == 0)
             search.iterations += 1
+
+
+def _waves(ants: int, size: int, most: int) -> Iterator[tuple[int, int]]:
+    """The first ant and the size of each wave. They start small, so that a first plan comes soon."""
+    first = 0
+    while first < ants:
+        yield first, min(size, ants - first)
+        first, size = first + size, min(8 * size, most)
 
 
 @kernel
@@ -85,23 +93,28 @@ def _iterate(
         ants += flown
         if flown < nest.rules.ants:
             return cost, iteration, ants
-        _lay_pheromones(nest.rules, nest.tau, squad.best, cost, min(cost, record), iteration == 0)
+        _lay_pheromones(board, nest, squad.best, cost, min(cost, record), iteration == 0)
         if cost < record:
             return cost, iteration + 1, ants
     return cost, last, ants
 
 
 @kernel
-def _lay_pheromones(rules: Rules, tau: Floats, tour: Tour, cost: float, record: float, first_time: bool) -> None:
-    """Lines 23 to 26: reinforce the iteration's best tour, evaporate, and keep within the limits."""
-    fleet, steps = tour.plan.shape
+def _lay_pheromones(board: Board, nest: Nest, plan: Ints, cost: float, record: float, first_time: bool) -> None:
+    """Lines 23 to 26: reinforce the iteration's best plan, evaporate, and keep within the limits."""
+    rules, tau, (fleet, steps) = nest.rules, nest.tau, plan.shape
+    if cost == np.inf:  # no ant kept to the limits
+        return
     low, high = _limits(record, rules.rho, fleet * (steps - 1))
     levels = tau.reshape(-1)
     if first_time:
         levels[:] = high
     for uav in range(fleet):
         for step in range(1, steps):
-            place = step if rules.by_time else tour.plan[uav, step - 1]
-            tau[uav, place, tour.actions[uav, step]] += 1 / max(cost, LEAST_COST)
+            here, there = plan[uav, step - 1], plan[uav, step]
+            if there != LANDED and (there != here or board.hover):
+                tau[uav, step if rules.by_time else here, action_between(board, here, there)] += 1 / max(
+                    cost, LEAST_COST
+                )
     for index in range(len(levels)):
         levels[index] = min(max(levels[index] * (1 - rules.rho), low), high)

@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 from ..auto import Auto
 from ..search import Search
 from ..stop import Clock, Stop
-from .prover import Prover, fits_in_memory
+from .prover import Prover, is_provable
 
 FIRST_SECONDS, FIRST_ITERATIONS = 0.25, 64
 GROWTH = 4
@@ -21,7 +21,7 @@ SMALL_SHARE, LARGE_SHARE = 0.15, 0.9
 @dataclass(frozen=True)
 class Exact:
     def __call__(self, search: Search) -> None:
-        if not fits_in_memory(search.board):
+        if not is_provable(search):
             Auto()(search)
             return
         is_small = len(search.board.starts) * search.board.horizon <= PROVABLE_MOVES

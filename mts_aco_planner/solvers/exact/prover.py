@@ -8,11 +8,11 @@ from __future__ import annotations
 
 import math
 
-from ..board import Board
 from ..bounds import Relaxation
 from ..bounds.relaxation import CHUNK, MAX_BYTES, relaxation_bytes, sweep_size
+from ..greedy import follow
 from ..search import Search
-from .tree import SLACK, Effort, branch, make_tree, reopen, tree_bytes
+from .tree import SLACK, Effort, branch, make_tree, open_moves, reopen, tree_bytes
 
 STATIC_EFFORT = Effort(rounds=8, pace=0.5, novelty=0.6)
 MOVING_EFFORT = Effort(rounds=4, pace=0.5, novelty=0.6)
@@ -25,15 +25,18 @@ GROWTH = 4
 """Strides are set so that a pass visits about this many times the nodes of the one before."""
 
 
-def fits_in_memory(board: Board) -> bool:
-    return relaxation_bytes(board) + tree_bytes(board) <= MAX_BYTES
+def is_provable(search: Search) -> bool:
+    """The tree must fit in memory. It knows neither wide looks, nor what a fleet underway may do to recover."""
+    board = search.board
+    is_plain = not board.sight and not (board.limited and search.problem.underway)
+    return is_plain and relaxation_bytes(board) + tree_bytes(board) <= MAX_BYTES
 
 
 class Prover:
     def __init__(self, search: Search) -> None:
         board, self._search = search.board, search
         self._root = Relaxation(board, board.value, search.halt)
-        self._tree = make_tree(board, MOVING_EFFORT if board.moving else STATIC_EFFORT)
+        self._tree = make_tree(board, search.limits, MOVING_EFFORT if board.moving else STATIC_EFFORT)
         self._nodes = min(int(2 * CHUNK / (sweep_size(board) * self._tree.effort.rounds)) + 1, MAX_NODES)
         self._worst_cost = self._claim = float(board.value[1])
         self._stride = 0.0
@@ -42,6 +45,7 @@ class Prover:
     def compile(self) -> None:
         """Call the tree's kernel to no effect. The problems that `prepare` solves are too easy to reach it."""
         branch(self._search.board, self._root.graph, self._root.market, self._tree, 0.0, 0)
+        open_moves(self._search.board, self._tree, 0, 0.0)
 
     @property
     def _best_gain(self) -> float:
@@ -68,7 +72,7 @@ class Prover:
         self._visited += visited
         search.evaluations += visited
         if self._claim > claim:
-            search.offer_plan(tree.best_plan)
+            search.offer_plan(follow(search.board, search.pilot, tree.best_plan))  # with range left over flown
         if tree.depth[0] < 0:
             self._prove(self._claim + SLACK)
 

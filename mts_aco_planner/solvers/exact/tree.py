@@ -7,11 +7,12 @@ from typing import NamedTuple
 import numpy as np
 
 from ...model.arrays import Floats, Ints
-from ..board import Board, copy_plan, empty_plan
+from ..board import LANDED, Board, copy_plan, empty_plan
 from ..bounds.graph import Graph, Outset
 from ..bounds.prices import Market
 from ..bounds.relaxation import price_rows, relax, reprice
 from ..bounds.static import cap_prices
+from ..flight import LENGTH, Limits, can_get_home, is_clear, may_end
 from ..flow import carry, copy
 from ..jit import inline, is_raised, kernel, part
 
@@ -35,7 +36,12 @@ class Tree(NamedTuple):
     effort: Effort
     depth: Ints
     """Its one element is -1 once the whole tree is closed."""
+    limits: Limits
+    paths: Ints
     plan: Ints
+    """`paths` as the bounds take it: a UAV that has landed is still on its last cell, as if it could fly on."""
+    flown: Floats
+    """`[depth]`: how far the UAV that made the last fixed move has flown."""
     best_plan: Ints
     gain: Floats
     """`[depth]`: what the fixed moves have gained."""
@@ -44,7 +50,10 @@ class Tree(NamedTuple):
     prices: Floats
     """`[depth, row, cell]`. A node starts from its parent's."""
     hope: Floats
-    """`[depth, action]`: no plan that goes on so gains more. `CLOSED` once it is taken, or if it is illegal."""
+    """`[depth, action]`: no plan that goes on so gains more. `CLOSED` once it is taken, or if it is illegal.
+
+    The last action is to land, or to stay landed.
+    """
     spare: Floats
 
 
@@ -52,26 +61,28 @@ def tree_bytes(board: Board) -> int:
     return 8 * len(board.starts) * board.horizon * (1 + price_rows(board)) * len(board.legal)
 
 
-def make_tree(board: Board, effort: Effort) -> Tree:
+def make_tree(board: Board, limits: Limits, effort: Effort) -> Tree:
     levels, cells = len(board.starts) * board.horizon, len(board.legal)
     return Tree(
         effort=effort,
         depth=np.full(1, -1, dtype=np.int64),
+        limits=limits,
+        paths=empty_plan(board),
         plan=empty_plan(board),
+        flown=np.zeros(levels + 1),
         best_plan=empty_plan(board),
         gain=np.zeros(levels + 1),
         belief=np.zeros((levels, cells)),
         prices=np.zeros((levels, price_rows(board), cells)),
-        hope=np.full((levels, len(board.shift)), CLOSED),
+        hope=np.full((levels, len(board.shift) + 1), CLOSED),
         spare=np.zeros(cells),
     )
 
 
 def reopen(board: Board, tree: Tree, prices: Floats) -> None:
     """Go back to the root, with every first move open."""
-    is_legal = board.legal[board.starts[0]] >> np.arange(len(board.shift)) & 1
     tree.depth[0], tree.belief[0], tree.prices[0] = 0, board.forecast[int(board.moving)], prices
-    tree.hope[0] = np.where(is_legal, board.value[1], CLOSED)
+    open_moves(board, tree, 0, board.value[1])
 
 
 @kernel
@@ -94,7 +105,7 @@ def branch(board: Board, graph: Graph, market: Market, tree: Tree, best: float, 
             _weigh(board, graph, market, tree, depth + 1, best)
         elif tree.gain[depth + 1] > best:
             best = tree.gain[depth + 1]
-            copy_plan(tree.plan, tree.best_plan)
+            copy_plan(tree.paths, tree.best_plan)
     return best, visited
 
 
@@ -109,8 +120,9 @@ def _weigh(board: Board, graph: Graph, market: Market, tree: Tree, depth: int, b
         if bound == np.inf:
             return
         of_the_rest = bound - ahead[graph.margin + graph.routes[outset.uav, outset.step]]
-        for action in range(len(hope)):
+        for action in range(len(board.shift)):
             hope[action] = min(hope[action], of_the_rest + ahead[graph.margin + here + board.shift[action]])
+        hope[-1] = min(hope[-1], of_the_rest)
         if hope[_most_hopeful(hope)] <= best + SLACK or turn + 1 == tree.effort.rounds:
             return
         novelty = max(tree.effort.novelty, 1 / (turn + 1))
@@ -136,8 +148,11 @@ def _most_hopeful(hope: Floats) -> int:
 def _move(board: Board, tree: Tree, depth: int, action: int) -> None:
     """Fix one more move and look there (Eq. 6). After the last UAV of a step, the target moves (Eq. 5)."""
     plan, step, uav, belief = _outset(tree, depth)
-    cell = plan[uav, step - 1] + board.shift[action]
-    found = board.chance[uav] * belief[cell]
+    flies = action < len(board.shift)
+    cell = plan[uav, step - 1] + (board.shift[action] if flies else 0)
+    found = flies * board.chance[uav] * belief[cell]
+    tree.paths[uav, step] = cell if flies else LANDED
+    tree.flown[depth + 1] = _flown(tree, depth) + (LENGTH[action] if flies else 0.0)
     plan[uav, step], tree.gain[depth + 1] = cell, tree.gain[depth] + board.value[step] * found
     if depth + 1 < len(tree.belief):
         drifts = board.moving and uav + 1 == len(plan)
@@ -152,10 +167,29 @@ def _move(board: Board, tree: Tree, depth: int, action: int) -> None:
 def _inherit(board: Board, graph: Graph, tree: Tree, depth: int, hope: float) -> None:
     """A new node has its parent's prices, and the same hope for each legal move."""
     outset = _outset(tree, depth)
-    legal = board.legal[outset.plan[outset.uav, outset.step - 1]]
-    for action in range(len(board.shift)):
-        tree.hope[depth, action] = hope if legal >> action & 1 else CLOSED
+    open_moves(board, tree, depth, hope)
     for row in range(outset.step if board.moving else 0, tree.prices.shape[1]):
         copy(tree.prices[depth - 1, row], tree.prices[depth, row])
     if not board.moving:
         cap_prices(board, graph, outset, tree.prices[depth])
+
+
+@kernel
+def open_moves(board: Board, tree: Tree, depth: int, hope: float) -> None:
+    """Give `hope` to each move that keeps to the limits, with the moves that are fixed."""
+    _, step, uav, _ = _outset(tree, depth)
+    here, limits = tree.paths[uav, step - 1], tree.limits
+    tree.paths[uav:, step], tree.hope[depth] = LANDED, CLOSED
+    if here == LANDED or may_end(limits, uav, here):
+        tree.hope[depth, -1] = hope
+    for action in range(len(board.shift) if here != LANDED else 0):
+        there, flown = here + board.shift[action], _flown(tree, depth) + LENGTH[action]
+        is_legal = board.legal[here] >> action & 1 and can_get_home(board, limits, uav, step, here, there, flown)
+        if is_legal and is_clear(board, limits, tree.paths, uav, step, there):
+            tree.hope[depth, action] = hope
+
+
+@inline
+def _flown(tree: Tree, depth: int) -> float:
+    """By the UAV that moves at `depth`, before that move."""
+    return tree.flown[depth + 1 - len(tree.plan)] if depth >= len(tree.plan) else 0.0

@@ -80,7 +80,7 @@ class Evolution(ABC):
         size = self._size(length)
         elite, mutation = max(round(self.elite * size), 1), min(self.mutation / length, 1.0)
         dice = make_dice(seed_key(search.seed))
-        species = Species(fleet, length, len(decoder.shift), elite, mutation, dice, search.halt)
+        species = Species(fleet, length, len(decoder.actions), elite, mutation, dice, search.halt)
         population = Population(np.zeros((size, length), dtype=np.uint8), np.zeros(size))
         with np.errstate(over="ignore"):  # the dice wrap around, of which NumPy warns where Numba is missing
             while search.running:
@@ -110,7 +110,7 @@ def _renew(search: Search, decoder: Decoder, breeder: Breeder, population: Popul
     for first in range(0, len(population.costs), wave):
         genomes, costs = population.genomes[first : first + wave], population.costs[first : first + wave]
         breeder.breed(genomes)
-        cost, scored = express(search.board, search.trail, decoder, genomes, costs, search.halt)
+        cost, scored = express(search.board, search.pilot, decoder, genomes, costs, search.halt)
         search.evaluations += scored
         least = min(least, cost)
         if cost < search.cost:

@@ -12,14 +12,15 @@ import numpy as np
 from ...model.arrays import Floats, Ints
 from ...model.moves import HOVER, STEPS
 from ..board import Board, copy_plan, empty_plan
+from ..flight import HALTED, fly, next_step, open_actions, take_off, touch_down
+from ..greedy import Pilot
 from ..jit import inline, is_raised, kernel
-from ..trail import Trail, clear, look, predict
-from .steering import allowed
+from ..trail import look
 
 
 class Decoder(NamedTuple):
-    shift: Ints
-    """What each gene adds to a cell."""
+    actions: Ints
+    """What each gene stands for."""
     nearest: Ints
     """`[mask, gene]`: of the genes for the actions in the mask, the one whose move is most like this gene's."""
     plan: Ints
@@ -33,18 +34,18 @@ def make_decoder(board: Board) -> Decoder:
     apart = np.linalg.norm(moves[:, None] - moves, axis=2)
     is_legal = np.arange(1 << len(STEPS))[:, None, None] >> actions & 1
     nearest = np.where(is_legal, apart, np.inf).argmin(axis=2).astype(np.uint8)
-    return Decoder(board.shift[actions], nearest, empty_plan(board), empty_plan(board))
+    return Decoder(actions, nearest, empty_plan(board), empty_plan(board))
 
 
 @kernel
 def express(
-    board: Board, trail: Trail, decoder: Decoder, genomes: Ints, costs: Floats, halt: Ints
+    board: Board, pilot: Pilot, decoder: Decoder, genomes: Ints, costs: Floats, halt: Ints
 ) -> tuple[float, int]:
     """Fill in the genomes' costs. Returns the least, and how many were finished before a halt."""
     least = np.inf
     for index in range(len(genomes)):
-        costs[index] = _fly(board, trail, decoder, genomes[index], halt)
-        if costs[index] == np.inf:
+        costs[index] = _fly(board, pilot, decoder, genomes[index], halt)
+        if costs[index] == HALTED:
             return least, index
         if costs[index] < least:
             least = costs[index]
@@ -53,20 +54,20 @@ def express(
 
 
 @inline
-def _fly(board: Board, trail: Trail, decoder: Decoder, genome: Ints, halt: Ints) -> float:
-    """A genome's cost, or infinity if it is halted. An illegal gene is replaced by the nearest legal one, for good."""
-    plan, fleet = decoder.plan, len(board.starts)
-    clear(trail)
+def _fly(board: Board, pilot: Pilot, decoder: Decoder, genome: Ints, halt: Ints) -> float:
+    """A genome's cost, or `HALTED`. An illegal gene is replaced by the nearest legal one, for good."""
+    plan, fleet, trail, flight = decoder.plan, len(board.starts), pilot.trail, pilot.flight
+    take_off(board, flight, trail)
     unfound, cost = 1.0, 0.0
     for step in range(1, board.horizon + 1):
         if is_raised(halt):
-            return np.inf
-        if board.moving:
-            predict(board, trail, step)
+            return HALTED
+        next_step(board, flight, trail, plan, step)
         for uav in range(fleet):
-            locus = (step - 1) * fleet + uav
-            genome[locus] = gene = decoder.nearest[allowed(board, plan, uav, step), genome[locus]]
-            plan[uav, step] = plan[uav, step - 1] + decoder.shift[gene]
+            locus, options = (step - 1) * fleet + uav, open_actions(board, flight, plan, uav, step)
+            if options:
+                genome[locus] = gene = decoder.nearest[options, genome[locus]]
+                fly(board, flight, plan, uav, step, decoder.actions[gene])
             unfound -= look(board, trail, uav, step, plan[uav, step])
         cost += board.weight[step] * max(unfound, 0.0)
-    return cost
+    return touch_down(board, flight, trail, plan, cost)

@@ -13,8 +13,8 @@ from ...model.arrays import Ints
 from ...model.checks import number, positive, whole
 from ...model.limits import MAX_HORIZON
 from ..search import Search
-from .goals import GLOBAL_MAXIMUM, LOCAL_MAXIMUM, SPIRAL, make_pilot, rank_rows
-from .steering import swath
+from ..ways import swath
+from .goals import GLOBAL_MAXIMUM, LOCAL_MAXIMUM, SPIRAL, make_tactic, rank_rows
 from .walk import offer_walk
 
 
@@ -25,7 +25,7 @@ class GlobalMaximum:
     deterministic: ClassVar[bool] = True
 
     def __call__(self, search: Search) -> None:
-        offer_walk(search, make_pilot(search.board, GLOBAL_MAXIMUM, rank_rows(search.board)))
+        offer_walk(search, make_tactic(search, GLOBAL_MAXIMUM, rank_rows(search.board)))
 
 
 @dataclass(frozen=True)
@@ -48,7 +48,7 @@ class LocalMaximum:
 
     def __call__(self, search: Search) -> None:
         circle = self.radius, self.patience, self.growth
-        offer_walk(search, make_pilot(search.board, LOCAL_MAXIMUM, rank_rows(search.board), None, *circle))
+        offer_walk(search, make_tactic(search, LOCAL_MAXIMUM, rank_rows(search.board), None, *circle))
 
 
 @dataclass(frozen=True)
@@ -69,7 +69,7 @@ class Spiral:
             raise InputError("hs needs a static target, and this one moves; use hgm or hlm", "solver")
         board = search.board
         pattern = np.tile(spiral(int(self.spiral_steps), swath(board)), (len(board.starts), 1, 1))
-        offer_walk(search, make_pilot(board, SPIRAL, rank_rows(board), pattern))
+        offer_walk(search, make_tactic(search, SPIRAL, rank_rows(board), pattern))
 
 
 def spiral(steps: int, pitch: int) -> Ints:

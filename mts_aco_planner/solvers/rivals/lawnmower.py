@@ -13,8 +13,8 @@ import numpy as np
 from ...model.arrays import Floats, Ints
 from ..board import Board
 from ..search import Search
-from .goals import LANES, make_pilot, rank_rows
-from .steering import swath
+from ..ways import swath
+from .goals import LANES, make_tactic, rank_rows
 from .walk import offer_walk
 
 SIZES = 0.8, 1.0, 0.6, 0.4, 0.2
@@ -40,11 +40,12 @@ class Lawnmower:
     deterministic: ClassVar[bool] = True
 
     def __call__(self, search: Search) -> None:
-        board, rows = search.board, rank_rows(search.board)
+        rows, steps = rank_rows(search.board), min(search.board.horizon, search.limits.reach.max())
+        board = search.board._replace(horizon=max(int(steps), 1))  # the boxes are sized to the range too
         for box in likely_boxes(board):
             for along, backwards in product((X, Y), (False, True)):
                 pattern = share_out(board, box, lanes(box, swath(board), along, backwards), along)
-                offer_walk(search, make_pilot(board, LANES, rows, pattern))
+                offer_walk(search, make_tactic(search, LANES, rows, pattern))
                 if search.halt[0]:
                     return
 

@@ -1,0 +1,80 @@
+"""A UAV and its sensor."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+from functools import lru_cache
+
+import numpy as np
+
+from ..errors import InputError
+from .arrays import Ints
+from .checks import number, positive, whole
+from .grid import Cell
+
+SLACK = 1e-9
+"""In cells. A length that passes a limit by less than this is on the limit."""
+
+
+@dataclass(frozen=True)
+class Sensor:
+    """A look finds the target with this probability in every cell whose centre is within `radius` metres of its own.
+
+    The default is the ideal sensor of Eq. 8.
+    """
+
+    detection_probability: float = 1.0
+    radius: float = 0.0
+
+    def __post_init__(self) -> None:
+        chance = positive(self.detection_probability, "sensor.detection_probability", 1)
+        object.__setattr__(self, "detection_probability", chance)
+        object.__setattr__(self, "radius", number(self.radius, "sensor.radius", 0))
+
+
+@lru_cache(maxsize=64)
+def disc(radius: float) -> tuple[Ints, Ints]:
+    """dx and dy of the cells within `radius` cells, the nearest first."""
+    reach = math.floor(radius + SLACK)
+    dy, dx = np.mgrid[-reach : reach + 1, -reach : reach + 1].reshape(2, -1)
+    distance = np.hypot(dx, dy)
+    inside = np.argsort(distance, kind="stable")[: np.count_nonzero(distance <= radius + SLACK)]
+    return dx[inside], dy[inside]
+
+
+@dataclass(frozen=True)
+class Uav:
+    """`sensor` replaces the fleet's. `range` is in metres of path. With `return_home` the path ends on `home`."""
+
+    name: str
+    cell: Cell
+    sensor: Sensor | None = None
+    range: float | None = None
+    return_home: bool = False
+    home: Cell | None = None
+    """Where it began, if that is no longer `cell`."""
+
+    def __post_init__(self) -> None:
+        if not isinstance(self.name, str) or not self.name.strip():
+            raise InputError(f"a UAV's name must be text, not {self.name!r}", "uavs")
+        object.__setattr__(self, "cell", self._checked(self.cell))
+        if self.home is not None:
+            object.__setattr__(self, "home", self._checked(self.home))
+        if self.range is not None:
+            object.__setattr__(self, "range", number(self.range, "uavs.range", 0))
+
+    def _checked(self, cell: Cell) -> Cell:
+        if len(cell) != 2:
+            raise InputError(f"a cell of {self.name} must be [x, y], not {list(cell)}", "uavs")
+        return whole(cell[0], "uavs.cell"), whole(cell[1], "uavs.cell")
+
+    @property
+    def destination(self) -> Cell | None:
+        """Where its path must end, if anywhere."""
+        return (self.home or self.cell) if self.return_home else None
+
+    @property
+    def may_land(self) -> bool:
+        """Whether its path may end before the horizon."""
+        return self.range is not None or self.return_home

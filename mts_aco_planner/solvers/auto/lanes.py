@@ -1,0 +1,114 @@
+"""Plans in lanes, for a wide sensor and a long search. Annealing cell by cell is slow to find lanes a swath apart.
+
+The map is cut into tiles two swaths wide. Each UAV takes the richest tiles beside those that it has, and flies around a
+spanning tree of them, which sweeps every tile once (spanning-tree coverage, after Gabriely and Rimon).
+"""
+
+from __future__ import annotations
+
+import heapq
+import math
+from collections.abc import Iterator
+from itertools import product
+
+import numpy as np
+
+from ...model import Cell, Paths, Problem
+from ...model.arrays import Floats
+
+LEAST_TILES, MOST_TILES = 4, 20_000
+"""For one UAV, and for the fleet."""
+
+WALLED = 0.3
+"""The share of its mass that counts, in a tile with closed cells."""
+
+SIDES = (1, 0), (0, 1), (-1, 0), (0, -1)
+
+
+def lane_plans(problem: Problem) -> Iterator[Paths]:
+    """Waypoints, for a few ways to lay the tiles and the lanes. There are none where lanes would not help."""
+    swath = 2 * int(min(map(problem.sight, problem.uavs))) + 1
+    quotas = [math.ceil(min(problem.horizon, problem.reach(uav)) / (4 * swath)) for uav in problem.uavs]
+    if problem.motion is not None or swath == 1 or max(quotas) < LEAST_TILES or sum(quotas) > MOST_TILES:
+        return
+    last = problem.grid.width - 1, problem.grid.height - 1
+    for shift in (0, swath, swath // 2, swath + swath // 2):
+        mass = _tiles(problem.belief, 2 * swath, shift)
+        if problem.no_fly is not None:
+            mass[_tiles(problem.no_fly, 2 * swath, shift) > 0] *= WALLED
+        starts = [((uav.cell[0] + shift) // swath, (uav.cell[1] + shift) // swath) for uav in problem.uavs]
+        regions = _share_out(mass, [(x // 2, y // 2) for x, y in starts], quotas)
+        for along in SIDES[:2]:
+            paths = {}
+            for uav, start, region in zip(problem.uavs, starts, regions, strict=True):
+                centres = np.array(_circuit(region, start, along)) * swath + swath // 2 - shift
+                paths[uav.name] = [uav.cell, *map(tuple, centres.clip(0, last).tolist())]
+            yield paths
+
+
+def _tiles(raster: np.ndarray, side: int, shift: int) -> Floats:
+    padded = np.pad(raster, [(shift, -(shift + size) % side) for size in raster.shape])
+    return padded.reshape(len(padded) // side, side, -1, side).sum(axis=(1, 3))
+
+
+def _share_out(mass: Floats, starts: list[Cell], quotas: list[int]) -> list[list[Cell]]:
+    """Each UAV's tiles. They choose in turn. One with no free tile beside its own starts anew where it pays most."""
+    free, (ys, xs) = np.ones(mass.shape, dtype=bool), np.indices(mass.shape)
+    regions: list[list[Cell]] = [[] for _ in starts]
+    frontiers: list[list[tuple[float, Cell]]] = [[] for _ in starts]
+    for turn, uav in product(range(max(quotas)), range(len(starts))):
+        frontier = frontiers[uav]
+        while frontier and not free[frontier[0][1][::-1]]:
+            heapq.heappop(frontier)
+        if turn >= quotas[uav]:
+            continue
+        if frontier:
+            x, y = heapq.heappop(frontier)[1]
+        else:
+            trip = np.hypot(xs - starts[uav][0], ys - starts[uav][1]) / 2  # as tiles that could have been swept
+            y, x = divmod(int(np.argmax(free * (mass + 1e-300) * 0.1 ** (trip / (quotas[uav] - turn)))), mass.shape[1])
+        free[y, x] = False
+        regions[uav].append((x, y))
+        for near_x, near_y in ((x + dx, y + dy) for dx, dy in SIDES):
+            if 0 <= near_x < mass.shape[1] and 0 <= near_y < len(mass) and free[near_y, near_x]:
+                heapq.heappush(frontier, (-mass[near_y, near_x], (near_x, near_y)))
+    return regions
+
+
+def _circuit(tiles: list[Cell], start: Cell, along: Cell) -> list[Cell]:
+    """The tiles' quarters in the order to fly them, from the nearest to `start`. Most lanes run `along` that axis."""
+    following: dict[Cell, Cell] = {}
+    for x, y in tiles:  # each tile alone is a loop, anticlockwise
+        quarters = [(2 * x + dx, 2 * y + dy) for dx, dy in ((0, 0), (1, 0), (1, 1), (0, 1))]
+        following.update(zip(quarters, quarters[1:] + quarters[:1], strict=True))
+    for (x, y), (dx, dy) in _spanning_tree(tiles, along):  # and each branch splices two loops
+        here, there = (2 * x + 1, 2 * y + dy), (2 * x + 2 * dx, 2 * y + 1 + dy)
+        following[here], following[there] = following[there], following[here]
+    order = [start]
+    while following:
+        quarter = min(following, key=lambda other: math.dist(other, order[-1]))
+        while quarter in following:
+            order.append(quarter)
+            quarter = following.pop(quarter)
+    return order[1:] or order
+
+
+def _spanning_tree(tiles: list[Cell], along: Cell) -> Iterator[tuple[Cell, Cell]]:
+    """Branches, as a tile and the way to its neighbour. Whole rows come first, joined at their ends, for few turns."""
+    leader = {tile: tile for tile in tiles}
+
+    def lead(tile: Cell) -> Cell:
+        while leader[tile] != tile:
+            leader[tile] = leader[leader[tile]]
+            tile = leader[tile]
+        return tile
+
+    def turns(branch: tuple[Cell, Cell]) -> int:
+        (x, y), (dx, dy) = branch
+        flanks = ((x + end * dx + side * dy, y + end * dy + side * dx) for end in (0, 1) for side in (-1, 1))
+        return -1 if (dx, dy) == along else sum(flank in leader for flank in flanks)
+
+    for (x, y), (dx, dy) in sorted(product(tiles, SIDES[:2]), key=turns):
+        if (x + dx, y + dy) in leader and lead((x, y)) != lead((x + dx, y + dy)):
+            leader[lead((x, y))] = lead((x + dx, y + dy))
+            yield (x, y), (dx, dy)
