@@ -19,7 +19,7 @@ def tiny_problem(seed):
         moves=int(random.choice([4, 8])),
         hover=bool(random.integers(2)),
     )
-    choices = problem.legal.sum(axis=0).max() ** len(problem.uavs)
+    choices = max(len(problem.neighbours(problem.grid.cell(i))) for i in range(problem.grid.cells)) ** len(problem.uavs)
     return replace(problem, horizon=min(int(np.log(MAX_PLANS) / np.log(choices)), 9)), matrices
 
 
