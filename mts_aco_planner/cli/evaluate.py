@@ -4,6 +4,7 @@ from pathlib import Path
 
 import click
 
+from .outputs import Outputs, output_options
 from .summary import score_summary
 
 
@@ -11,8 +12,9 @@ from .summary import score_summary
 @click.argument("scenario")
 @click.argument("plan_file", metavar="PLAN.json", type=click.Path(path_type=Path))
 @click.option("--json", "as_json", is_flag=True, help="Print the score as one JSON object.")
-def evaluate(scenario: str, plan_file: Path, as_json: bool) -> None:
-    """Check and score anyone's paths.
+@output_options
+def evaluate(scenario: str, plan_file: Path, as_json: bool, outputs: Outputs) -> None:
+    """Check and score anyone's paths, and draw or export them.
 
     SCENARIO is a YAML or JSON file, or the name of a shipped one. PLAN.json is what `plan --json` prints. It needs
     only "paths": each UAV's cells by its name, start cell first.
@@ -22,5 +24,8 @@ def evaluate(scenario: str, plan_file: Path, as_json: bool) -> None:
     from ..files.plans import read_paths, score_json
 
     problem = load_scenario(scenario)
-    score = model.evaluate(problem, read_paths(plan_file, problem))
-    click.echo(score_json(score) if as_json else score_summary(problem, score))
+    outputs.check(problem)
+    paths = read_paths(plan_file, problem)
+    score = model.evaluate(problem, paths)
+    click.echo(score_json(score) if as_json else score_summary(problem, score, paths))
+    outputs.save(problem, paths)

@@ -1,10 +1,10 @@
 """`mts-aco plan`: a scenario in, the best paths out."""
 
-from pathlib import Path
 from typing import Any
 
 import click
 
+from .outputs import Outputs, output_options
 from .summary import plan_summary
 
 
@@ -22,11 +22,9 @@ from .summary import plan_summary
 @click.option("--rho", type=float, metavar="X", help="The share of pheromone that evaporates in an iteration.")
 @click.option("--ants", type=int, metavar="K", help="Ants in an iteration.")
 @click.option("--json", "as_json", is_flag=True, help="Print the plan as one JSON object.")
-@click.option(
-    "--plot", type=click.Path(path_type=Path), metavar="FILE", help="Draw the plan, as PNG, SVG, PDF or JPEG."
-)
+@output_options
 def plan(
-    scenario: str, seconds: float | None, iterations: int | None, as_json: bool, plot: Path | None, **settings: Any
+    scenario: str, seconds: float | None, iterations: int | None, as_json: bool, outputs: Outputs, **settings: Any
 ) -> None:
     """Plan the paths that find the target soonest.
 
@@ -36,16 +34,10 @@ def plan(
     """
     from ..files import load_scenario
     from ..files.plans import plan_json
-    from ..plots import check_figure_file
     from .solving import solve_in_terminal
 
-    if plot:
-        check_figure_file(plot)
     problem = load_scenario(scenario)
+    outputs.check(problem)
     result = solve_in_terminal(problem, seconds, iterations, **settings)
     click.echo(plan_json(result) if as_json else plan_summary(problem, result))
-    if plot:
-        from ..plots.plan import plot_plan
-
-        plot_plan(problem, result.paths, plot)
-        click.echo(f"Saved {click.format_filename(plot)}", err=True)
+    outputs.save(problem, result.paths)

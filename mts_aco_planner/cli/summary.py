@@ -5,9 +5,10 @@ from __future__ import annotations
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
+    from ..files.missions.flights import Flight
     from ..mission.detections import Detections
     from ..mission.trials import Trials
-    from ..model import Cell, Problem, Score
+    from ..model import Cell, Paths, Problem, Score
     from ..solvers import Result
 
 CELLS_SHOWN = 8
@@ -24,11 +25,15 @@ def plan_summary(problem: Problem, result: Result) -> str:
         ("Lower bound on ET", _proof(problem, result)),
         ("Solver", f"{result.solver}, seed {result.seed}: {effort}"),
     ]
-    return _aligned(lines + [(f"Path of {name}", _route(cells)) for name, cells in result.paths.items()])
+    return _aligned(lines + _path_lines(problem, result.paths))
 
 
-def score_summary(problem: Problem, score: Score) -> str:
-    return _aligned(_score_lines(problem, score))
+def score_summary(problem: Problem, score: Score, paths: Paths) -> str:
+    return _aligned(_score_lines(problem, score) + _path_lines(problem, paths))
+
+
+def flights_summary(flights: list[Flight]) -> str:
+    return _aligned([(f"Mission of {flight.uav.name}", _flight(flight)) for flight in flights])
 
 
 def simulation_summary(trials: Trials, detections: Detections) -> str:
@@ -99,6 +104,20 @@ def _score_lines(problem: Problem, score: Score | Result) -> Lines:
         ("Expected time (ET)", f"{score.expected_time:.4f} steps ({score.expected_time * problem.step_seconds:.1f} s)"),
         ("Detection probability (Pd)", f"{score.detection_probability:.4f}"),
     ]
+
+
+def _path_lines(problem: Problem, paths: Paths) -> Lines:
+    from ..model.paths import path_length
+
+    return [
+        (f"Path of {name}", f"{path_length(cells) * problem.grid.resolution:,.0f} m: {_route(cells)}")
+        for name, cells in paths.items()
+    ]
+
+
+def _flight(flight: Flight) -> str:
+    waypoints = count(len(flight.waypoints), "waypoint")
+    return f"{waypoints} at {flight.altitude:g} m; {flight.metres:,.0f} m and {flight.seconds:,.0f} s until it is home"
 
 
 def _route(cells: list[Cell]) -> str:

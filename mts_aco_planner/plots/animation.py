@@ -21,6 +21,7 @@ from ..files.output import check_writable, whole_file
 from ..mission.world import Snapshot
 from ..model import BayesFilter, Cell, Problem
 from ..model.arrays import Floats
+from .overlays import ZONE_ALPHA, ZONE_COLOUR, draw_zones
 from .plan import BELIEF_COLOURS, FAINT_INK, INK, UAV_COLOURS, literal
 
 MAX_FRAMES = 120  # a longer search shows every second step, or third, and so on
@@ -74,6 +75,8 @@ class Scene:
         self._canvas = FigureCanvasAgg(self._figure)
         self._axes = self._figure.add_axes((0.03, 0.07, 0.94, 0.82), xticks=[], yticks=[])
         self._belief = self._axes.imshow(problem.belief, BELIEF_COLOURS, PowerNorm(0.7), origin="lower")
+        if problem.no_fly is not None:
+            draw_zones(self._axes, problem.no_fly, (-0.5, problem.grid.width - 0.5, -0.5, problem.grid.height - 0.5))
         self._frame_the_action()
 
         halo = [patheffects.withStroke(linewidth=3.4, foreground="white", alpha=0.7)]
@@ -141,6 +144,8 @@ def _palette() -> Image.Image:
     colours = [BELIEF_COLOURS(np.linspace(0, 1, 48))[:, :3]]
     for ink in (INK, FAINT_INK, TARGET_COLOUR, *UAV_COLOURS):
         colours += [np.linspace(to_rgb(ink), to_rgb(paper), 6) for paper in ("white", BELIEF_COLOURS(0.5))]
+    zone = np.array(to_rgb(ZONE_COLOUR))
+    colours += [zone, ZONE_ALPHA * zone + (1 - ZONE_ALPHA) * colours[0][::2]]
     palette = Image.new("P", (1, 1))
     palette.putpalette(np.rint(255 * np.vstack(colours)).astype(np.uint8).tobytes())
     return palette

@@ -1,5 +1,6 @@
-"""A picture of a plan: the belief, and each UAV's path over it."""
+"""A picture of a plan: the belief, each UAV's path over it, and how the chance of a find grows."""
 
+import math
 import textwrap
 import warnings
 from collections.abc import Mapping, Sequence
@@ -16,9 +17,10 @@ from matplotlib.lines import Line2D
 from matplotlib.ticker import FuncFormatter
 
 from ..files.output import whole_file
-from ..model import BayesFilter, Cell, Problem, evaluate
+from ..model import BayesFilter, Cell, Problem, Score, evaluate
 from ..model.arrays import Floats
 from ..model.grid import Window
+from .overlays import draw_scale, draw_seen, draw_zones, seen_cells
 
 Routes = Mapping[str, Sequence[Cell]]
 Legend = list[tuple[Artist, str]]
@@ -26,8 +28,10 @@ Legend = list[tuple[Artist, str]]
 INK, FAINT_INK = "#1d2733", "#66717e"
 BELIEF_COLOURS = LinearSegmentedColormap.from_list("belief", ["#f7f9fb", "#bfd6e6", "#6397bf", "#1f4068"])
 UAV_COLOURS = ("#e8590c", "#2f9e44", "#c2255c", "#f2b705", "#7048e8", "#0ca6a6", "#8a5a2b", "#f783ac")
+MORE_UAV_COLOURS = ("#1c7ed6", "#94d82d", "#212529", "#cc5de8", "#ffa94d", "#0b5345", "#868e96", "#7a1020")
 FORECAST_SHARE = 0.8
 MAP_INCHES = 6.4
+CURVE_INCHES = 3.0
 
 
 def plot_plan(problem: Problem, paths: Routes, file: Path) -> None:
@@ -46,8 +50,12 @@ def plan_figure(problem: Problem, paths: Routes) -> Figure:
     axes = figure.add_axes((0, 0, 1, 1))
     view = _view(problem, paths)
     _draw_belief(axes, problem, view)
-    _draw_legend(axes, _draw_paths(axes, problem, paths, view) + _draw_forecast(axes, problem, view))
-    _draw_titles(axes, problem, paths)
+    legend = _draw_paths(axes, problem, paths, view) + _draw_forecast(axes, problem, view)
+    _draw_legend(axes, legend + _draw_areas(axes, problem, paths, view))
+    draw_scale(axes, _extent(problem, view), INK)
+    score = evaluate(problem, paths)
+    _draw_curve(axes, problem, score, view)
+    _draw_titles(axes, problem, score)
     return figure
 
 
@@ -61,7 +69,8 @@ def _view(problem: Problem, paths: Routes) -> Window:
     """The whole map, unless the paths would be lost in it."""
     cells = [cell for path in paths.values() for cell in path]
     flown = problem.grid.around(cells, 0)
-    return problem.grid.around(cells, margin=max(2 * flown.width, 2 * flown.height, 30))
+    sight = math.ceil(max(map(problem.sight, problem.uavs)))
+    return problem.grid.around(cells, margin=max(flown.width, flown.height, 30) + sight)
 
 
 def _extent(problem: Problem, view: Window) -> tuple[float, float, float, float]:
@@ -79,8 +88,9 @@ def _draw_belief(axes: Axes, problem: Problem, view: Window) -> None:
     belief = problem.belief[view.slices]
     peak = belief.max() or problem.belief.max()
     image = axes.imshow(belief, BELIEF_COLOURS, vmin=0, vmax=peak, origin="lower", extent=_extent(problem, view))
-    axes.set_xlabel("east (m)", color=FAINT_INK)
-    axes.set_ylabel("north (m)", color=FAINT_INK)
+    is_turned = problem.grid.yaw != 0
+    axes.set_xlabel("along the grid (m)" if is_turned else "east (m)", color=FAINT_INK)
+    axes.set_ylabel("across the grid (m)" if is_turned else "north (m)", color=FAINT_INK)
     axes.ticklabel_format(style="plain", useOffset=False)
     axes.locator_params(nbins=6)
     axes.set_autoscale_on(False)
@@ -88,26 +98,59 @@ def _draw_belief(axes: Axes, problem: Problem, view: Window) -> None:
     bar_axes = axes.inset_axes((1.03, 0, 0.025, 1))
     bar = axes.figure.colorbar(image, cax=bar_axes, format=FuncFormatter(lambda chance, _: f"{100 * chance:.3g} %"))
     bar.set_label("chance that the target starts in a cell", color=FAINT_INK)
-    for framed in (axes, bar_axes):
-        framed.tick_params(colors=FAINT_INK, labelsize=9, length=3)
-        for spine in framed.spines.values():
-            spine.set_color("#c9d1d9")
+    _frame(axes)
+    _frame(bar_axes)
+
+
+def _frame(axes: Axes) -> None:
+    axes.tick_params(colors=FAINT_INK, labelsize=9, length=3)
+    for spine in axes.spines.values():
+        spine.set_color("#c9d1d9")
+
+
+def _draw_areas(axes: Axes, problem: Problem, paths: Routes, view: Window) -> Legend:
+    """A footprint of one cell is not drawn: the path shows it."""
+    extent = _extent(problem, view)
+    legend: Legend = []
+    if max(map(problem.sight, problem.uavs)) >= 1:
+        legend.append((draw_seen(axes, seen_cells(problem, paths)[view.slices], extent), "seen"))
+    if problem.no_fly is not None:
+        legend.append((draw_zones(axes, problem.no_fly[view.slices], extent), "no-fly"))
+    return legend
+
+
+def _draw_curve(axes: Axes, problem: Problem, score: Score, view: Window) -> None:
+    """Beside the map, and of one size whatever the map's shape."""
+    width, height = (MAP_INCHES * side / max(view.width, view.height) for side in (view.width, view.height))
+    curve = axes.inset_axes((1.055 + 1.6 / width, 0, CURVE_INCHES / width, CURVE_INCHES / height))
+    seconds, found = problem.step_seconds * np.arange(problem.horizon + 1), 100 * (1 - np.r_[1, score.unfound])
+    times, unit = (seconds / 60, "min") if seconds[-1] > 600 else (seconds, "s")
+    curve.fill_between(times, found, color=BELIEF_COLOURS(0.25), linewidth=0)
+    curve.plot(times, found, color=BELIEF_COLOURS(1.0), linewidth=1.8)
+    curve.set(xlim=(0, times[-1]), ylim=(0, min(max(1.25 * found[-1], 0.01), 101)))
+    curve.set_xlabel(f"time ({unit})", color=FAINT_INK)
+    curve.set_title("chance of a find so far", loc="left", color=FAINT_INK, fontsize=10)
+    curve.yaxis.set_major_formatter(FuncFormatter(lambda percent, _: f"{percent:g} %"))
+    curve.grid(color="#e9edf1", linewidth=0.8)
+    curve.set_axisbelow(True)
+    _frame(curve)
 
 
 def _draw_paths(axes: Axes, problem: Problem, paths: Routes, view: Window) -> Legend:
-    width = float(np.clip(100 / max(view.width, view.height), 0.9, 2.6))
+    crowding = max(view.width, view.height, math.sqrt(sum(map(len, paths.values()))))
+    width, colours = float(np.clip(100 / crowding, 0.7, 2.6)), UAV_COLOURS + MORE_UAV_COLOURS
     halo = [patheffects.withStroke(linewidth=width * 1.7, foreground="white", alpha=0.85)]
     # Each UAV keeps to a lane of its own within the cell, so that shared stretches all show.
     lanes = 0.5 + (np.arange(len(paths)) - (len(paths) - 1) / 2) * min(0.12, 0.5 / len(paths))
     legend: Legend = []
-    for (name, cells), colour, lane in zip(paths.items(), cycle(UAV_COLOURS), lanes, strict=False):
+    for (name, cells), colour, lane in zip(paths.items(), cycle(colours), lanes, strict=False):
         points = _metres(problem, np.add(cells, [lane, 1 - lane]))
         axes.plot(*points.T, color=colour, linewidth=width, solid_capstyle="round", path_effects=halo)
-        for point, marker in ((points[0], "o"), (points[-1], "s")):
+        for point, marker in ((points[-1], "s"), (points[0], "o")):
             size = (4 + 2 * width) * (1 if marker == "o" else 0.75)
             axes.plot(*point, marker=marker, color=colour, markersize=size, markeredgecolor="white", zorder=3)
         legend.append((Line2D([], [], color=colour, linewidth=2.6), name))
-    if len(legend) > len(UAV_COLOURS):  # Colours repeat, so they no longer name a UAV.
+    if len(legend) > len(colours):  # Colours repeat, so they no longer name a UAV.
         legend = [(Line2D([], [], color=FAINT_INK, linewidth=2.6), f"{len(paths)} UAVs")]
     ends = {"start": "o", "end": "s"}
     return legend + [(Line2D([], [], color=FAINT_INK, marker=mark, linestyle=""), end) for end, mark in ends.items()]
@@ -135,7 +178,7 @@ def _draw_forecast(axes: Axes, problem: Problem, view: Window) -> Legend:
 
 def _draw_legend(axes: Axes, entries: Legend) -> None:
     handles = [handle for handle, _ in entries]
-    columns = len(entries) if len(entries) <= 6 else 5
+    columns = len(entries) if len(entries) <= 7 else 5
     # Matplotlib drops labels that start with an underscore, so the names go in afterwards.
     legend = axes.legend(
         handles,
@@ -153,8 +196,7 @@ def _draw_legend(axes: Axes, entries: Legend) -> None:
         text.set(text=literal(label, width=28), color=INK)
 
 
-def _draw_titles(axes: Axes, problem: Problem, paths: Routes) -> None:
-    score = evaluate(problem, paths)
+def _draw_titles(axes: Axes, problem: Problem, score: Score) -> None:
     figures = (
         f"ET {score.expected_time:.2f} steps ({score.expected_time * problem.step_seconds:,.0f} s)  ·  "
         f"{100 * score.detection_probability:.1f} % chance of a find by step {problem.horizon:,}"

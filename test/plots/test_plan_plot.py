@@ -4,7 +4,7 @@ import matplotlib
 import numpy as np
 import pytest
 
-from mts_aco_planner.model import Grid, KernelMotion, Problem, Uav
+from mts_aco_planner.model import Grid, KernelMotion, Problem, Sensor, Uav
 from mts_aco_planner.plots.plan import plan_figure, plot_plan
 
 PATH = [(0, 1), (1, 1), (2, 0)]
@@ -49,3 +49,22 @@ def test_names_stay_text(tmp_path):
 def test_the_suffix_picks_the_format(tmp_path, name, start):
     plot_plan(problem(), {"uav1": PATH}, tmp_path / name)
     assert (tmp_path / name).read_bytes().startswith(start)
+
+
+def test_footprints_and_zones_cover_their_cells():
+    closed = [[0, 0, 0, 0], [0, 0, 0, 1]]
+    (axes,) = plan_figure(problem(sensor=Sensor(radius=10), no_fly=closed), {"uav1": PATH}).axes
+    seen, zones = ((image.get_array()[..., 3] > 0).tolist() for image in axes.images[1:])
+    assert (seen, zones) == ([[0, 1, 1, 1], [1, 1, 1, 0]], closed)
+    assert axes.artists[0].txt_label.get_text() == "10 m"
+
+
+def test_the_curve_gives_the_chance_of_a_find_by_each_time():
+    (axes,) = plan_figure(problem(sensor=Sensor(0.5, radius=10), step_time=3), {"uav1": PATH}).axes
+    assert axes.child_axes[-1].lines[0].get_xydata().tolist() == [[0, 0], [3, 50], [6, 75]]
+
+
+def test_a_path_may_be_one_cell():
+    grounded = Problem(Grid(2, 2), np.ones((2, 2)), [Uav("uav1", (0, 0), range=0)], horizon=2)
+    (axes,) = plan_figure(grounded, {"uav1": [(0, 0)]}).axes
+    assert axes.lines[0].get_xydata().tolist() == [[0.5, 0.5]]

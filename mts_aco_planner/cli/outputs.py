@@ -1,0 +1,98 @@
+"""The files that `plan` and `evaluate` can save: a picture, and missions."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import dataclass, fields
+from functools import wraps
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import click
+
+from ..errors import InputError
+from .summary import flights_summary, printable
+
+if TYPE_CHECKING:
+    from ..files.missions import Profile
+    from ..model import Paths, Problem
+
+ALTITUDE, ALTITUDE_STEP = 40.0, 5.0
+
+_FILE = click.Path(path_type=Path)
+_OPTIONS = (
+    click.option("--plot", type=_FILE, metavar="FILE", help="Draw the plan, as PNG, SVG, PDF or JPEG."),
+    click.option(
+        "--export",
+        type=_FILE,
+        multiple=True,
+        metavar="FILE",
+        help="Save missions as .plan, .waypoints, .geojson, .kml, .gpx or .csv. May be repeated.",
+    ),
+    click.option("--altitude", type=float, metavar="M", help=f"Metres above the take-off. Default: {ALTITUDE:g}."),
+    click.option(
+        "--altitude-step", type=float, metavar="M", help=f"Metres more for each next UAV. Default: {ALTITUDE_STEP:g}."
+    ),
+    click.option("--speed", type=float, metavar="M/S", help="One speed for the missions. Default: a cell a step."),
+)
+
+
+@dataclass(frozen=True)
+class Outputs:
+    plot: Path | None
+    export: tuple[Path, ...]
+    altitude: float | None
+    altitude_step: float | None
+    speed: float | None
+
+    def check(self, problem: Problem) -> None:
+        """Refuse now what would fail after the planning."""
+        from ..files.missions import check_export
+        from ..plots import check_figure_file
+
+        if self.plot:
+            check_figure_file(self.plot)
+        if self.export:
+            self._profile()
+            check_export(problem, self.export)
+        elif (self.altitude, self.altitude_step, self.speed) != (None, None, None):
+            raise InputError("--altitude, --altitude-step and --speed shape only the missions; add --export FILE")
+
+    def save(self, problem: Problem, paths: Paths) -> None:
+        if self.export:
+            from ..files.missions import export_missions
+
+            export = export_missions(problem, paths, self.export, self._profile())
+            click.echo(flights_summary(export.flights), err=True)
+            for file in export.files:
+                _tell(f"Saved {click.format_filename(file)}")
+            for caution in export.cautions:
+                _tell(f"Warning: {caution}")
+        if self.plot:
+            from ..plots.plan import plot_plan
+
+            plot_plan(problem, paths, self.plot)
+            _tell(f"Saved {click.format_filename(self.plot)}")
+
+    def _profile(self) -> Profile:
+        from ..files.missions import Profile
+
+        altitude = ALTITUDE if self.altitude is None else self.altitude
+        return Profile(altitude, ALTITUDE_STEP if self.altitude_step is None else self.altitude_step, self.speed)
+
+
+def output_options(command: Callable[..., None]) -> Callable[..., None]:
+    """Give a command these options, gathered in its argument `outputs`."""
+
+    @wraps(command)
+    def gathered(**options: Any) -> None:
+        outputs = Outputs(**{field.name: options.pop(field.name) for field in fields(Outputs)})
+        command(outputs=outputs, **options)
+
+    for option in reversed(_OPTIONS):
+        option(gathered)
+    return gathered
+
+
+def _tell(line: str) -> None:
+    click.echo(printable(line), err=True)
