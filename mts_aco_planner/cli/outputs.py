@@ -17,7 +17,7 @@ if TYPE_CHECKING:
     from ..files.missions import Profile
     from ..model import Paths, Problem
 
-ALTITUDE, ALTITUDE_STEP = 40.0, 5.0
+ALTITUDE, ALTITUDE_STEP = 30.0, 5.0
 
 _FILE = click.Path(path_type=Path)
 _OPTIONS = (

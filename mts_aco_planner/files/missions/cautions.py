@@ -28,7 +28,7 @@ def flight_cautions(problem: Problem, flights: Sequence[Flight]) -> Iterator[str
     if (speed := max(waypoint.leg.speed for flight in flights for waypoint in flight.waypoints)) > MAX_SPEED:
         yield f"a leg needs {speed:.1f} m/s, past PX4's default limit of {MAX_SPEED:g}; check step_time and --speed"
     if depends_on_time(problem) and (delay := max(flight.delay for flight in flights)) > problem.step_seconds / 2:
-        yield f"at this --speed a UAV is up to {delay:,.0f} s off a plan that depends on time; leave it out to keep time"
+        yield f"at this --speed a UAV is up to {delay:,.0f} s off a plan that depends on time; drop it to keep time"
     if len({flight.altitude for flight in flights}) < len(flights):
         yield "the UAVs share one altitude, and missions keep no separation once they fly alone; give --altitude-step"
     if len({flight.cells[0] for flight in flights}) < len(flights):
