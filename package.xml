@@ -6,7 +6,7 @@
   <maintainer email="maintainers@mts-aco-planner.invalid">The mts_aco_planner project</maintainer>
   <license>Apache-2.0</license>
 
-  <!-- Optional, and so not listed: Numba and Dask (the extra `cluster`), which pip installs, and mts_aco_msgs, in msg/. -->
+  <!-- Optional, and so not listed: Numba and the extras `cluster` and `geo`, which pip installs, and mts_aco_msgs, in msg/. -->
   <exec_depend>ament_index_python</exec_depend>
   <exec_depend>builtin_interfaces</exec_depend>
   <exec_depend>diagnostic_msgs</exec_depend>
@@ -23,10 +23,12 @@
   <exec_depend>visualization_msgs</exec_depend>
 
   <exec_depend>python3-click</exec_depend>
+  <exec_depend>python3-defusedxml</exec_depend>
   <exec_depend>python3-jsonschema</exec_depend>
   <exec_depend>python3-matplotlib</exec_depend>
   <exec_depend>python3-numpy</exec_depend>
   <exec_depend>python3-pil</exec_depend>
+  <exec_depend>python3-pyproj</exec_depend>
   <exec_depend>python3-rich</exec_depend>
   <exec_depend>python3-scipy</exec_depend>
   <exec_depend>python3-yaml</exec_depend>

@@ -26,12 +26,14 @@ def files_in(folder: str) -> list[str]:
 
 REQUIREMENTS = [
     "click>=8.0",
+    "defusedxml>=0.7",
     "jsonschema>=3.2",
     "matplotlib>=3.5",
     "numba>=0.57",
     f"numba<0.63; {INTEL_MAC}",  # the last release with wheels for it
     "numpy>=1.21",
     "pillow>=9.0",
+    "pyproj>=3.3",
     "pyyaml>=5.4",
     "rich>=11.2",
     "scipy>=1.8",
@@ -65,9 +67,11 @@ EXTRAS = {
             "rosidl-default-generators==1.6.0",
         ),
     ],
+    # GeoTIFF and NetCDF files.
+    "geo": ["netCDF4>=1.5", "rasterio>=1.2"],
     # Studies on a Dask cluster.
     "cluster": ["distributed>=2023.5"],
-    "test": ["hypothesis", "pytest>=7", "pytest-xdist", "setuptools", "wheel"],
+    "test": ["hypothesis", "mavsdk", "pymavlink", "pytest>=7", "pytest-xdist", "setuptools", "wheel"],
     # Pinned, so that a new release's new rules do not fail old code.
     "lint": ["mypy~=2.5.0", "ruff~=0.17.8", "types-jsonschema", "types-pyyaml"],
 }

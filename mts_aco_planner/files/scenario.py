@@ -1,5 +1,6 @@
 """A scenario file as a `Problem`."""
 
+import math
 import os
 from functools import partial
 from pathlib import Path
@@ -8,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from ..model import Anchor, Grid, KernelMotion, Motion, Problem, Sensor, Uav, check_size
-from ..model.arrays import Floats
+from ..model.arrays import Bools, Floats
 from .blame import in_file, in_linked_file
 from .documents import check_format, read_document
 from .rasters import read_raster
@@ -42,14 +43,17 @@ def _problem(scenario: Keys, path: Path) -> Problem:
     belief = _belief(scenario["belief"], path.parent, partial(_check_limits, scenario))
     grid = _grid(scenario.get("grid", {}), belief.shape)
     motion = _motion(scenario.get("motion", {}), path.parent, grid)
-    return _assemble({"name": path.stem, **scenario}, grid, belief, motion)
+    no_fly = _no_fly(scenario["no_fly"], path.parent) if "no_fly" in scenario else None
+    return _assemble({"name": path.stem, **scenario}, grid, belief, motion, no_fly)
 
 
-def _assemble(scenario: Keys, grid: Grid, belief: Floats, motion: Motion | None) -> Problem:
+def _assemble(
+    scenario: Keys, grid: Grid, belief: Floats, motion: Motion | None, no_fly: Bools | None = None
+) -> Problem:
     return Problem(
         grid=grid,
         belief=belief,
-        uavs=[_uav(keys) for keys in scenario["uavs"]],
+        uavs=[_uav(keys, scenario.get("sensor", {})) for keys in scenario["uavs"]],
         horizon=int(scenario["horizon"]),
         motion=motion,
         sensor=Sensor(**scenario.get("sensor", {})),
@@ -59,6 +63,8 @@ def _assemble(scenario: Keys, grid: Grid, belief: Floats, motion: Motion | None)
         objective=scenario.get("objective", Problem.objective),
         moves=int(scenario.get("moves", Problem.moves)),
         hover=scenario.get("hover", Problem.hover),
+        no_fly=no_fly,
+        separation=scenario.get("separation", Problem.separation),
     )
 
 
@@ -72,9 +78,16 @@ def _check_limits(scenario: Keys, shape: tuple[int, int]) -> None:
     _assemble(scenario, grid, np.broadcast_to(1.0, shape), least_motion)
 
 
-def _uav(keys: Keys) -> Uav:
+def _uav(keys: Keys, fleet_sensor: Keys) -> Uav:
     x, y = keys["cell"]
-    return Uav(keys["name"], (int(x), int(y)))
+    sensor = Sensor(**fleet_sensor | keys["sensor"]) if "sensor" in keys else None
+    return Uav(keys["name"], (int(x), int(y)), sensor, keys.get("range"), keys.get("return_home", False))
+
+
+def _no_fly(keys: Keys, folder: Path) -> Bools:
+    path = _linked(folder, keys["file"])
+    with in_linked_file("no_fly.file", path):
+        return read_raster(path, keys.get("first_row", "north"), lambda shape: check_size(math.prod(shape), 1, 1)) != 0
 
 
 def _belief(keys: Keys, folder: Path, check_shape: CheckShape) -> Floats:
