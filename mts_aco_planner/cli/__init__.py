@@ -11,6 +11,7 @@ from .. import __version__
 from ..errors import InputError
 from .demo import demo
 from .evaluate import evaluate
+from .init import init
 from .plan import plan
 from .simulate import simulate
 from .study import study
@@ -38,7 +39,7 @@ class _Commands(click.Group):
 
 @click.group(
     cls=_Commands,
-    commands=[plan, evaluate, simulate, study, demo],
+    commands=[init, plan, evaluate, simulate, study, demo],
     context_settings={"help_option_names": ["-h", "--help"]},
 )
 @click.version_option(__version__, prog_name="mts-aco")

@@ -1,6 +1,7 @@
 """Rasters of weights, one number a cell, from whichever format the file's suffix names."""
 
 import logging
+import math
 from collections.abc import Callable
 from itertools import pairwise
 from pathlib import Path
@@ -18,23 +19,34 @@ MAX_CSV_ROWS = 500_000
 logger = logging.getLogger(__name__)
 
 
-def read_raster(path: Path, first_row: str, check_shape: CheckShape) -> Floats:
-    """Return weights as `[y, x]`, row 0 south. `check_shape` may refuse their shape before they are read."""
+def read_raster(path: Path, first_row: str, check_shape: CheckShape, no_data: float | None = None) -> Floats:
+    """Return weights as `[y, x]`, row 0 south. `check_shape` may refuse their shape before they are read.
+
+    Cells that hold `no_data`, which may be NaN, are 0.
+    """
     reader = _READERS.get(path.suffix.lower())
     if reader is None:
         raise InputError(f"'{path.suffix}' is not a known kind of raster; save it as one of {', '.join(_READERS)}")
-    rows = reader(path, check_shape)
+    rows = reader(path, check_shape, no_data)
     return np.ascontiguousarray(rows[::-1] if first_row == "north" else rows)
 
 
-def _read_csv(path: Path, check_shape: CheckShape) -> Floats:
-    table = read_table(path, MAX_CSV_ROWS, check_shape)
-    table.refuse(table.values < 0, "is negative; weights are 0 or more, so write 0 where there is no data")
+def _read_csv(path: Path, check_shape: CheckShape, no_data: float | None) -> Floats:
+    table = read_table(path, MAX_CSV_ROWS, check_shape, nan_is_zero=no_data is not None and math.isnan(no_data))
+    _clear(table.values, no_data)
+    table.refuse(
+        table.values < 0, "is negative; weights are 0 or more, so write 0 where there is no data, or set no_data"
+    )
     _check_not_a_list(table)
     _warn_of_gaps(path, table)
     _check_numbering(path, f"row {table.row_numbers[0]}", table.values[0], table.values[1:])
     _check_numbering(path, f"column {table.column_numbers[0]}", table.values[:, 0], table.values[:, 1:])
     return table.values
+
+
+def _clear(values: Floats, no_data: float | None) -> None:
+    if no_data is not None:  # It may have been rounded to single precision on its way into the file.
+        values[np.isclose(values, no_data, rtol=1e-7, atol=0, equal_nan=True)] = 0
 
 
 def _check_not_a_list(table: Table) -> None:
@@ -63,7 +75,7 @@ def _check_numbering(path: Path, place: str, edge: Floats, rest: Floats) -> None
     logger.warning("%s: %s, but is read as weights; delete it if it is labels", path, finding)
 
 
-def _read_npy(path: Path, check_shape: CheckShape) -> Floats:
+def _read_npy(path: Path, check_shape: CheckShape, no_data: float | None) -> Floats:
     try:
         stored = np.lib.format.open_memmap(path, mode="r")  # Reads the header alone, and never unpickles.
     except OSError as error:
@@ -76,19 +88,21 @@ def _read_npy(path: Path, check_shape: CheckShape) -> Floats:
         raise InputError(f"holds {stored.dtype} of shape {stored.shape}; save a 2-D array of real numbers")
     check_shape(stored.shape)
     rows = np.array(stored, dtype=np.float64)
+    _clear(rows, no_data)
     wrong = ~np.isfinite(rows) | (rows < 0)
     if wrong.any():
         row, column = np.unravel_index(wrong.argmax(), wrong.shape)
         raise InputError(
             f"element [{row}, {column}] is {rows[row, column]:g}; "
-            "weights are finite and not negative, so write 0 where there is no data"
+            "weights are finite and not negative, so write 0 where there is no data, or set no_data"
         )
     return rows
 
 
-_READERS: dict[str, Callable[[Path, CheckShape], Floats]] = {
+_READERS: dict[str, Callable[[Path, CheckShape, float | None], Floats]] = {
     ".csv": _read_csv,
     ".tsv": _read_csv,
     ".txt": _read_csv,
     ".npy": _read_npy,
 }
+SUFFIXES = tuple(_READERS)

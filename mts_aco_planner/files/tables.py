@@ -16,6 +16,7 @@ from .rows import Row, check_decimal_marks, number, split_rows
 from .text import MEGABYTE, read_text
 
 MAX_BYTES = 256 * MEGABYTE
+_NAN = re.compile(r"(?<![\w.])-?(nan|#?n/?a)(?![\w.])", re.IGNORECASE)
 
 CheckShape = Callable[[tuple[int, int]], None]
 
@@ -40,10 +41,12 @@ class Table:
             raise InputError(f"{place}: {self.values[row, column]:g} {cause}")
 
 
-def read_table(path: Path, max_rows: int, check_shape: CheckShape) -> Table:
+def read_table(path: Path, max_rows: int, check_shape: CheckShape, nan_is_zero: bool = False) -> Table:
     """Read every column. `check_shape` is told the rows and columns, and may refuse them, before any is parsed."""
     header, rows = _read_rows(path, max_rows)
     check_shape((len(rows), rows[0].width))
+    if nan_is_zero:
+        rows = [row._replace(text=_NAN.sub("0", row.text)) for row in rows]
     return _table(header, rows)
 
 

@@ -21,7 +21,12 @@ logger = logging.getLogger(__name__)
 
 def read_text(path: Path, max_bytes: int) -> str:
     """Return a file's text, with no byte-order mark and with every line ended by a line feed."""
-    text = _decode(_read_bytes(path, max_bytes), path).lstrip("\ufeff").removesuffix("\x1a")
+    return as_text(_read_bytes(path, max_bytes), path)
+
+
+def as_text(data: bytes, path: Path) -> str:
+    """The same for bytes that came out of the file at `path`."""
+    text = _decode(data, path).lstrip("\ufeff").removesuffix("\x1a")
     if "\0" in text:
         raise InputError("this is not a text file; save it as plain text in UTF-8")
     if "\r" in text:

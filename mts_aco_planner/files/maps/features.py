@@ -1,0 +1,116 @@
+"""What GeoJSON and KML have in common: features drawn in degrees, with a weight and a spread."""
+
+import math
+import reprlib
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ...errors import InputError
+from ...model.arrays import Floats
+from ..rows import Row, check_decimal_marks, number
+from .frame import Frame, Keys
+from .shapes import POLYGON, Shape, Shapes, polygon
+
+LONGEST_EDGE = 0.01
+"""Degrees. An edge is straight in degrees and so bent on the map; over this length, by centimetres."""
+MAX_SPAN = 90
+MAX_VERTICES = 5_000_000
+
+Part = tuple[str, Any]
+"""A kind of shape, and its lines as lists of `[longitude, latitude]`."""
+
+
+class Feature(NamedTuple):
+    label: str
+    parts: list[Part]
+    properties: Keys
+
+
+def label(noun: str, place: int, name: object) -> str:
+    return f"{noun} {place}" + (f" ({reprlib.repr(name)})" if name else "")
+
+
+def as_shapes(features: Sequence[Feature], frame: Frame, spread: float | None) -> Shapes:
+    """`spread` is for the features that have none of their own. None reads bare outlines, as a zone needs."""
+    features = [feature for feature in features if feature.parts]
+    if not features:
+        raise InputError("there is no point, track or polygon in it; check what was exported")
+    weighted = any(_property(feature, "weight") is not None for feature in features)
+    shapes = []
+    for feature in features:
+        try:
+            parts = [_shape(kind, lines, frame) for kind, lines in feature.parts]
+            shapes += parts if spread is None else _weighed(parts, feature, weighted, spread)
+        except InputError as error:
+            raise error if error.key else InputError(f"{feature.label}: {error.message}") from None
+    return Shapes(shapes)
+
+
+def _weighed(parts: list[Shape], feature: Feature, weighted: bool, spread: float) -> list[Shape]:
+    """A feature's parts share its weight by their size."""
+    weight, own_spread = _amount(feature, "weight"), _amount(feature, "spread")
+    if weight is None and weighted:
+        raise InputError("it has no weight, but others have; give it one")
+    if len({part.kind for part in parts}) > 1:
+        raise InputError("it mixes points, tracks or polygons; make a feature of each, with its own weight")
+    size = sum(part.size for part in parts)
+    if not size > 0:
+        raise InputError("it has no length or area; draw it again")
+    share, spread = (1 if weight is None else weight) / size, spread if own_spread is None else own_spread
+    return [replace(part, weight=share * part.size, spread=spread) for part in parts if part.size > 0]
+
+
+def _property(feature: Feature, name: str) -> Any:
+    values = (value for key, value in feature.properties.items() if key.strip().lower() == name)
+    return next((value for value in values if value is not None and str(value).strip()), None)
+
+
+def _amount(feature: Feature, name: str) -> float | None:
+    value = _property(feature, name)
+    if value is None:
+        return None
+    text = str(value).strip()
+    row = Row(1, text, None)
+    try:
+        amount = number(text, row, 0)
+        check_decimal_marks([(row, text)])
+    except InputError:
+        amount = math.nan
+    if not 0 <= amount < 1e100:
+        raise InputError(f"its {name} is {reprlib.repr(value)}; give a plain number, 0 or more, such as 2 or 0.25")
+    return amount
+
+
+def _shape(kind: str, lines: Any, frame: Frame) -> Shape:
+    if not isinstance(lines, list):
+        raise InputError("its coordinates are not a list; export the file again")
+    projected = [frame.project(*_densified(_degrees(line))[::-1]) for line in lines]
+    return polygon(projected) if kind == POLYGON else Shape(kind, projected)
+
+
+def _degrees(line: Any) -> Floats:
+    try:
+        degrees = np.array([[float(vertex[0]), float(vertex[1])] for vertex in line if isinstance(vertex, list)])
+    except (TypeError, ValueError, IndexError, OverflowError):
+        degrees = np.empty(0)
+    if degrees.size == 0 or len(degrees) != len(line):
+        raise InputError("its coordinates are not pairs of longitude and latitude; export the file again")
+    on_earth = (np.abs(degrees) <= (360, 90)).all(axis=1)
+    if not on_earth.all():
+        raise InputError(
+            f"{degrees[on_earth.argmin()].tolist()} is not on Earth; give longitude and then latitude, in degrees"
+        )
+    return degrees
+
+
+def _densified(degrees: Floats) -> list[Floats]:
+    """Longitudes and latitudes along the line. An edge takes the short way, even over the antimeridian."""
+    degrees[:, 0] = np.unwrap(degrees[:, 0], period=360)
+    pieces = np.maximum(np.ceil(np.abs(np.diff(degrees, axis=0)).max(axis=1) / LONGEST_EDGE), 1)
+    if np.ptp(degrees, axis=0).max() > MAX_SPAN or pieces.sum() > MAX_VERTICES:
+        raise InputError("it spans much of the Earth; crop it to the search")
+    vertices = np.concatenate([[0], np.cumsum(pieces)])
+    return [np.interp(np.arange(vertices[-1] + 1), vertices, coordinate) for coordinate in degrees.T]

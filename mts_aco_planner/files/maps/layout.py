@@ -1,0 +1,95 @@
+"""Where the grid lies, and what the sources come to on it."""
+
+import logging
+from collections.abc import Sequence
+
+import numpy as np
+
+from ...errors import InputError
+from ...model import Anchor, Grid
+from ...model.arrays import Bools, Floats
+from ...model.limits import MAX_CELLS
+from .frame import Box, Keys, box_around
+from .resampling import Raster, placed_at
+from .shapes import Shapes
+from .sources import Source, blaming
+
+SLACK = 1e-3
+"""Of a cell. A map that passes the grid's edge by less than this gets no further row."""
+
+logger = logging.getLogger(__name__)
+
+
+def in_map_frame(source: Source) -> bool:
+    """Whether it is a raster that is placed in metres. The grid then covers the belief, and nothing more."""
+    return isinstance(source, Raster) and not source.geographic
+
+
+def cell_size(keys: Keys, sources: Sequence[Source]) -> float:
+    own = [source.resolution for source in sources if isinstance(source, Raster)]
+    if "resolution" not in keys and not own:
+        raise InputError(
+            "this key is missing; give the side of a cell in metres, about the width that a UAV sees", "grid.resolution"
+        )
+    return keys.get("resolution") or own[0]
+
+
+def grid_over(box: Box, keys: Keys, sources: Sequence[Source], anchor: Anchor | None) -> Grid:
+    """Cells line up with the first raster's corner. With no raster, (0, 0) is the centre of one."""
+    resolution, margin = cell_size(keys, sources), keys.get("margin", 0)
+    corners = [source.box[0] for source in sources if isinstance(source, Raster)]
+    corner = corners[0] if corners else np.full(2, -resolution / 2)
+    low, high = box_around([box], margin)
+    if "origin" in keys:
+        corner = np.array(keys["origin"], dtype=float)
+        low = corner - margin
+    origin = corner + np.floor((low - corner) / resolution + SLACK) * resolution
+    width, height = np.maximum(np.ceil((high - origin) / resolution - SLACK), 1).tolist()
+    if not width * height <= MAX_CELLS:
+        raise InputError(
+            f"the maps, the starts and the drift span {width * resolution:,.0f} × {height * resolution:,.0f} m, which "
+            f"is past the limit of {MAX_CELLS:,} cells; use larger cells or a search_area, and check that no "
+            "latitude and longitude are swapped",
+            "grid.resolution",
+        )
+    return Grid(int(width), int(height), resolution, (origin[0], origin[1]), anchor=anchor)
+
+
+def mixed(sources: Sequence[Source], entries: Sequence[tuple[str, Keys]], grid: Grid, cropped: bool) -> Floats:
+    """Each source counts by its weight, whatever the scale of its own numbers."""
+    belief = np.zeros(grid.shape)
+    for source, (key, keys) in zip(sources, entries, strict=True):
+        with blaming(key):
+            mass = source.mass(grid)
+        if not cropped and mass.sum() < 0.99:
+            logger.warning("%s: only %.0f %% of its probability lies on the grid", key, 100 * mass.sum())
+        belief += keys.get("weight", 1) * mass
+    return belief
+
+
+def fitted(zone: Raster, key: str, sources: Sequence[Source], grid: Grid) -> Raster:
+    """A zone's raster that does not say where it lies is laid over the belief's raster, or else over the grid."""
+    rasters = [source for source in sources if isinstance(source, Raster)]
+    for raster in rasters:
+        if raster.values.shape == zone.values.shape:
+            return Raster(zone.values, raster.locate)
+    if zone.values.shape == grid.shape:
+        return Raster(zone.values, placed_at(grid.origin, grid.resolution))
+    height, width = rasters[0].values.shape if rasters else grid.shape
+    raise InputError(
+        f"has {zone.values.shape[1]} × {len(zone.values)} cells, but the belief has {width} × {height}; "
+        "make them alike, or give the size of its cells as 'resolution' beside 'file'",
+        key,
+    )
+
+
+def closed_by(zone: Raster | Shapes, key: str, grid: Grid) -> Bools:
+    closed = zone.touched(grid)
+    if not closed.any() and (isinstance(zone, Shapes) or zone.values.any()):
+        logger.warning("%s lies off the grid and closes no cell; check its coordinates and their order", key)
+    return closed
+
+
+def inside(areas: Sequence[Raster | Shapes], grid: Grid) -> Bools:
+    """The cells that are at least half in the search area."""
+    return np.sum([area.cover(grid) for area in areas], axis=0) >= 0.5 - 1e-6

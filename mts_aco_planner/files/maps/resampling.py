@@ -1,0 +1,120 @@
+"""A raster that lies anywhere in the map frame, and how it is laid onto the grid.
+
+Each pixel is cut into tiles no larger than a cell, and each tile is shared among the cells under it by area. So no mass
+is made or lost, and the result is exact where the pixels are parallel to the cells.
+"""
+
+import math
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from ...errors import InputError
+from ...model import Grid
+from ...model.arrays import Bools, Floats, Ints
+from .frame import Box, box_around
+
+Locate = Callable[[np.ndarray, np.ndarray], Floats]
+"""From columns and rows, counted from the outer corner of pixel [0, 0], to points of the map frame."""
+
+BATCH = 1_000_000
+MAX_CUTS = 2000
+SLIVER = 1e-7
+"""Of a cell. An overlap as thin as this is rounding."""
+
+
+def placed_at(origin: tuple[float, float], resolution: float, yaw: float = 0.0) -> Locate:
+    cos, sin = resolution * math.cos(yaw), resolution * math.sin(yaw)
+    return lambda column, row: np.stack([cos * column - sin * row, sin * column + cos * row], axis=-1) + origin
+
+
+@dataclass(frozen=True)
+class Raster:
+    values: Floats
+    locate: Locate
+    geographic: bool = False
+
+    @property
+    def box(self) -> Box:
+        height, width = self.values.shape
+        columns, rows = np.meshgrid(np.linspace(0, width, 9), np.linspace(0, height, 9))
+        return box_around([self.locate(columns.ravel(), rows.ravel())])
+
+    @property
+    def resolution(self) -> float:
+        """The side of a square as large as a pixel, without the digits that rounding or a projection adds."""
+        height, width = self.values.shape
+        (sides,) = self._sides(np.array([width / 2]), np.array([height / 2]))
+        return float(f"{math.sqrt(abs(np.linalg.det(sides))):.{3 if self.geographic else 9}g}")
+
+    def mass(self, grid: Grid) -> Floats:
+        """The share of the raster's sum that lies on each cell."""
+        values = self.values / (self.values.max() or 1)  # So that the sum cannot overflow.
+        return replace(self, values=values)._resampled(grid) / (values.sum() or 1)
+
+    def cover(self, grid: Grid) -> Floats:
+        """The share of each cell that is under pixels other than 0."""
+        return replace(self, values=self.values != 0)._resampled(grid, by_area=True)
+
+    def touched(self, grid: Grid) -> Bools:
+        return replace(self, values=self.values != 0)._resampled(grid, generous=True) > 0
+
+    def _sides(self, columns: np.ndarray, rows: np.ndarray) -> Floats:
+        """`[pixel, side, axis]`: the two sides of each pixel, as vectors."""
+        ends = np.stack([self.locate(columns + 1, rows), self.locate(columns, rows + 1)], axis=1)
+        return ends - self.locate(columns, rows)[:, None]
+
+    def _resampled(self, grid: Grid, by_area: bool = False, generous: bool = False) -> Floats:
+        """A slanted tile counts as an upright one of like size or, to be `generous`, as the box around it."""
+        total = np.zeros(grid.cells)
+        for values, centres, sides in self._tiles(grid):
+            sizes = np.abs(sides).sum(axis=1) if generous else np.linalg.norm(sides, axis=1)
+            weights = values * np.abs(np.linalg.det(sides)) if by_area else values
+            for x, x_share in _shares(centres[..., 0], sizes[:, :1], grid.width):
+                for y, y_share in _shares(centres[..., 1], sizes[:, 1:], grid.height):
+                    shares = weights[:, None] * x_share * y_share / (1 if by_area else centres.shape[1])
+                    total += np.bincount((y * grid.width + x).ravel(), shares.ravel(), grid.cells)
+        return total.reshape(grid.shape)
+
+    def _tiles(self, grid: Grid) -> Iterator[tuple[Floats, Floats, Floats]]:
+        """Batches of pixels: their values, `[pixel, tile, axis]` of their tiles' centres, and their tiles' sides."""
+        for values, corners, sides in self._pixels_on(grid):
+            cuts = _cuts(sides)
+            places = np.stack(np.meshgrid(*(np.arange(count) + 0.5 for count in cuts)), axis=-1).reshape(-1, 2)
+            tile_sides, step = sides / cuts[:, None], max(1, BATCH // len(places))
+            for first in range(0, len(values), step):
+                some = slice(first, first + step)
+                yield values[some], corners[some, None] + places @ tile_sides[some], tile_sides[some]
+
+    def _pixels_on(self, grid: Grid) -> Iterator[tuple[Floats, Floats, Floats]]:
+        """Batches of the pixels other than 0 that may lie on the grid: values, and corners and sides in cells."""
+        step = max(1, BATCH // self.values.shape[1])
+        for first in range(0, len(self.values), step):
+            rows, columns = np.nonzero(self.values[first : first + step])
+            rows += first
+            corners = (self.locate(columns, rows) - grid.origin) / grid.resolution
+            sides = self._sides(columns, rows) / grid.resolution
+            reach = np.abs(sides).sum(axis=1)
+            near = ((corners + reach > 0) & (corners - reach < (grid.width, grid.height))).all(axis=1)
+            if near.any():
+                yield self.values[rows, columns][near], corners[near], sides[near]
+
+
+def _cuts(sides: Floats) -> Ints:
+    """Into how many parts each side is cut. Slanted tiles are finer, so that their pattern does not show."""
+    slanted = np.abs(sides).min(axis=2).max() > SLIVER
+    cuts = np.ceil(np.linalg.norm(sides, axis=2).max(axis=0) * (3 if slanted else 1) - SLIVER)
+    if cuts.max() > MAX_CUTS:
+        raise InputError("is hundreds of times finer than the map's pixels; use larger cells", "grid.resolution")
+    return np.maximum(cuts, 1).astype(int)
+
+
+def _shares(centres: Floats, sizes: Floats, length: int) -> Iterator[tuple[Ints, Floats]]:
+    """Along one axis, the two cells under each tile, and the share of the tile on each. None is off the grid."""
+    low = centres - sizes / 2
+    first = np.floor(low + SLIVER)
+    over = low + sizes - (first + 1)
+    second_share = np.where(over > SLIVER, over / sizes, 0)
+    for cell, share in ((first, 1 - second_share), (first + 1, second_share)):
+        yield np.clip(cell, 0, length - 1).astype(np.int64), share * ((cell >= 0) & (cell < length))

@@ -1,0 +1,152 @@
+"""One entry of `belief`, `search_area` or `no_fly`, read by whichever reader its keys and its file's suffix name."""
+
+import logging
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+
+from ...errors import InputError
+from ...model.arrays import Floats
+from ..blame import in_linked_file
+from ..rasters import SUFFIXES as TABLES
+from ..rasters import read_raster
+from ..tables import CheckShape
+from .features import as_shapes
+from .frame import Frame, Keys, Place
+from .geojson import read_geojson
+from .geotiff import read_geotiff
+from .images import read_image, read_map_server
+from .kml import read_kml
+from .opendrift import Particles, read_particles
+from .resampling import Raster, placed_at
+from .shapes import POINT, POLYGON, TRACK, Shape, Shapes, polygon, rings
+
+Source = Raster | Shapes | Particles
+
+IMAGES, MAP_SERVER, GEOTIFF = (".png", ".pgm"), (".yaml", ".yml"), (".tif", ".tiff")
+GEOJSON, KML, NETCDF = (".geojson", ".json"), (".kml", ".kmz"), (".nc", ".nc4")
+OPTIONS = {
+    TABLES: {"first_row", "resolution", "no_data"},
+    IMAGES: {"first_row", "resolution", "invert"},
+    MAP_SERVER: set(),
+    GEOTIFF: {"band"},
+    GEOJSON + KML: {"spread"},
+    NETCDF: set(),
+    (POINT,): {"spread", "rings"},
+    (TRACK,): {"spread"},
+    (POLYGON,): {"spread", "holes"},
+}
+"""The keys that mean something beside each kind of source."""
+
+logger = logging.getLogger(__name__)
+
+
+def entries(scenario: Keys, key: str) -> list[tuple[str, Keys]]:
+    """A key's one source or its list of them, each with the key that names it in a message."""
+    value = scenario.get(key, [])
+    return [(key, value)] if isinstance(value, dict) else [(f"{key}[{i}]", keys) for i, keys in enumerate(value)]
+
+
+def is_bare_raster(keys: Keys) -> bool:
+    """Whether neither the file nor the scenario says how large its pixels are."""
+    return Path(keys.get("file", "")).suffix.lower() in TABLES + IMAGES and "resolution" not in keys
+
+
+@contextmanager
+def blaming(key: str) -> Iterator[None]:
+    try:
+        yield
+    except InputError as error:
+        raise InputError(error.message, error.key or key) from None
+
+
+@dataclass(frozen=True)
+class Reader:
+    """What every source of one scenario is read with."""
+
+    scenario: Keys
+    folder: Path
+    frame: Frame
+
+    def linked(self, name: str) -> Path:
+        """A path as the scenario's author meant it, even on Windows."""
+        return self.folder / name.replace("\\", "/")
+
+    def belief(self, key: str, keys: Keys, check_shape: CheckShape) -> Source:
+        if self._kind(key, keys) in NETCDF:
+            return self.particles(f"{key}.file", keys["file"], 0)
+        return self._read(key, keys, check_shape, keys.get("spread", 0.0))
+
+    def zone(self, key: str, keys: Keys, check_shape: CheckShape) -> Raster | Shapes:
+        if self._kind(key, keys) in NETCDF:
+            raise InputError("particles do not make a zone; give polygons or a raster", f"{key}.file")
+        zone = self._read(key, keys, check_shape, None)
+        if isinstance(zone, Raster):
+            return zone
+        kinds = {shape.kind for shape in zone.shapes}
+        if TRACK in kinds or POLYGON not in kinds:
+            found = "a line" if TRACK in kinds else "only points"
+            raise InputError(f"{keys['file']} holds {found}; draw each zone as a polygon", f"{key}.file")
+        if POINT in kinds:
+            logger.warning("%s: its points are left out of %s, which takes polygons", keys["file"], key)
+        return Shapes([shape for shape in zone.shapes if shape.kind == POLYGON])
+
+    def particles(self, key: str, name: str, seconds: float) -> Particles:
+        path = self.linked(name)
+        with in_linked_file(key, path):
+            return read_particles(path, self.scenario.get("start_time", 0), seconds, self.frame)
+
+    def _kind(self, key: str, keys: Keys) -> str:
+        given = [name for name in ("file", POINT, TRACK, POLYGON) if name in keys]
+        if len(given) != 1:
+            choices = "file, point, track and polygon" if key.startswith("belief") else "file and polygon"
+            raise InputError(f"give exactly one of {choices}; for several, make a list with one in each entry", key)
+        kind = Path(keys["file"]).suffix.lower() if "file" in keys else given[0]
+        options = next((options for kinds, options in OPTIONS.items() if kind in kinds), None)
+        if options is None:
+            known = ", ".join(suffix for kinds in OPTIONS for suffix in kinds if suffix.startswith("."))
+            raise InputError(f"{keys['file']} is not a known kind of map; save it as one of {known}", f"{key}.file")
+        for name in keys:
+            if name not in {*given, *options, "weight"}:
+                raise InputError(f"means nothing for a {kind}{' file' * ('file' in keys)}; delete it", f"{key}.{name}")
+        return kind
+
+    def _read(self, key: str, keys: Keys, check_shape: CheckShape, spread: float | None) -> Raster | Shapes:
+        if "file" not in keys:
+            with blaming(key):
+                return self._drawn(keys, spread or 0.0)
+        path = self.linked(keys["file"])
+        suffix = path.suffix.lower()
+        with in_linked_file(f"{key}.file", path):
+            if suffix in GEOJSON + KML:
+                return as_shapes(read_kml(path) if suffix in KML else read_geojson(path), self.frame, spread)
+            if suffix in GEOTIFF:
+                return read_geotiff(path, keys.get("band"), self.frame)
+            return read_map_server(path) if suffix in MAP_SERVER else self._raster(path, keys, check_shape)
+
+    def _raster(self, path: Path, keys: Keys, check_shape: CheckShape) -> Raster:
+        first_row, grid = keys.get("first_row", "north"), self.scenario.get("grid", {})
+        if path.suffix.lower() in IMAGES:
+            values = read_image(path, keys.get("invert", False), check_shape)[:: -1 if first_row == "north" else 1]
+        else:
+            values = read_raster(path, first_row, check_shape, float(keys["no_data"]) if "no_data" in keys else None)
+        return Raster(values, placed_at(grid.get("origin", (0, 0)), keys.get("resolution", grid.get("resolution", 1))))
+
+    def _drawn(self, keys: Keys, spread: float) -> Shapes:
+        if POLYGON in keys:
+            return Shapes([polygon([self._line(line) for line in (keys[POLYGON], *keys.get("holes", []))], 1, spread)])
+        if TRACK in keys:
+            return Shapes([Shape(TRACK, [self._line(keys[TRACK])], spread=spread)])
+        centre = self.frame.metres(keys[POINT])
+        if "rings" in keys:
+            quantiles = keys["rings"].get("quantiles", [0.25, 0.5, 0.75, 0.95])
+            return rings(centre, keys["rings"]["distances"], quantiles, spread)
+        if "spread" not in keys:
+            raise InputError("a point needs a spread in metres, or rings; add one, such as 'spread: 200'")
+        return Shapes([Shape(POINT, [centre[None]], spread=spread)])
+
+    def _line(self, places: list[Place]) -> Floats:
+        return np.array([self.frame.metres(place) for place in places])
