@@ -24,7 +24,7 @@ def evaluate(scenario: str, plan_file: Path, as_json: bool, outputs: Outputs) ->
     from ..files.plans import read_paths, score_json
 
     problem = load_scenario(scenario)
-    outputs.check(problem)
+    outputs.check(scenario, problem)
     paths = read_paths(plan_file, problem)
     score = model.evaluate(problem, paths)
     click.echo(score_json(score) if as_json else score_summary(problem, score, paths))

@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+import os
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, fields
 from functools import wraps
 from pathlib import Path
@@ -45,11 +46,12 @@ class Outputs:
     altitude_step: float | None
     speed: float | None
 
-    def check(self, problem: Problem) -> None:
+    def check(self, scenario: str, problem: Problem) -> None:
         """Refuse now what would fail after the planning."""
         from ..files.missions import check_export
         from ..plots import check_figure_file
 
+        _spare_inputs(scenario, [file for file in (self.plot, *self.export) if file and os.path.isfile(file)])
         if self.plot:
             check_figure_file(self.plot)
         if self.export:
@@ -92,6 +94,28 @@ def output_options(command: Callable[..., None]) -> Callable[..., None]:
     for option in reversed(_OPTIONS):
         option(gathered)
     return gathered
+
+
+def _spare_inputs(scenario: str, replaced: list[Path]) -> None:
+    """`plan ridge.yaml --export ridge.csv` must not write over the map that ridge.yaml reads."""
+    from ..files.documents import read_document
+    from ..files.shipped import find_scenario
+
+    source = find_scenario(scenario)
+    if not replaced or not source.is_file():
+        return
+    inputs = [source.parent / text for text in _texts(read_document(source)) if os.path.isfile(source.parent / text)]
+    for file in replaced:
+        if any(map(file.samefile, inputs)):
+            raise InputError(f"{file}: the scenario reads this file, and it would be lost; choose another name")
+
+
+def _texts(value: Any) -> Iterator[str]:
+    if isinstance(value, str):
+        yield value
+    elif isinstance(value, dict | list):
+        for part in value.values() if isinstance(value, dict) else value:
+            yield from _texts(part)
 
 
 def _tell(line: str) -> None:

@@ -37,7 +37,7 @@ def plan(
     from .solving import solve_in_terminal
 
     problem = load_scenario(scenario)
-    outputs.check(problem)
+    outputs.check(scenario, problem)
     result = solve_in_terminal(problem, seconds, iterations, **settings)
     click.echo(plan_json(result) if as_json else plan_summary(problem, result))
     outputs.save(problem, result.paths)

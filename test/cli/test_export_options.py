@@ -31,6 +31,7 @@ def test_a_saved_plan_is_exported(tmp_path):
         ("--export m.plan --altitude 0", "--altitude: must be above 0"),
         ("--export m.plan --altitude-step -5", "--altitude-step: "),
         ("--export m.plan --speed nan", "--speed: "),
+        ("--export map.csv", "the scenario reads this file"),
         ("--speed 5", "add --export"),
     ],
 )
