@@ -162,7 +162,7 @@ def _watch(search: Iterable[Snapshot], max_steps: int) -> list[Snapshot]:
     with console.status("Starting") as status:
         for now in search:
             snapshots.append(now)
-            if now.found_by or now.step >= max_steps:
+            if now.found_by or now.ended or now.step >= max_steps:
                 break
             progress = f"Step {now.step}: {now.searched:.0%} searched" if now.step else "Waiting for the first plan"
             status.update(Text(progress))
@@ -177,7 +177,10 @@ def _outcome(problem: Problem, last: Snapshot) -> str:
     when = f"{count(last.step, 'step')} ({last.step * problem.step_seconds:,.0f} s of flight)"
     if last.found_by:
         return f"Target found by {last.found_by} in {where}, after {when}."
-    return f"Gave up after {when}, with {last.searched:.0%} searched. The target was in {where}; raise --max-steps."
+    gave_up = f"Gave up after {when}, with {last.searched:.0%} searched"
+    if last.ended:
+        return f"{gave_up}: {last.ended}. The target was in {where}."
+    return f"{gave_up}. The target was in {where}; raise --max-steps."
 
 
 def _say(text: str) -> None:

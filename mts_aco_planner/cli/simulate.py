@@ -32,7 +32,7 @@ _count = partial(click.option, type=click.IntRange(1, 10**6), metavar="K")
 )
 @click.option("--iterations", type=int, metavar="K", help="Iterations a plan. With a seed, they fix the outcome.")
 @_count("--replan-every", help="Steps between plans. Default: half the horizon.")
-@_count("--max-steps", help="When to give up. Default: never, for a static target and an ideal sensor.")
+@_count("--max-steps", help="When to give up. Default: never, for a static target, an ideal sensor and no limits.")
 @click.option(
     "--seed", type=click.IntRange(min=0), default=0, metavar="K", help="Seed of the targets and the solver. Default: 0."
 )
@@ -54,6 +54,8 @@ def simulate(as_json: bool, plot: Path | None, threads: int | None, **settings: 
     trials = _trials(**settings)
     detections = _run(trials, threads)
     click.echo(simulation_json(trials, detections) if as_json else simulation_summary(trials, detections))
+    if detections.ended:
+        click.echo(f"The search ended with targets left: {detections.ended}.", err=True)
     if plot:
         from ..plots.detections import plot_detections
 

@@ -73,18 +73,21 @@ class BackgroundPlanner:
         self.replanner.cancel()
 
     def collect(self) -> Plan | None:
-        """The plan that has just been finished, if any. Raises PlanningError if the solver failed."""
-        if self._running is None or not self._running[1].done():
-            return None
-        (job, outcome), self._running = self._running, None
+        """The plan that has just been finished or diverted, if any. Raises PlanningError if the solver failed."""
         try:
-            plan = self.replanner.finish(job, outcome.result())
+            plan = self.replanner.divert() or self._finished()
         except Exception as error:
             self.replanner.cancel()
             self._retry_at = time.monotonic() + RETRY_SECONDS
             raise PlanningError(f"the solver failed: {type(error).__name__}: {error}") from error
         self._flying |= plan is not None
         return plan
+
+    def _finished(self) -> Plan | None:
+        if self._running is None or not self._running[1].done():
+            return None
+        (job, outcome), self._running = self._running, None
+        return self.replanner.finish(job, outcome.result())
 
     def begin_if_due(self) -> None:
         now = time.monotonic()

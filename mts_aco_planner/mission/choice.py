@@ -13,7 +13,7 @@ from mts_aco_planner.model import Paths, Problem, evaluate
 from mts_aco_planner.solvers import Result
 from mts_aco_planner.solvers.onward import head_onward
 
-MARGIN = 0.01  # the share by which a new plan must gain more than the last
+MARGIN = 0.01  # by which a new plan must be better: a share of the last one's gain or cost, whichever is less
 ROUNDING = 1e-12  # gains that are nearer than this are equal
 
 
@@ -23,7 +23,8 @@ def choose(problem: Problem, solved: Result, rest: Paths | None) -> Result:
     if rest is None:
         return new
     kept = with_paths(problem, solved, head_onward(problem, repair(problem, rest, {})))
-    return new if gain(problem, new) > (1 + MARGIN) * gain(problem, kept) + ROUNDING else kept
+    to_beat = gain(problem, kept)
+    return new if gain(problem, new) > to_beat + MARGIN * min(to_beat, 1 - to_beat) + ROUNDING else kept
 
 
 def with_paths(problem: Problem, solved: Result, paths: Paths) -> Result:

@@ -22,6 +22,7 @@ class Outcome:
     runs: int
     found_at: Ints  # the step of each find, in order
     steps: int  # flown in all
+    ended: str | None = None  # why it could not go on, with targets left
 
     @property
     def times(self) -> Ints:
@@ -47,6 +48,7 @@ class Detections:
         self.found = sum(len(search.found_at) for search in searches)
         self.cut_off = self.runs - self.found
         self.steps = max(search.steps for search in searches)
+        self.ended = next((search.ended for search in searches if search.ended), None)
 
     @property
     def mean(self) -> float:

@@ -17,7 +17,8 @@ def join(problem: Problem, cell: Cell, path: Sequence[Cell], flown: int) -> list
     joined = [cell, *way(problem, cell, path[step])]
     if joined[-1] == path[step]:
         for following in path[step + 1 :]:
-            if not problem.can_move(joined[-1], following):
+            is_a_wait = following == joined[-1] and problem.separation > 0
+            if not (is_a_wait or problem.can_move(joined[-1], following)):
                 break
             joined.append(following)
     return joined
@@ -34,10 +35,15 @@ def meeting(problem: Problem, cell: Cell, path: Sequence[Cell], flown: int) -> i
     return min(range(len(path)), key=cost)
 
 
+def is_barred(problem: Problem, start: Cell, goal: Cell) -> bool:
+    """Whether `goal` is closed, and not the next cell on the way out from `start`."""
+    return problem.no_fly is not None and bool(problem.no_fly[goal[::-1]]) and not problem.can_move(start, goal)
+
+
 def way(problem: Problem, start: Cell, goal: Cell) -> list[Cell]:
     """The cells after `start` on a legal way to `goal`, by best-first search. Empty if there is none."""
     came_from = {start: start}
-    frontier = [(0.0, start)]
+    frontier = [] if is_barred(problem, start, goal) else [(0.0, start)]
     while frontier and goal not in came_from:
         _, here = heapq.heappop(frontier)
         for there in problem.neighbours(here):

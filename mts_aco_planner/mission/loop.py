@@ -32,11 +32,12 @@ def fly(
 ) -> Iterator[int]:
     """Yield each step's number, until all targets are found, `max_steps` are flown (0: no limit) or `cancel` is set.
 
+    It stops too once `world.ended` says why nothing more can be found.
     `options` go to `Job.solve`. The world waits for each plan, so with `iterations` a seed gives one search.
     """
     problem, cancel = world.problem, cancel or threading.Event()
     replanner = Replanner(clock=lambda: world.step * problem.step_seconds)
-    while world.found_by is None and not 0 < max_steps <= world.step and not cancel.is_set():
+    while not (world.found_by or world.ended or 0 < max_steps <= world.step or cancel.is_set()):
         if world.step % min(replan_every, problem.horizon) == 0:
             replanner.update(world.known())
             job = replanner.begin()

@@ -18,7 +18,7 @@ from typing import Any
 import numpy as np
 
 from mts_aco_planner.mission.choice import choose, rescored, with_paths
-from mts_aco_planner.mission.routes import Route, forecast, is_same, placed, repair
+from mts_aco_planner.mission.routes import Route, closes_same_cells, forecast, is_same, placed, repair, uses_up_range
 from mts_aco_planner.model import Cell, Grid, Paths, Problem, Uav
 from mts_aco_planner.solvers import Result, Stop, prepare, solve
 from mts_aco_planner.solvers.board import make_board
@@ -85,7 +85,7 @@ class Replanner:
     """Follows the fleet along its paths, and says when a new plan is due.
 
     A belief may change faster than plans are made, so a new one lets the running job finish, and is planned for next.
-    Only what makes a job useless cancels it: another grid or fleet, or a call of `cancel`.
+    Only what makes a job useless cancels it: another grid, fleet or airspace, or a call of `cancel`.
     `clock` gives the fleet's time in seconds, by which hovers are counted.
     """
 
@@ -94,25 +94,28 @@ class Replanner:
         self.steps_flown = 0  # by the fleet along its paths, over all plans
         self._problem: Problem | None = None
         self._cells: dict[str, Cell] = {}
+        self._ranges: dict[str, float | None] = {}
         self._routes: dict[str, Route] = {}
+        self._plan: Plan | None = None
         self._job: Job | None = None
         self._flown_at_begin: dict[str, int] = {}
         self._requested = False
 
     def update(self, problem: Problem) -> None:
-        """Take the latest belief and cells."""
+        """Take the latest belief, airspace and UAVs."""
         before, self._problem = self._problem, problem
         if before is None or before.grid != problem.grid:
             self.reset()
-        elif _terms(before) != _terms(problem):
+        elif _terms(before) != _terms(problem) or not closes_same_cells(before, problem):
             self.cancel()
         elif not np.array_equal(before.belief, problem.belief):
             self.request()
-        self.locate({uav.name: uav.cell for uav in problem.uavs})
+        self.locate({uav.name: uav.cell for uav in problem.uavs}, {uav.name: uav.range for uav in problem.uavs})
 
-    def locate(self, cells: Mapping[str, Cell]) -> None:
-        """Take new cells for the same fleet and belief. This is cheap on any grid."""
+    def locate(self, cells: Mapping[str, Cell], ranges: Mapping[str, float | None] | None = None) -> None:
+        """Take new cells, and the metres left to fly, for the same fleet and belief. This is cheap on any grid."""
         self._cells = dict(cells)
+        self._ranges.update(ranges or {})
         self._routes = {name: route for name, route in self._routes.items() if name in cells}
         now = self._now()
         self.steps_flown += max((route.advance(cells[name], now) for name, route in self._routes.items()), default=0)
@@ -139,7 +142,7 @@ class Replanner:
             return False
         reserve = lead + int(RESERVE * self._problem.horizon)
         return self._requested or any(
-            route.is_left(self._cells[name]) or (route.flown > 0 and route.steps_left <= reserve)
+            route.is_left(self._cells[name]) or (route.flown > 0 and route.steps_left <= reserve and not route.is_last)
             for name, route in self._routes.items()
         )
 
@@ -166,9 +169,28 @@ class Replanner:
         paths = repair(problem, intended, flown)
         if any(self._surprised(name, job.committed[name], intended[name]) for name in paths):
             self.request()
+        return self._adopt(Plan(problem, paths, job, result))
+
+    def divert(self) -> Plan | None:
+        """If the airspace has changed under the paths being flown, lead them around it at once."""
+        if not (self._routes and self._plan and self._problem):
+            return None
+        if closes_same_cells(self._plan.problem, self._problem):
+            return None
+        problem = self._present()
+        rest = {name: [cell] for name, cell in self._cells.items()}
+        rest.update({name: route.path[route.flown :] for name, route in self._routes.items()})
+        self.cancel()
+        return self._adopt(replace(self._plan, problem=problem, paths=repair(problem, rest, {})))
+
+    def _adopt(self, plan: Plan) -> Plan:
         since = {name: route.since for name, route in self._routes.items()}  # a new plan does not begin a hover anew
-        self._routes = {name: Route(path, since.get(name, self._now())) for name, path in paths.items()}
-        return Plan(problem, paths, job, result)
+        self._plan, self._routes = plan, {}
+        for uav in plan.problem.uavs:
+            path = plan.paths[uav.name]
+            is_last = uses_up_range(plan.problem, uav, path)
+            self._routes[uav.name] = Route(path, since.get(uav.name, self._now()), is_last=is_last)
+        return plan
 
     def _surprised(self, name: str, committed: list[Cell], intended: list[Cell]) -> bool:
         """Whether a UAV left its new path, or stood still when it was expected to fly: its plan can be bettered."""
@@ -182,8 +204,8 @@ class Replanner:
     def _present(self) -> Problem:
         if self._problem is None:
             raise RuntimeError("call update() before planning")
-        return placed(self._problem, self._cells)
+        return placed(self._problem, self._cells, self._ranges)
 
 
 def _terms(problem: Problem) -> tuple[object, ...]:
-    return [uav.name for uav in problem.uavs], problem.horizon
+    return [(uav.name, uav.destination) for uav in problem.uavs], problem.horizon

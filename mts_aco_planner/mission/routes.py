@@ -8,10 +8,15 @@ from dataclasses import dataclass, fields, replace
 
 import numpy as np
 
-from mts_aco_planner.mission.joining import join
-from mts_aco_planner.model import BayesFilter, Cell, Paths, Problem
+from mts_aco_planner.errors import InputError
+from mts_aco_planner.mission.joining import join, meeting
+from mts_aco_planner.mission.underway import has_limits, moved
+from mts_aco_planner.model import BayesFilter, Cell, Paths, Problem, Uav, check_paths
+from mts_aco_planner.model.paths import path_length
+from mts_aco_planner.solvers.greedy import legal_paths
 
 EARLY = 0.1  # of a step: how much sooner a hover counts as over, since an arrival is always seen a little late
+SORTIE = 3.0  # cells of range that are enough to fly out and back
 
 
 @dataclass
@@ -21,6 +26,7 @@ class Route:
     path: list[Cell]
     since: float  # when the UAV's present step began
     flown: int = 0
+    is_last: bool = False  # it uses up the UAV's range, so there is nothing to plan beyond its end
 
     @property
     def steps_left(self) -> int:
@@ -51,18 +57,30 @@ class Route:
         return join(problem, cell, self.path[self.flown :], 0)
 
 
-def placed(problem: Problem, cells: Mapping[str, Cell]) -> Problem:
-    """The same problem, with its UAVs in these cells."""
-    if all(uav.cell == cells[uav.name] for uav in problem.uavs):
-        return problem
-    return replace(problem, uavs=[replace(uav, cell=cells[uav.name]) for uav in problem.uavs])
+def uses_up_range(problem: Problem, uav: Uav, path: list[Cell]) -> bool:
+    return len(path) <= problem.horizon and problem.reach(uav) - path_length(path) < SORTIE
+
+
+def placed(problem: Problem, cells: Mapping[str, Cell], ranges: Mapping[str, float | None] | None = None) -> Problem:
+    """The same problem, with its UAVs in these cells, and with these metres left to fly."""
+    left = ranges or {}
+    uavs = tuple(
+        replace(uav, cell=cells[uav.name], range=left.get(uav.name, uav.range), home=uav.destination)
+        for uav in problem.uavs
+    )
+    return problem if uavs == problem.uavs else replace(problem, uavs=uavs, underway=has_limits(problem))
 
 
 def is_same(one: Problem, other: Problem) -> bool:
-    terms = (term.name for term in fields(one) if term.name != "belief")
-    return all(getattr(one, term) == getattr(other, term) for term in terms) and np.array_equal(
-        one.belief, other.belief
-    )
+    terms = (term.name for term in fields(one) if term.name not in ("belief", "no_fly"))
+    same_terms = all(getattr(one, term) == getattr(other, term) for term in terms)
+    return same_terms and closes_same_cells(one, other) and np.array_equal(one.belief, other.belief)
+
+
+def closes_same_cells(one: Problem, other: Problem) -> bool:
+    if one.no_fly is None or other.no_fly is None:
+        return one.no_fly is other.no_fly
+    return np.array_equal(one.no_fly, other.no_fly)
 
 
 def forecast(problem: Problem, committed: Paths) -> Problem:
@@ -75,8 +93,10 @@ def forecast(problem: Problem, committed: Paths) -> Problem:
     for step in range(1, steps + 1):
         bayes.predict()
         bayes.update([(uav, path[step]) for uav, path in enumerate(paths) if step < len(path)])
-    uavs = [replace(uav, cell=path[-1]) for uav, path in zip(problem.uavs, paths, strict=True)]
-    return replace(problem, belief=bayes.belief, uavs=uavs, elapsed=problem.elapsed + steps)
+    metres = [path_length(path) * problem.grid.resolution for path in paths]
+    uavs = [moved(uav, path[-1], flown) for uav, path, flown in zip(problem.uavs, paths, metres, strict=True)]
+    elapsed = problem.elapsed + steps
+    return replace(problem, belief=bayes.belief, uavs=uavs, elapsed=elapsed, underway=has_limits(problem))
 
 
 def repair(problem: Problem, intended: Paths, flown: Mapping[str, int]) -> Paths:
@@ -84,6 +104,8 @@ def repair(problem: Problem, intended: Paths, flown: Mapping[str, int]) -> Paths
 
     `flown` is how many steps each UAV has taken since it was at the start of its intended path.
     """
+    if has_limits(problem):
+        return _repair_within_limits(problem, intended, flown)
     paths = {
         uav.name: join(problem, uav.cell, intended[uav.name], flown.get(uav.name, 0))[: problem.horizon + 1]
         for uav in problem.uavs
@@ -92,6 +114,25 @@ def repair(problem: Problem, intended: Paths, flown: Mapping[str, int]) -> Paths
     for path in paths.values():
         _extend(problem, path, visited)
     return paths
+
+
+def _repair_within_limits(problem: Problem, intended: Paths, flown: Mapping[str, int]) -> Paths:
+    wishes = {}
+    for uav in problem.uavs:
+        path = intended[uav.name]
+        rest = path[meeting(problem, uav.cell, path, flown.get(uav.name, 0)) :]
+        wishes[uav.name] = rest if rest[0] == uav.cell else [uav.cell, *rest]
+    if wishes == intended and _is_legal(problem, wishes):
+        return wishes
+    return legal_paths(replace(problem, motion=None), wishes)  # forecasting the target would take too long here
+
+
+def _is_legal(problem: Problem, paths: Paths) -> bool:
+    try:
+        check_paths(problem, paths)
+    except InputError:
+        return False
+    return True
 
 
 def _extend(problem: Problem, path: list[Cell], visited: set[Cell]) -> None:

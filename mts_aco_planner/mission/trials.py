@@ -15,6 +15,7 @@ import numpy as np
 
 from mts_aco_planner.mission.detections import Detections, Outcome
 from mts_aco_planner.mission.loop import fly
+from mts_aco_planner.mission.underway import has_limits
 from mts_aco_planner.mission.world import World
 from mts_aco_planner.model import Problem
 
@@ -62,7 +63,7 @@ class Trials:
                 threads=threads,
             ):
                 on_step(step, settled + len(world.found_at))
-            outcome = Outcome(runs, np.array(world.found_at, dtype=np.int64), world.step)
+            outcome = Outcome(runs, np.array(world.found_at, dtype=np.int64), world.step, world.ended)
             if cancel and cancel.is_set():
                 return Detections(outcomes or [outcome])
             outcomes.append(outcome)
@@ -71,8 +72,8 @@ class Trials:
 
 def step_limit(problem: Problem) -> int:
     """When to give up, if nobody says. 0, for never, where the search is sure to end."""
-    chance = problem.sensor.detection_probability
-    if problem.motion is None and chance == 1:
+    chance = min(problem.sensor_of(uav).detection_probability for uav in problem.uavs)
+    if problem.motion is None and chance == 1 and not has_limits(problem):
         return 0
     sweep = problem.grid.cells / len(problem.uavs) / max(chance, 1 / SWEEPS)
     return max(math.ceil(SWEEPS * sweep), LEAST_STEP_LIMIT)

@@ -97,12 +97,20 @@ def to_map_info(grid: Grid, started: float = 0.0) -> MapMetaData:
     )
 
 
-def read_belief(message: Any) -> StampedBelief:
-    """Read an OccupancyGrid or a BeliefMap: any scale, negatives as 0."""
+def same_frame(one: str, other: str) -> bool:
+    return not one or not other or one.lstrip("/") == other.lstrip("/")
+
+
+def read_raster(message: Any) -> tuple[Grid, np.ndarray]:
     grid = read_grid(message.info)
     if len(message.data) != grid.width * grid.height:
         raise InputError(f"it has {len(message.data)} cells, but its info says {grid.width} x {grid.height}")
-    cells = np.asarray(message.data).reshape(grid.shape)
+    return grid, np.asarray(message.data).reshape(grid.shape)
+
+
+def read_belief(message: Any) -> StampedBelief:
+    """Read an OccupancyGrid or a BeliefMap: any scale, negatives as 0."""
+    grid, cells = read_raster(message)
     if not np.isfinite(cells).all():
         raise InputError("some cells are NaN or infinite")
     if cells.max() <= 0:

@@ -58,7 +58,7 @@ def search(
                     raise NodeError(f"the search has stood still for {PATIENCE:.0f} s. {onlooker.states()}")
                 executor.spin_once(timeout_sec=0.05)
             yield snapshot
-            if snapshot.found_by:
+            if snapshot.found_by or snapshot.ended:
                 return
 
 

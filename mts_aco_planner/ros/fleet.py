@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
+import math
 import time
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any
 
@@ -13,13 +14,16 @@ from nav_msgs.msg import Odometry, Path
 from rclpy.node import Node
 
 from mts_aco_planner.errors import InputError
-from mts_aco_planner.model import Cell, Grid
-from mts_aco_planner.ros.conversions import FARTHEST, Position, read_position, to_path
+from mts_aco_planner.mission.underway import Odometer, moved
+from mts_aco_planner.model import Cell, Grid, Uav
+from mts_aco_planner.ros.conversions import FARTHEST, Position, read_position, same_frame, to_path
 from mts_aco_planner.ros.diagnostics import Diagnostics
 from mts_aco_planner.ros.qos import LATCHED, subscribe_stream
 
 POSE_TYPES = {"PoseStamped": PoseStamped, "Odometry": Odometry}
 MUSTER_SECONDS = 1.0  # how long the first pose waits for those of the rest of the fleet
+JITTER = 2.0  # metres, or a quarter of a cell if that is less: a smaller change of position is not flight
+ROUNDING = 1e-6  # the share by which a length on a grid of float32 cells may be off
 
 Offsets = Mapping[str, Sequence[float]]
 
@@ -45,6 +49,8 @@ class FleetPoses:
         self._node, self._diagnostics = node, diagnostics
         self._subscriptions: dict[str, Any] = {}
         self._fixes: dict[str, Fix] = {}
+        self._odometers: dict[str, Odometer] = {}  # each in its UAV's own frame; they outlast a silence
+        self._jitter = JITTER
         self._names: Sequence[str] = ()
         self._offsets: Offsets = {}
         self._pose_type, self._timeout = "", 0.0
@@ -70,8 +76,22 @@ class FleetPoses:
             return False
         return time.monotonic() - self._first_heard_at < MUSTER_SECONDS
 
+    def restart(self) -> None:
+        """A new search: each UAV's next pose is its home, and it has its whole range again."""
+        self._odometers, self._fixes = {}, {}
+        self._first_heard_at, self._listening_since = None, time.monotonic()
+
+    def underway(self, uav: Uav, grid: Grid) -> Uav:
+        """A UAV as described and placed, with its home and with the range that it has left at its cell's centre."""
+        if not uav.may_land or uav.name not in self._odometers:
+            return uav
+        odometer, offset = self._odometers[uav.name], self._offsets.get(uav.name, ())
+        start, last = (shifted((*point, 0.0), offset)[:2] for point in (odometer.start, odometer.last))
+        to_centre = max(math.dist(last, grid.centre(uav.cell)) - ROUNDING * grid.resolution * max(grid.shape), 0.0)
+        return moved(replace(uav, home=grid.cell_at(*start)), uav.cell, (1 - ROUNDING) * odometer.metres + to_centre)
+
     def cells(self, grid: Grid, frame_id: str) -> dict[str, Cell]:
-        cells = {}
+        cells, self._jitter = {}, min(JITTER, grid.resolution / 4)
         for name in self._names:
             try:
                 cells[name] = self._cell(name, grid, frame_id)
@@ -88,7 +108,7 @@ class FleetPoses:
             raise InputError(f"it is silent; no {self._pose_type} has come on {self._subscriptions[name].topic_name}")
         if 0 < self._timeout < time.monotonic() - fix.heard_at:
             raise InputError(f"it has been silent for more than pose_timeout, {self._timeout:g} s")
-        if not offset and not _same_frame(fix.frame_id, frame_id):
+        if not offset and not same_frame(fix.frame_id, frame_id):
             raise InputError(
                 f"its pose is in the frame {fix.frame_id!r} and the belief in {frame_id!r}; "
                 f"set {name}.offset, to [0, 0] if they coincide"
@@ -99,7 +119,10 @@ class FleetPoses:
         return cell
 
     def _on_pose(self, name: str, message: PoseStamped | Odometry) -> None:
-        self._fixes[name] = Fix(read_position(message), message.header.frame_id, time.monotonic())
+        x, y, z = read_position(message)
+        self._fixes[name] = Fix((x, y, z), message.header.frame_id, time.monotonic())
+        if max(abs(x), abs(y)) <= FARTHEST:
+            self._odometers.setdefault(name, Odometer((x, y), (x, y))).note((x, y), self._jitter)
         self._first_heard_at = self._first_heard_at or time.monotonic()
 
     def _forget(self, name: str) -> None:
@@ -107,10 +130,6 @@ class FleetPoses:
         self._fixes.pop(name, None)
         self._diagnostics.clear(f"{name}/pose")
         self._diagnostics.clear(f"place {name}")
-
-
-def _same_frame(one: str, other: str) -> bool:
-    return not one or not other or one.lstrip("/") == other.lstrip("/")
 
 
 class FleetPaths:

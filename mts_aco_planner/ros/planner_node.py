@@ -8,7 +8,7 @@ from concurrent.futures import Future
 from typing import TYPE_CHECKING
 
 from geometry_msgs.msg import PointStamped
-from nav_msgs.msg import Path
+from nav_msgs.msg import OccupancyGrid, Path
 from rclpy.node import Node
 from std_msgs.msg import Header
 from std_srvs.srv import Trigger
@@ -16,10 +16,14 @@ from std_srvs.srv import Trigger
 from mts_aco_planner.errors import InputError
 from mts_aco_planner.mission.background import BackgroundPlanner, PlanningError
 from mts_aco_planner.mission.replanning import Plan
+from mts_aco_planner.mission.underway import Muster, muster
+from mts_aco_planner.model import Cell, Uav
+from mts_aco_planner.model.arrays import Bools
 from mts_aco_planner.ros.conversions import StampedBelief, to_header
 from mts_aco_planner.ros.diagnostics import Diagnostics
 from mts_aco_planner.ros.find import Find
 from mts_aco_planner.ros.fleet import FleetPaths, FleetPoses
+from mts_aco_planner.ros.keepout import Keepout, open_airspace, read_keepout
 from mts_aco_planner.ros.parameters import Parameters
 from mts_aco_planner.ros.planner_settings import PlannerSettings
 from mts_aco_planner.ros.qos import AnyQosSubscription
@@ -27,7 +31,6 @@ from mts_aco_planner.ros.spin import create_wall_timer, run
 from mts_aco_planner.ros.typed import BeliefSubscription, PlanPublisher
 
 if TYPE_CHECKING:
-    from mts_aco_planner.model import Cell
     from mts_aco_planner.solvers import Result
 
 TICK = 0.02  # wall seconds between looks at the fleet
@@ -41,8 +44,10 @@ class PlannerNode(Node):
         super().__init__("planner_node")
         parameters = Parameters(self, PlannerSettings, self._configure)
         self._belief: StampedBelief | None = None
-        self._posed: tuple[str, ...] | None = None  # the UAVs of the replanner's problem; None if it is out of date
+        self._keepout: Keepout | None = None
+        self._posed: dict[str, Cell | None] | None = None  # the problem's UAVs and homes; None if it is out of date
         self._obstacle: str | None = "waiting for a belief"
+        self._held: dict[str, str] = {}  # why each UAV that has a pose cannot be planned for
         self._plans_sent = 0
         self._last_result: Result | None = None
         self._paths_end = math.inf
@@ -58,6 +63,7 @@ class PlannerNode(Node):
 
         BeliefSubscription(self, self._diagnostics, self._on_belief)
         AnyQosSubscription(self, PointStamped, "target_found", self._diagnostics.guarded("target_found", self._on_find))
+        AnyQosSubscription(self, OccupancyGrid, "keepout", self._diagnostics.guarded("keepout", self._on_keepout))
         self.create_service(Trigger, "~/replan", self._on_replan)
         create_wall_timer(self, TICK, self._tick)
 
@@ -78,14 +84,19 @@ class PlannerNode(Node):
 
     def _on_belief(self, belief: StampedBelief) -> None:
         # A belief that makes no problem raises here, and the last good one stays.
-        cells = self._poses.cells(belief.grid, belief.frame_id)
-        problem = self._settings.problem(belief, cells or {"any": (0, 0)})
-        if self._belief and self._belief.frame_id != belief.frame_id:
+        self._settings.problem(belief, [Uav(name, (0, 0)) for name in self._settings.fleet or ["any"]])
+        before, self._belief, self._posed = self._belief, belief, None
+        if before and before.frame_id != belief.frame_id:
             self._planner.replanner.reset()
-        if cells:
-            self._planner.replanner.update(problem)
-        self._belief, self._posed = belief, tuple(cells)
+        scenario = self._settings.template
+        if before and before.started != belief.started and scenario and any(uav.may_land for uav in scenario.uavs):
+            self._poses.restart()
         self._find.see(belief)
+        self._tick()
+
+    def _on_keepout(self, message: OccupancyGrid) -> None:
+        self._keepout, self._posed = read_keepout(message), None
+        self._tick()
 
     def _on_find(self, message: PointStamped) -> None:
         x, y, _ = self._find.hear(message)
@@ -127,21 +138,38 @@ class PlannerNode(Node):
         cells = self._poses.cells(self._belief.grid, self._belief.frame_id)
         if not cells or self._poses.mustering:
             return "waiting for poses"
-        self._paths.hold(self._paths.flying - cells.keys(), self._belief.frame_id, self._now())
         try:
-            self._locate(self._belief, cells)
+            roll = self._muster(self._belief, cells)
         except InputError as error:
             self._diagnostics.error("problem", f"cannot plan: {error}")
             return f"cannot plan: {error}"
         self._diagnostics.clear("problem")
+        if not roll.flying:
+            return f"{roll.why_none_flies}; holding"
+        self._paths.hold(self._paths.flying - {uav.name for uav in roll.flying}, self._belief.frame_id, self._now())
         return None
 
-    def _locate(self, belief: StampedBelief, cells: dict[str, Cell]) -> None:
-        if tuple(cells) == self._posed:
-            self._planner.replanner.locate(cells)
+    def _muster(self, belief: StampedBelief, cells: dict[str, Cell]) -> Muster:
+        """Name the UAVs that cannot be planned for, and pass the others on to the replanner."""
+        airspace = open_airspace(belief.grid, belief.frame_id, self._settings.template, self._keepout)
+        uavs = (self._poses.underway(self._settings.uav(name, cell), belief.grid) for name, cell in cells.items())
+        roll = muster(airspace, belief.grid.resolution, uavs)
+        for name in self._held.keys() - roll.held.keys():
+            self._diagnostics.clear(f"hold {name}")
+        for name, reason in roll.held.items() - self._held.items():
+            self._diagnostics.warn(f"hold {name}", f"{name} is held: {reason}")
+        self._held = roll.held
+        if roll.flying:
+            self._locate(belief, roll.flying, airspace.closed)
+        return roll
+
+    def _locate(self, belief: StampedBelief, uavs: list[Uav], closed: Bools | None) -> None:
+        posed = {uav.name: uav.destination for uav in uavs}
+        if posed == self._posed:
+            self._planner.replanner.locate({uav.name: uav.cell for uav in uavs}, {uav.name: uav.range for uav in uavs})
         else:
-            self._planner.replanner.update(self._settings.problem(belief, cells))
-            self._posed = tuple(cells)
+            self._planner.replanner.update(self._settings.problem(belief, uavs, closed))
+            self._posed = posed
 
     def _publish(self, plan: Plan) -> None:
         now, problem, sent = self._now(), plan.problem, {}

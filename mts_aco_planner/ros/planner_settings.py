@@ -3,14 +3,16 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import lru_cache
 from typing import Any
 
 from mts_aco_planner.errors import InputError
 from mts_aco_planner.files import load_scenario
+from mts_aco_planner.mission.underway import has_limits
 from mts_aco_planner.model import Cell, Problem, Uav, check_size
+from mts_aco_planner.model.arrays import Bools
 from mts_aco_planner.ros.conversions import StampedBelief
 from mts_aco_planner.ros.fleet import POSE_TYPES
 from mts_aco_planner.ros.parameters import parameter
@@ -78,19 +80,26 @@ class PlannerSettings:
         given = {"alpha": self.alpha, "beta": self.beta, "rho": self.rho, "ants": self.ants}
         return {name: value for name, value in given.items() if value != -1}
 
-    def problem(self, belief: StampedBelief, cells: Mapping[str, Cell]) -> Problem:
+    def uav(self, name: str, cell: Cell) -> Uav:
+        """A UAV in this cell, with what the scenario says of it."""
+        described = (uav for uav in (self.template.uavs if self.template else ()) if uav.name == name)
+        return replace(next(described, Uav(name, cell)), cell=cell)
+
+    def problem(self, belief: StampedBelief, uavs: Sequence[Uav], closed: Bools | None = None) -> Problem:
         template = self.template
+        underway = closed is not None or bool(template and has_limits(template))
         if template is None:
-            uavs = [Uav(name, cell) for name, cell in cells.items()]
-            return Problem(belief.grid, belief.weights, uavs, self.steps, step_time=self.step_time or None)
-        described = {uav.name: uav for uav in template.uavs}
+            terms: dict[str, Any] = {"step_time": self.step_time or None, "no_fly": closed, "underway": underway}
+            return Problem(belief.grid, belief.weights, uavs, self.steps, **terms)
         step_time = self.step_time or template.step_time
         seconds = step_time or template.step_seconds * belief.grid.resolution / template.grid.resolution
         return replace(
             template,
             grid=belief.grid,
             belief=belief.weights,
-            uavs=[replace(described.get(name, Uav(name, cell)), cell=cell) for name, cell in cells.items()],
+            uavs=uavs,
+            no_fly=closed,
+            underway=underway,
             horizon=self.steps,
             step_time=step_time,
             elapsed=max(round((belief.stamp - belief.started) / seconds), 0) if belief.started else 0,

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 from functools import partial
 
 from geometry_msgs.msg import PointStamped, PoseStamped
-from nav_msgs.msg import Path
+from nav_msgs.msg import OccupancyGrid, Path
 from rclpy.exceptions import InvalidTopicNameException
 from rclpy.node import Node
 from rclpy.validate_topic_name import validate_topic_name
@@ -23,6 +23,7 @@ from mts_aco_planner.mission.world import World
 from mts_aco_planner.model import Cell, Grid
 from mts_aco_planner.ros import conversions as convert
 from mts_aco_planner.ros.diagnostics import Diagnostics
+from mts_aco_planner.ros.keepout import open_airspace, read_keepout
 from mts_aco_planner.ros.markers import EVERY_STEP, to_markers
 from mts_aco_planner.ros.parameters import Parameters, parameter
 from mts_aco_planner.ros.qos import LATCHED, RELIABLE, AnyQosSubscription
@@ -54,6 +55,7 @@ class SimulatorNode(Node):
         self._configured = Parameters(self, Settings, self._on_settings)
         self._settings = self._configured.values
         self._problem = load_scenario(self._settings.scenario)
+        self._closed = self._problem.no_fly
         self._diagnostics = Diagnostics(self, self._report)
         self._now, self._ticked_at = time.time(), time.monotonic()
 
@@ -67,6 +69,7 @@ class SimulatorNode(Node):
             self._poses_out[name] = self.create_publisher(PoseStamped, f"{name}/pose", 10)
             topic = f"{name}/path"
             AnyQosSubscription(self, Path, topic, self._diagnostics.guarded(topic, partial(self._on_path, name)))
+        AnyQosSubscription(self, OccupancyGrid, "keepout", self._diagnostics.guarded("keepout", self._on_keepout))
         self.create_service(Trigger, "~/reset", self._on_reset)
         self._ticker = create_wall_timer(self, self._tick_seconds, self._tick)
         create_wall_timer(self, MARKER_PERIOD, self._publish_markers)
@@ -75,6 +78,8 @@ class SimulatorNode(Node):
     def _begin(self, seed: int) -> None:
         """Hide a new target, and hold the search at step 0 until paths come."""
         self._seed, self._world = seed, World(self._problem, seed)
+        self._world.close(self._closed)
+        self._ended = self._world.ended
         self._awaited = set(self._problem.names)
         self._first_path_at = math.inf
         self._started = self._now  # the time of step 0
@@ -98,6 +103,13 @@ class SimulatorNode(Node):
         if settings.seed != before.seed:
             self._restart(settings.seed)
 
+    def _on_keepout(self, message: OccupancyGrid) -> None:
+        scenario, frame_id = self._problem, self._settings.frame_id
+        self._closed = open_airspace(scenario.grid, frame_id, scenario, read_keepout(message)).closed
+        self._world.close(self._closed)
+        self._ended = self._world.ended
+        self._publish_markers()
+
     def _on_path(self, name: str, message: Path) -> None:
         path = _read_path(message, self._problem.grid, self._settings.frame_id)
         vehicle = self._world.vehicles[name]
@@ -116,7 +128,7 @@ class SimulatorNode(Node):
     @property
     def _searching(self) -> bool:
         gave_up = 0 < self._settings.max_steps <= self._world.step
-        return not (self._awaited or self._world.found_by or gave_up)
+        return not (self._awaited or self._world.found_by or self._ended or gave_up)
 
     def _time_of(self, step: int) -> float:
         return self._started + step * self._problem.step_seconds
@@ -141,6 +153,7 @@ class SimulatorNode(Node):
 
     def _advance(self) -> None:
         self._world.advance()
+        self._ended = self._world.ended
         self._publish_step()
         if self._world.found_by:
             header = convert.to_header(self._settings.frame_id, self._time_of(self._world.step))
@@ -174,6 +187,8 @@ class SimulatorNode(Node):
         if world.found_by:
             x, y = self._problem.grid.centre(world.target.cell)
             return f"{world.found_by} found the target at ({x:.1f}, {y:.1f}) m at step {world.step}"
+        if self._ended:
+            return f"ended after {world.step} steps: {self._ended}"
         if self._awaited:
             return f"waiting for a path for {', '.join(sorted(self._awaited))}"
         return "searching" if self._searching else f"gave up after {world.step} steps (max_steps)"

@@ -24,7 +24,7 @@ def certain(cell, **changes):
 
 def fly(vehicle, steps):
     for _ in range(steps):
-        vehicle.advance()
+        vehicle.fly(vehicle.intend())
     return list(vehicle.track)[-steps:]
 
 
@@ -109,7 +109,7 @@ def test_a_negative_seed_is_refused():
     ids=["on it", "beside it", "no skipping to a later pass", "hold"],
 )
 def test_a_vehicle_joins_a_late_path_where_it_is(late_path, flown_next):
-    vehicle = Vehicle(FIELD, (0, 0))
+    vehicle = Vehicle(FIELD, Uav("a", (0, 0)))
     vehicle.follow([(x, 0) for x in range(6)])
     fly(vehicle, 2)
     vehicle.follow(late_path)
@@ -120,7 +120,7 @@ def test_a_vehicle_joins_a_late_path_where_it_is(late_path, flown_next):
 def test_a_vehicle_reaches_any_waypoints_without_a_jump(seed):
     random = np.random.default_rng(seed)
     waypoints = [FIELD.grid.cell(index) for index in random.integers(FIELD.grid.cells, size=4)]
-    vehicle = Vehicle(FIELD, (4, 3))
+    vehicle = Vehicle(FIELD, Uav("a", (4, 3)))
     vehicle.follow(waypoints)
     track = [(4, 3), *fly(vehicle, 40)]
     assert all(here == there or FIELD.can_move(here, there) for here, there in pairwise(track))
