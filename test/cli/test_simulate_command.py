@@ -91,3 +91,14 @@ def test_ctrl_c_while_compiling_ends_at_once_and_leaves_the_cursor_shown(argumen
     assert done.returncode == -signal.SIGINT
     assert "Traceback" not in done.stderr
     assert "\x1b[?25l" not in done.stderr
+
+
+def test_simulate_and_demo_end_and_say_why_when_the_fleet_is_out_of_range(tmp_path):
+    (tmp_path / "far.csv").write_text("0,0,0,0,0,0,0,1\n")
+    scenario = tmp_path / "far.yaml"
+    scenario.write_text("belief: {file: far.csv}\nhorizon: 4\nuavs: [{name: a, cell: [0, 0], range: 3}]\n")
+    simulated = CliRunner().invoke(main, ["simulate", str(scenario), "--iterations", "1"])
+    shown = CliRunner().invoke(main, ["demo", str(scenario), "--no-ros"])
+    assert (simulated.exit_code, shown.exit_code) == (0, 1)
+    assert "the fleet is out of range" in simulated.output
+    assert "the fleet is out of range" in shown.output
