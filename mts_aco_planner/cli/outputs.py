@@ -2,10 +2,11 @@
 
 from __future__ import annotations
 
-import os
 from collections.abc import Callable, Iterator
+from contextlib import suppress
 from dataclasses import dataclass, fields
 from functools import wraps
+from itertools import product
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -51,7 +52,6 @@ class Outputs:
         from ..files.missions import check_export
         from ..plots import check_figure_file
 
-        _spare_inputs(scenario, [file for file in (self.plot, *self.export) if file and os.path.isfile(file)])
         if self.plot:
             check_figure_file(self.plot)
         if self.export:
@@ -59,6 +59,8 @@ class Outputs:
             check_export(problem, self.export)
         elif (self.altitude, self.altitude_step, self.speed) != (None, None, None):
             raise InputError("--altitude, --altitude-step and --speed shape only the missions; add --export FILE")
+        if files := [file for file in (self.plot, *self.export) if file]:
+            _spare_inputs(scenario, files)
 
     def save(self, problem: Problem, paths: Paths) -> None:
         if self.export:
@@ -96,18 +98,23 @@ def output_options(command: Callable[..., None]) -> Callable[..., None]:
     return gathered
 
 
-def _spare_inputs(scenario: str, replaced: list[Path]) -> None:
+def _spare_inputs(scenario: str, files: list[Path]) -> None:
     """`plan ridge.yaml --export ridge.csv` must not write over the map that ridge.yaml reads."""
     from ..files.documents import read_document
     from ..files.shipped import find_scenario
 
     source = find_scenario(scenario)
-    if not replaced or not source.is_file():
+    if not source.is_file():
         return
-    inputs = [source.parent / text for text in _texts(read_document(source)) if os.path.isfile(source.parent / text)]
-    for file in replaced:
-        if any(map(file.samefile, inputs)):
+    for text, file in product(_texts(read_document(source)), files):
+        if _is_same(file, source.parent / text):
             raise InputError(f"{file}: the scenario reads this file, and it would be lost; choose another name")
+
+
+def _is_same(file: Path, other: Path) -> bool:
+    with suppress(OSError, ValueError):  # Most of a scenario's texts name no file.
+        return file.samefile(other)
+    return False
 
 
 def _texts(value: Any) -> Iterator[str]:
