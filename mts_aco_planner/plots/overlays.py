@@ -15,7 +15,7 @@ from ..model.arrays import Bools
 Extent = tuple[float, float, float, float]
 
 ZONE_COLOUR, SEEN_COLOUR = "#b02a37", "#ffd43b"
-ZONE_ALPHA, SEEN_ALPHA = 0.22, 0.25
+ZONE_ALPHA, SEEN_ALPHA = 0.22, 0.16
 
 
 def draw_zones(axes: Axes, closed: Bools, extent: Extent) -> Patch:

@@ -30,6 +30,7 @@ BELIEF_COLOURS = LinearSegmentedColormap.from_list("belief", ["#f7f9fb", "#bfd6e
 UAV_COLOURS = ("#e8590c", "#2f9e44", "#c2255c", "#f2b705", "#7048e8", "#0ca6a6", "#8a5a2b", "#f783ac")
 MORE_UAV_COLOURS = ("#1c7ed6", "#94d82d", "#212529", "#cc5de8", "#ffa94d", "#0b5345", "#868e96", "#7a1020")
 FORECAST_SHARE = 0.8
+SMALL_MAP = 64  # cells a side
 MAP_INCHES = 6.4
 CURVE_INCHES = 3.0
 
@@ -67,10 +68,12 @@ def literal(text: str, width: int = 60) -> str:
 
 def _view(problem: Problem, paths: Routes) -> Window:
     """The whole map, unless the paths would be lost in it."""
+    if max(problem.grid.shape) <= SMALL_MAP:
+        return problem.grid.whole
     cells = [cell for path in paths.values() for cell in path]
     flown = problem.grid.around(cells, 0)
     sight = math.ceil(max(map(problem.sight, problem.uavs)))
-    return problem.grid.around(cells, margin=max(flown.width, flown.height, 30) + sight)
+    return problem.grid.around(cells, margin=max(flown.width // 3, flown.height // 3, 12) + sight)
 
 
 def _extent(problem: Problem, view: Window) -> tuple[float, float, float, float]:
