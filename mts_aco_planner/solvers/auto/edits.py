@@ -16,7 +16,7 @@ from ..jit import glue, inline, int64, part
 OPEN = LANDED
 """In place of the cell to join, after a path's last step."""
 
-REACH, MOVING_REACH = 48, 12
+REACH = 48
 """How many steps back a change looks for a place where a path passes itself."""
 
 
@@ -87,15 +87,10 @@ def _following(board: Board, path: Ints, last: int) -> int:
 
 
 @inline
-def _longest(board: Board) -> int:
-    """Scoring a change takes time in proportion to its steps, and to their square or more for a moving target."""
-    return MOVING_REACH if board.moving else REACH
-
-
-@inline
 def _span(dice: Ints, most: int) -> int:
-    """From 1 to `most`, with each doubling about as likely as the next."""
-    return min(int((most + 1.0) ** chance(dice)), most)
+    """From 1 to `most`, mostly short."""
+    draw = chance(dice)
+    return 1 + int(most * draw * draw * (1.0 if most < 16 else draw if most < 256 else draw * draw * draw))
 
 
 @inline
@@ -103,7 +98,7 @@ def _joins(board: Board, cell: int, goal: int) -> bool:
     return goal == OPEN or can_move(board, cell, goal)
 
 
-@part
+@inline
 def _bridge(board: Board, dice: Ints, path: Ints, first: int, last: int, goal: int) -> bool:
     """Fill the steps `first` to `last`, which may be none, with a random walk that `goal` can follow."""
     if goal != OPEN and distance(board, path[first - 1], goal) > last - first + 2:
@@ -138,7 +133,7 @@ def _shift(board: Board, dice: Ints, old: Ints, new: Ints, last: int, goal: int)
     delay = by if chance(dice) < 0.5 else -by
     before, after = max(delay, 0) + (chance(dice) < 0.4), max(-delay, 0) + (chance(dice) < 0.4)
     end = last - after
-    start = end + 1 - _span(dice, max(min(end, last if goal == OPEN else _longest(board)), 1))
+    start = end + 1 - _span(dice, max(min(end, last if goal == OPEN else REACH), 1))
     first = start - before
     if first < 1 or (goal != OPEN and distance(board, old[end - delay], goal) > after + 1):
         return last + 1, False
@@ -152,7 +147,7 @@ def _shift(board: Board, dice: Ints, old: Ints, new: Ints, last: int, goal: int)
 @inline
 def _reverse(board: Board, dice: Ints, old: Ints, new: Ints, last: int, goal: int) -> tuple[int, bool]:
     """Fly a stretch backwards."""
-    start = last - _span(dice, min(last, last if goal == OPEN else _longest(board)))
+    start = last - _span(dice, min(last, last if goal == OPEN else REACH))
     for first in range(start, max(start - REACH, 0), -1):
         if can_move(board, old[first - 1], old[last]) and _joins(board, old[first], goal):
             for step in range(first, last + 1):
@@ -165,7 +160,7 @@ def _reverse(board: Board, dice: Ints, old: Ints, new: Ints, last: int, goal: in
 def _exchange(board: Board, dice: Ints, old: Ints, new: Ints, last: int, goal: int) -> tuple[int, bool]:
     """Let two stretches change places. Either may turn round."""
     turn_early, turn_late = chance(dice) < 0.3, chance(dice) < 0.3
-    middle = last + 1 - _span(dice, min(last, _longest(board)))  # the later stretch begins here
+    middle = last + 1 - _span(dice, min(last, REACH))  # the later stretch begins here
     while middle > 1 and not (turn_early or _joins(board, old[middle - 1], goal)):
         middle -= 1
         if last - middle > REACH:
@@ -187,7 +182,7 @@ def _exchange(board: Board, dice: Ints, old: Ints, new: Ints, last: int, goal: i
 @inline
 def _slide(board: Board, dice: Ints, old: Ints, new: Ints, last: int, goal: int) -> tuple[int, bool]:
     """Move a stretch one cell aside."""
-    first, action = last + 1 - _span(dice, min(last, _longest(board))), roll(dice, 8)
+    first, action = last + 1 - _span(dice, min(last, REACH)), roll(dice, 8)
     for step in range(first, last + 1):
         if not board.legal[old[step]] >> action & 1:
             return first, False

@@ -66,7 +66,7 @@ def step_back(board: Board, fields: Fields, plan: Ints, step: int) -> None:
     expect(board.drift, step, fields.spare, fields.worth)
 
 
-@part
+@inline
 def follow(board: Board, fields: Fields, trail: Trail, old: Ints, new: Ints, edit: Edit, adopt: np.bool_) -> float:
     """What the edit gains. With `adopt`, the fields become those of the new plan.
 

@@ -22,7 +22,7 @@ WHOLE_FLEET, PAIR, FROM_START = 0.3, 0.3, 0.5
 ANTS, SWEEPS = (1, 12, 16), (2, 24, 120)
 """The least, usual and most of each in an iteration."""
 
-HOT, WARM, COLD = 0.3, 0.1, 0.005
+HOT, WARM, COLD = 0.3, 0.2, 0.005
 """Temperatures, as shares of what the plan's average look gains."""
 
 NEAR_MISS = 0.06
@@ -98,7 +98,7 @@ class Island:
             return trial
         trial = self._anneal(trial, uavs, HOT * 0.2 ** random.random(), COLD, sweeps)
         if count < fleet and trial.gain > current.gain * (1 - NEAR_MISS / fleet):
-            trial = self._anneal(trial, self._fleet, WARM / 2, COLD, max(1, sweeps // 4))
+            trial = self._anneal(trial, self._fleet, WARM / 4, COLD, max(1, sweeps // 4))
         return trial
 
     def _sweeps(self, budget: Budget) -> int:

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...model.arrays import Floats, Ints
-from ..board import NOWHERE, Board, cell_seen, cells_seen
+from ..board import LANDED, NOWHERE, Board, cell_seen, cells_seen
 from ..jit import inline, part
 from .edits import Edit
 
@@ -47,7 +47,7 @@ def enter(board: Board, visits: Visits, plan: Ints) -> float:
     return gain
 
 
-@part
+@inline
 def replace(board: Board, visits: Visits, old: Ints, new: Ints, edit: Edit) -> float:
     """Change the looks of an edit from those of one plan to those of another, and return what that gains."""
     gain = 0.0
@@ -62,8 +62,11 @@ def replace(board: Board, visits: Visits, old: Ints, new: Ints, edit: Edit) -> f
 
 @inline
 def _toggle_look(board: Board, visits: Visits, plan: Ints, uav: int, step: int) -> float:
-    gain, cell, first = 0.0, plan[uav, step], (step * len(plan) + uav) * board.disc.shape[1]
-    for index in range(cells_seen(board, uav, cell)):
+    cell, first = plan[uav, step], (step * len(plan) + uav) * board.disc.shape[1]
+    if cell == LANDED:
+        return 0.0
+    gain = _toggle(board, visits, cell, first)
+    for index in range(1, cells_seen(board, uav, cell)):
         seen = cell_seen(board, cell, index)
         if seen != NOWHERE:
             gain += _toggle(board, visits, seen, first + index)
