@@ -50,7 +50,7 @@ def simulation_summary(trials: Trials, detections: Detections) -> str:
         ("Median", "unknown: half or more were cut off" if median is None else _duration(problem, median)),
     ]
     if detections.cut_off:
-        cure = "the mean and its interval count them as found there. Raise --max-steps"
+        cure = f"the mean and its interval count them as found there. Cause: {detections.ended or '--max-steps'}"
         lines.append(("Cut off", f"{count(detections.cut_off, 'run')} at step {detections.steps:,}; {cure}"))
     return _aligned(lines)
 

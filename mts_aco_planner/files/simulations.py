@@ -25,6 +25,7 @@ def simulation_json(trials: Trials, detections: Detections) -> str:
         "searches": len(detections.searches),
         "found": detections.found,
         "cut_off": detections.cut_off,
+        "ended": detections.ended,
         "share_found": detections.found / detections.runs,
         "confidence": CONFIDENCE,
         "mean_steps": detections.mean,
