@@ -1,3 +1,4 @@
+format: 1
 name: Raft
 grid: {resolution: 100}
 belief: {point: {latitude: 43.1000, longitude: 5.3000}, spread: 450}

@@ -1,3 +1,4 @@
+format: 1
 name: Walker
 grid: {resolution: 40, margin: 80}
 belief:

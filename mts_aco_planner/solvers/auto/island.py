@@ -22,6 +22,9 @@ WHOLE_FLEET, PAIR, FROM_START = 0.3, 0.3, 0.5
 ANTS, SWEEPS = (1, 12, 16), (2, 24, 120)
 """The least, usual and most of each in an iteration."""
 
+USUAL_WORK, STATIC_CELLS = 3_000_000, 400
+"""Without a clock, an iteration sweeps at most this many steps times cells. A static target costs as if it had few."""
+
 HOT, WARM, COLD = 0.3, 0.2, 0.005
 """Temperatures, as shares of what the plan's average look gains."""
 
@@ -102,7 +105,9 @@ class Island:
         return trial
 
     def _sweeps(self, budget: Budget) -> int:
-        return budget.portion(self._sweep_seconds, *SWEEPS)
+        least, usual, most = SWEEPS
+        work = self._board.horizon * (len(self._board.legal) if self._board.moving else STATIC_CELLS)
+        return budget.portion(self._sweep_seconds, least, min(max(USUAL_WORK // work, least), usual), most)
 
     def _ants(self, budget: Budget) -> int:
         return budget.portion(self._ant_seconds, *ANTS)

@@ -19,6 +19,9 @@ from ...model.arrays import Floats
 LEAST_TILES, MOST_TILES = 4, 20_000
 """For one UAV, and for the fleet."""
 
+STAGES = {"detection_probability": (1,), "expected_time": (4, 2, 8)}
+"""Where time counts, the richest tiles get a circuit of their own first. It makes for more turns."""
+
 WALLED = 0.3
 """The share of its mass that counts, in a tile with closed cells."""
 
@@ -38,10 +41,10 @@ def lane_plans(problem: Problem) -> Iterator[Paths]:
             mass[_tiles(problem.no_fly, 2 * swath, shift) > 0] *= WALLED
         starts = [((uav.cell[0] + shift) // swath, (uav.cell[1] + shift) // swath) for uav in problem.uavs]
         regions = _share_out(mass, [(x // 2, y // 2) for x, y in starts], quotas)
-        for along in SIDES[:2]:
+        for stages, along in product(STAGES[problem.objective], SIDES[:2]):
             paths = {}
             for uav, start, region in zip(problem.uavs, starts, regions, strict=True):
-                centres = np.array(_circuit(region, start, along)) * swath + swath // 2 - shift
+                centres = np.array(_in_stages(region, start, along, stages)) * swath + swath // 2 - shift
                 paths[uav.name] = [uav.cell, *map(tuple, centres.clip(0, last).tolist())]
             yield paths
 
@@ -75,6 +78,14 @@ def _share_out(mass: Floats, starts: list[Cell], quotas: list[int]) -> list[list
     return regions
 
 
+def _in_stages(tiles: list[Cell], start: Cell, along: Cell, stages: int) -> list[Cell]:
+    """One circuit after another, of the tiles in the order that they were taken."""
+    order = [start]
+    for stage in range(stages):
+        order += _circuit(tiles[len(tiles) * stage // stages : len(tiles) * (stage + 1) // stages], order[-1], along)
+    return order[1:] or order
+
+
 def _circuit(tiles: list[Cell], start: Cell, along: Cell) -> list[Cell]:
     """The tiles' quarters in the order to fly them, from the nearest to `start`. Most lanes run `along` that axis."""
     following: dict[Cell, Cell] = {}
@@ -90,7 +101,7 @@ def _circuit(tiles: list[Cell], start: Cell, along: Cell) -> list[Cell]:
         while quarter in following:
             order.append(quarter)
             quarter = following.pop(quarter)
-    return order[1:] or order
+    return order[1:]
 
 
 def _spanning_tree(tiles: list[Cell], along: Cell) -> Iterator[tuple[Cell, Cell]]:
