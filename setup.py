@@ -96,8 +96,10 @@ setup(
     entry_points={
         "console_scripts": [
             f"mts-aco = {NAME}.cli:main",
+            f"belief_node = {NAME}.ros.belief_node:main",
             f"planner_node = {NAME}.ros.planner_node:main",
             f"simulator_node = {NAME}.ros.simulator_node:main",
+            f"target_node = {NAME}.ros.target_node:main",
         ],
     },
     zip_safe=False,
