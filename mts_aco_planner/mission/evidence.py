@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from bisect import insort
 from collections import deque
 from dataclasses import dataclass, field
 from typing import NamedTuple
@@ -88,7 +89,7 @@ class EvidenceFilter(BayesFilter):
             if self._explains(miss, early):
                 miss.spared.add(early.index)
                 self._early.remove(early)
-        self._waiting.append(miss)
+        insort(self._waiting, miss, key=lambda evidence: evidence.step)
 
     def add_clue(self, clue: Clue) -> None:
         self._waiting.append(clue)
@@ -119,6 +120,10 @@ class EvidenceFilter(BayesFilter):
         else:
             return False
         return True
+
+    def forget(self) -> None:
+        """Free the earlier beliefs, when no detection will need them."""
+        self._memories.clear()
 
     def _explains(self, miss: Miss, detection: Detection) -> bool:
         if miss.uav != detection.uav or detection.step - miss.step > self._patience:

@@ -71,6 +71,11 @@ class Overflight:
         self._last = fix
         return looks
 
+    @property
+    def known_until(self) -> float:
+        """The time of the last pose, if the next may be joined to it and so bring looks from the past."""
+        return self._last.time if self._last else math.inf
+
     def cut(self) -> None:
         """Do not join the next pose to the last."""
         if self._last:

@@ -19,6 +19,7 @@ Point = tuple[float, float, float]
 
 CLUE_RADIUS = 2.0  # cells
 SHARPEST_CLUE = 0.01  # cells
+POSE_PATIENCE = 2.0  # seconds
 RAREST_ALARM = 1e-100  # a lower rate would overflow
 
 
@@ -111,15 +112,24 @@ class Search:
         if self.found:
             return
         self._read_clock(now)
-        deadline = time.monotonic() + budget
-        while not self.found and self.filter.work(self._step):
+        step, deadline = self._settled_step, time.monotonic() + budget
+        while not self.found and self.filter.work(step):
             self._confirm()
             if time.monotonic() > deadline:
-                return
+                break
+        if self.rules.false_alarm_rate == 0:
+            self.filter.forget()
 
     @property
     def _step(self) -> int:
         return step_at(self._watch.elapsed, self.problem.step_seconds)
+
+    @property
+    def _settled_step(self) -> int:
+        """The target waits for poses that are about to come, so that their looks meet it where it was."""
+        now = self._watch.elapsed
+        awaited = [track.known_until for track in self._tracks if now - track.known_until <= POSE_PATIENCE]
+        return step_at(min([now, *awaited]), self.problem.step_seconds)
 
     def _read_clock(self, now: float) -> None:
         if self._watch.read(now):

@@ -33,6 +33,7 @@ SAVE_PERIOD = 1.0
 PRIOR_PATIENCE = 2.0  # for which a resumed search waits for the topic to show that its prior still stands
 
 EVENTS = 100  # detections or clues that may wait to be read
+LONGEST_LAG = 3.0  # seconds by which the belief may trail the clock without a warning
 LATER = 0.001  # seconds by which a new search begins after the last one, at least
 RULED_OUT = "the looks rule out the whole map; click a clue, publish another prior or call reset"
 
@@ -190,7 +191,7 @@ class BeliefNode(Node):
             self._save_at = time.monotonic() + SAVE_PERIOD
 
     def _watch(self, search: Search) -> None:
-        lagging = search.behind > 1 and search.behind * search.problem.step_seconds > 1
+        lagging = search.behind > 1 and search.behind * search.problem.step_seconds > LONGEST_LAG
         faults = (
             ("map", self._diagnostics.error, RULED_OUT if search.filter.ruled_out and not search.found else None),
             ("disk", self._diagnostics.error, self._keeper.fault if self._keeper else None),

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import os
+import time
 from concurrent.futures import Future, wait
 from functools import partial
 from pathlib import Path
@@ -12,7 +13,7 @@ from mts_aco_planner.files.output import check_writable
 from mts_aco_planner.mission.search import Progress
 from mts_aco_planner.mission.worker import Worker
 
-LAST_WRITE = 4.0  # wall seconds that a node which is told to end waits for its disk
+PATIENCE = 4.0  # wall seconds that a write may take
 
 
 class Keeper:
@@ -23,8 +24,8 @@ class Keeper:
         check_writable(self.path)
         self.saved = read_checkpoint(self.path) if self.path.exists() else None
         """What the file held at the start."""
-        self.fault: str | None = None
-        """Why the last write failed."""
+        self._failure: str | None = None
+        self._begun_at = 0.0
         self._in_file = self.saved.progress.started if self.saved else None  # a search is known by its start
         self._last: Progress | None = None
         self._worker = Worker(on_done=lambda: None)
@@ -34,15 +35,22 @@ class Keeper:
     def busy(self) -> bool:
         return self._writing is not None and not self._writing.done()
 
+    @property
+    def fault(self) -> str | None:
+        """Why the file is out of date."""
+        if self.busy and time.monotonic() - self._begun_at > PATIENCE:
+            return f"writing the checkpoint {self.path} takes over {PATIENCE:g} s; name a file on a faster disk"
+        return self._failure
+
     def save(self, checkpoint: Checkpoint) -> None:
         """Write it, unless the file says as much already."""
-        if self.fault or not (self._last and _alike(self._last, checkpoint.progress)):
-            self._last = checkpoint.progress
+        if self._failure or not (self._last and _alike(self._last, checkpoint.progress)):
+            self._last, self._begun_at = checkpoint.progress, time.monotonic()
             self._writing = self._worker.submit(partial(self._write, checkpoint))
 
     def close(self) -> None:
         if self._writing:
-            wait([self._writing], LAST_WRITE)
+            wait([self._writing], PATIENCE)
         self._worker.close(timeout=0.1)
 
     def _write(self, checkpoint: Checkpoint) -> None:
@@ -52,9 +60,11 @@ class Keeper:
             self._in_file = checkpoint.progress.started
             write_checkpoint(checkpoint, self.path)
         except OSError as error:
-            self.fault = f"the checkpoint {self.path} cannot be written ({error.strerror or error}); trying on"
+            self._failure = (
+                f"the checkpoint {self.path} cannot be written ({error.strerror or error}); it is tried again"
+            )
         else:
-            self.fault = None
+            self._failure = None
 
 
 def _alike(saved: Progress, now: Progress) -> bool:

@@ -1,6 +1,8 @@
 """belief_node and target_node as processes. The test is the fleet, and runs the clock."""
 
 import math
+import os
+import select
 import signal
 
 import numpy as np
@@ -162,6 +164,32 @@ def test_a_killed_node_resumes_its_search_and_its_find(graph, tmp_path):
     graph.until(lambda: (tmp_path / "search.1.npz").exists() and file.exists())
     assert read_checkpoint(tmp_path / "search.1.npz").progress.found.uav == "kite"
     assert read_checkpoint(file).progress.found is None
+
+
+def test_a_write_that_hangs_stops_no_look_and_a_kill_in_it_spoils_no_checkpoint(graph, tmp_path):
+    file, draft = tmp_path / "search.npz", tmp_path / ".search.npz.draft"
+    field = Field(graph)
+    field.send_prior(np.ones((200, 200)), Grid(200, 200, 10.0, GRID.origin))  # more than a pipe holds
+    node = field.start(checkpoint=str(file))
+    field.clear((0, 0))
+    graph.until(lambda: file.exists() and read_checkpoint(file).progress.belief[0, 0] == 0)
+    os.mkfifo(draft)
+    with os.fdopen(os.open(draft, os.O_RDONLY | os.O_NONBLOCK), "rb", buffering=0) as pipe:
+        field.clear((1, 0))
+        graph.until(lambda: select.select([pipe], [], [], 0)[0])
+        field.clear((2, 0))
+        graph.diagnostic("faster disk")
+        node.stop(signal.SIGKILL)
+        half_written = pipe.read(10_000)
+    draft.unlink()
+    draft.write_bytes(half_written)
+
+    graph.node.destroy_publisher(field.prior)  # the file alone must do
+    field.hover((5, 5))
+    field.start(checkpoint=str(file))
+    field.clear((5, 5))
+    assert field.cleared == {(0, 0), (5, 5)}
+    graph.until(lambda: read_checkpoint(file).progress.belief[5, 5] == 0 and not draft.exists())
 
 
 def test_the_target_moves_with_the_clock_through_pauses_jumps_and_restarts(graph, tmp_path):
