@@ -22,6 +22,9 @@
 
     pose_type: PoseStamped      # or Odometry
     pose_timeout: 5.0           # wall seconds without a pose that leave a UAV out; 0: never
+    battery_range: 0.0          # metres on a full battery; 0: by the scenario's range
+    battery_reserve: 0.2        # the share of a battery that is never planned with
+    logbook: ""                 # a file that keeps homes and distances flown over a restart
     # uav2:
     #   offset: [5.0, 0.0]      # where this UAV's own origin is in the belief's frame
 

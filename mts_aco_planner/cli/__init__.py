@@ -10,6 +10,7 @@ import click
 from .. import __version__
 from ..errors import InputError
 from .demo import demo
+from .doctor import doctor
 from .evaluate import evaluate
 from .init import init
 from .plan import plan
@@ -39,7 +40,7 @@ class _Commands(click.Group):
 
 @click.group(
     cls=_Commands,
-    commands=[init, plan, evaluate, simulate, study, demo],
+    commands=[init, plan, evaluate, simulate, study, demo, doctor],
     context_settings={"help_option_names": ["-h", "--help"]},
 )
 @click.version_option(__version__, prog_name="mts-aco")

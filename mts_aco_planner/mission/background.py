@@ -9,8 +9,10 @@ from concurrent.futures import Future
 from functools import partial
 from typing import Any
 
+from mts_aco_planner.mission.deadline import Deadline
 from mts_aco_planner.mission.replanning import Job, Plan, Replanner, prepare_jobs
 from mts_aco_planner.mission.worker import Worker
+from mts_aco_planner.model import Problem
 from mts_aco_planner.solvers import Result
 
 RETRY_SECONDS = 1.0  # after a solver has failed
@@ -51,11 +53,11 @@ class BackgroundPlanner:
         self.worker = Worker(wake)
         self._pace = Pace()
         self._flying = False
-        self._solver, self._seconds = "", 0.0
+        self._solver, self._deadline = "", Deadline()
         self._options: dict[str, Any] = {}
         self._prepared: Future[Any] = Future()
         self._running: tuple[Job, Future[Result]] | None = None
-        self._retry_at = 0.0
+        self._retry_at = self._solved_in = 0.0
 
     @property
     def compiling(self) -> bool:
@@ -69,8 +71,19 @@ class BackgroundPlanner:
         """Choose the solver, which is compiled at once, and the options of `solve`. This cancels a running job."""
         if solver != self._solver:
             self._prepared = self.worker.submit(partial(prepare_jobs, solver))  # `solve` meets any failure again
-        self._solver, self._seconds, self._options = solver, seconds, options
+        self._solver, self._deadline.seconds, self._options = solver, seconds, options
         self.replanner.cancel()
+
+    def update(self, problem: Problem, heard_at: float) -> None:
+        """Take the latest problem, whose belief came at this time on the wall clock."""
+        if self.replanner.update(problem):
+            if self.planning and self._deadline.gives_way(heard_at):
+                self.replanner.cancel()
+            self._deadline.note_belief(heard_at)
+
+    def note_sent(self) -> None:
+        """The last job's paths have been sent."""
+        self._deadline.note_sent(time.monotonic(), self._solved_in)
 
     def collect(self) -> Plan | None:
         """The plan that has just been finished or diverted, if any. Raises PlanningError if the solver failed."""
@@ -87,21 +100,25 @@ class BackgroundPlanner:
         if self._running is None or not self._running[1].done():
             return None
         (job, outcome), self._running = self._running, None
+        self._solved_in = outcome.result().seconds
         return self.replanner.finish(job, outcome.result())
 
-    def begin_if_due(self) -> None:
-        now = time.monotonic()
+    def begin_if_due(self) -> Job | None:
+        now, seconds = time.monotonic(), self._deadline.seconds
         if self._flying:
-            self._pace.note(now, self.replanner.steps_flown, self._seconds)
-        lead = self._pace.steps_in(self._seconds)
-        if not self.planning and not self.compiling and now >= self._retry_at and self.replanner.due(lead):
-            job = self.replanner.begin(lead)
-            task = partial(job.solve, self._solver, seconds=self._seconds, **self._options)
-            self._running = job, self.worker.submit(task)
+            self._pace.note(now, self.replanner.steps_flown, seconds)
+        lead = self._pace.steps_in(seconds)
+        if self.planning or self.compiling or now < self._retry_at or not self.replanner.due(lead):
+            return None
+        job = self.replanner.begin(lead)
+        task = partial(job.solve, self._solver, seconds=self._deadline.begin(now), **self._options)
+        self._running = job, self.worker.submit(task)
+        return job
 
     def hold(self) -> None:
         """The fleet has been stopped: drop the running job and the paths."""
         self.replanner.reset()
+        self._deadline.forget_belief()
         self._pace, self._flying, self._running = Pace(), False, None
 
     def close(self) -> None:

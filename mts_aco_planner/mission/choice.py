@@ -6,12 +6,16 @@ that each of them puts near its end. So a new plan has to be clearly better than
 
 from __future__ import annotations
 
+import math
+from collections.abc import Callable
 from dataclasses import replace
 
 from mts_aco_planner.mission.routes import repair
 from mts_aco_planner.model import Paths, Problem, evaluate
 from mts_aco_planner.solvers import Result
-from mts_aco_planner.solvers.onward import head_onward
+from mts_aco_planner.solvers.board import make_board, paths_of, plan_of
+from mts_aco_planner.solvers.greedy import make_pilot
+from mts_aco_planner.solvers.onward import turn_onward
 
 MARGIN = 0.01  # by which a new plan must be better: a share of the last one's gain or cost, whichever is less
 ROUNDING = 1e-12  # gains that are nearer than this are equal
@@ -19,12 +23,20 @@ ROUNDING = 1e-12  # gains that are nearer than this are equal
 
 def choose(problem: Problem, solved: Result, rest: Paths | None) -> Result:
     """The solver's result, or `rest` flown on to the horizon. In both, idle UAVs head for the mass that is left."""
-    new = with_paths(problem, solved, head_onward(problem, solved.paths))
+    onward = _heading_onward(problem)
+    new = with_paths(problem, solved, onward(solved.paths))
     if rest is None:
         return new
-    kept = with_paths(problem, solved, head_onward(problem, repair(problem, rest, {})))
+    kept = with_paths(problem, solved, onward(repair(problem, rest, {})))
     to_beat = gain(problem, kept)
     return new if gain(problem, new) > to_beat + MARGIN * min(to_beat, 1 - to_beat) + ROUNDING else kept
+
+
+def _heading_onward(problem: Problem) -> Callable[[Paths], Paths]:
+    """`head_onward` for several plans. They share one board, which takes long to make on a large map."""
+    board = make_board(problem)
+    pilot = make_pilot(problem, board)
+    return lambda paths: paths_of(problem, turn_onward(problem, board, pilot, plan_of(problem, paths), math.inf))
 
 
 def with_paths(problem: Problem, solved: Result, paths: Paths) -> Result:

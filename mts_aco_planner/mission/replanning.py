@@ -101,16 +101,18 @@ class Replanner:
         self._flown_at_begin: dict[str, int] = {}
         self._requested = False
 
-    def update(self, problem: Problem) -> None:
-        """Take the latest belief, airspace and UAVs."""
+    def update(self, problem: Problem) -> bool:
+        """Take the latest belief, airspace and UAVs, and say whether the belief is another."""
         before, self._problem = self._problem, problem
+        is_news = before is None or not np.array_equal(before.belief, problem.belief)
         if before is None or before.grid != problem.grid:
             self.reset()
         elif _terms(before) != _terms(problem) or not closes_same_cells(before, problem):
             self.cancel()
-        elif not np.array_equal(before.belief, problem.belief):
+        elif is_news:
             self.request()
         self.locate({uav.name: uav.cell for uav in problem.uavs}, {uav.name: uav.range for uav in problem.uavs})
+        return is_news
 
     def locate(self, cells: Mapping[str, Cell], ranges: Mapping[str, float | None] | None = None) -> None:
         """Take new cells, and the metres left to fly, for the same fleet and belief. This is cheap on any grid."""
@@ -141,10 +143,14 @@ class Replanner:
         if self._problem is None or self._job is not None:
             return False
         reserve = lead + int(RESERVE * self._problem.horizon)
-        return self._requested or any(
-            route.is_left(self._cells[name]) or (route.flown > 0 and route.steps_left <= reserve and not route.is_last)
-            for name, route in self._routes.items()
-        )
+        return self._requested or any(self._needs_plan(self._problem, uav, reserve) for uav in self._problem.uavs)
+
+    def _needs_plan(self, problem: Problem, uav: Uav, reserve: int) -> bool:
+        if (route := self._routes.get(uav.name)) is None:
+            return False
+        is_near_end = route.flown > 0 and route.steps_left <= reserve and not route.is_last
+        left = self._ranges.get(uav.name)
+        return is_near_end or route.is_left(self._cells[uav.name]) or route.outruns(problem, uav.destination, left)
 
     def begin(self, lead: int = 0) -> Job:
         """Start a job that plans from `lead` steps further along the present paths."""

@@ -16,6 +16,7 @@ from mts_aco_planner.model.paths import path_length
 from mts_aco_planner.solvers.greedy import legal_paths
 
 EARLY = 0.1  # of a step: how much sooner a hover counts as over, since an arrival is always seen a little late
+OVERRUN = 2.0  # cells by which a path may seem longer than the range, since a UAV is seldom at a cell's centre
 SORTIE = 3.0  # cells of range that are enough to fly out and back
 
 
@@ -52,6 +53,16 @@ class Route:
         """Whether the UAV has strayed. A cell beside the path does not count: a diagonal leg clips two."""
         x, y = self.path[self.flown]
         return max(abs(cell[0] - x), abs(cell[1] - y)) > 1
+
+    def outruns(self, problem: Problem, home: Cell | None, metres_left: float | None) -> bool:
+        """Whether the range has shrunk, as with a failing battery, so that a shorter path is needed and can be had."""
+        if metres_left is None:
+            return False
+        rest = self.path[self.flown :]
+        from_here, from_end = (
+            problem.airspace.way_between(cell, home) if home else 0.0 for cell in (rest[0], rest[-1])
+        )
+        return path_length(rest) + from_end > max(metres_left / problem.grid.resolution, from_here) + OVERRUN
 
     def rest_from(self, problem: Problem, cell: Cell) -> list[Cell]:
         return join(problem, cell, self.path[self.flown :], 0)

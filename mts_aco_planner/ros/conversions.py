@@ -40,8 +40,12 @@ def to_seconds(stamp: Time) -> float:
     return float(stamp.sec + stamp.nanosec * 1e-9)
 
 
+def _split(seconds: float) -> tuple[int, int]:
+    return divmod(round(min(seconds, LAST_SECOND) * 1e9), 10**9)
+
+
 def to_stamp(seconds: float) -> Time:
-    sec, nanosec = divmod(round(min(seconds, LAST_SECOND) * 1e9), 10**9)
+    sec, nanosec = _split(seconds)
     return Time(sec=sec, nanosec=nanosec)
 
 
@@ -145,6 +149,11 @@ def to_path(waypoints: Sequence[Position], frame_id: str, start: float, step_sec
         there = waypoints[min(step + 1, len(waypoints) - 1)]
         if there[:2] != here[:2]:
             heading = math.atan2(there[1] - here[1], there[0] - here[0])
-        due = to_header(frame_id, start + step * step_seconds)
-        path.poses.append(PoseStamped(header=due, pose=to_pose(here, heading)))
+        waypoint = PoseStamped()  # filled in place: a message builds each of its parts even where it is given one
+        stamp, position, orientation = waypoint.header.stamp, waypoint.pose.position, waypoint.pose.orientation
+        waypoint.header.frame_id = frame_id
+        stamp.sec, stamp.nanosec = _split(start + step * step_seconds)
+        position.x, position.y, position.z = map(float, here)
+        orientation.z, orientation.w = math.sin(heading / 2), math.cos(heading / 2)
+        path.poses.append(waypoint)
     return path

@@ -19,9 +19,11 @@ from mts_aco_planner.model import Cell, Grid, Uav
 from mts_aco_planner.ros.conversions import FARTHEST, Position, read_position, same_frame, to_path
 from mts_aco_planner.ros.diagnostics import Diagnostics
 from mts_aco_planner.ros.qos import LATCHED, subscribe_stream
+from mts_aco_planner.ros.throttle import Throttle
 
 POSE_TYPES = {"PoseStamped": PoseStamped, "Odometry": Odometry}
 MUSTER_SECONDS = 1.0  # how long the first pose waits for those of the rest of the fleet
+POSES_A_SECOND = 160  # the most that are read, of the whole fleet
 JITTER = 2.0  # metres, or a quarter of a cell if that is less: a smaller change of position is not flight
 ROUNDING = 1e-6  # the share by which a length on a grid of float32 cells may be off
 
@@ -49,7 +51,9 @@ class FleetPoses:
         self._node, self._diagnostics = node, diagnostics
         self._subscriptions: dict[str, Any] = {}
         self._fixes: dict[str, Fix] = {}
-        self._odometers: dict[str, Odometer] = {}  # each in its UAV's own frame; they outlast a silence
+        self.odometers: dict[str, Odometer] = {}  # of this search, each in its UAV's own frame; they outlast a silence
+        self._totals: dict[str, Odometer] = {}  # of all searches
+        self._throttle = Throttle()
         self._jitter = JITTER
         self._names: Sequence[str] = ()
         self._offsets: Offsets = {}
@@ -62,11 +66,14 @@ class FleetPoses:
             if name not in names or pose_type != self._pose_type:
                 self._forget(name)
         self._names, self._pose_type, self._timeout, self._offsets = names, pose_type, timeout, offsets
+        self._throttle.period = max(len(names), 1) / POSES_A_SECOND
         for name in names:
             if name not in self._subscriptions:
                 topic = f"{name}/pose"
                 receive = self._diagnostics.guarded(topic, partial(self._on_pose, name))
-                self._subscriptions[name] = subscribe_stream(self._node, POSE_TYPES[pose_type], topic, receive)
+                self._subscriptions[name] = subscribe_stream(
+                    self._node, POSE_TYPES[pose_type], topic, receive, self._throttle
+                )
                 self._listening_since = time.monotonic()
 
     @property
@@ -78,14 +85,27 @@ class FleetPoses:
 
     def restart(self) -> None:
         """A new search: each UAV's next pose is its home, and it has its whole range again."""
-        self._odometers, self._fixes = {}, {}
+        self.odometers, self._fixes = {}, {}
         self._first_heard_at, self._listening_since = None, time.monotonic()
+
+    def resume(self, odometers: Mapping[str, Odometer]) -> None:
+        """Go on from an earlier planner's odometers. The time between counts as a silence."""
+        self.odometers.update(odometers)
+        for name, total in self._totals.items():
+            self.odometers[name].note(total.last, self._jitter)
+
+    def total_flown(self, name: str) -> float:
+        return self._totals[name].metres if name in self._totals else 0.0
+
+    def topics(self) -> dict[str, str]:
+        """Where each pose is listened for, after any remapping."""
+        return {f"{name}/pose": subscription.topic_name for name, subscription in self._subscriptions.items()}
 
     def underway(self, uav: Uav, grid: Grid) -> Uav:
         """A UAV as described and placed, with its home and with the range that it has left at its cell's centre."""
-        if not uav.may_land or uav.name not in self._odometers:
+        if not uav.may_land or uav.name not in self.odometers:
             return uav
-        odometer, offset = self._odometers[uav.name], self._offsets.get(uav.name, ())
+        odometer, offset = self.odometers[uav.name], self._offsets.get(uav.name, ())
         start, last = (shifted((*point, 0.0), offset)[:2] for point in (odometer.start, odometer.last))
         to_centre = max(math.dist(last, grid.centre(uav.cell)) - ROUNDING * grid.resolution * max(grid.shape), 0.0)
         return moved(replace(uav, home=grid.cell_at(*start)), uav.cell, (1 - ROUNDING) * odometer.metres + to_centre)
@@ -122,7 +142,8 @@ class FleetPoses:
         x, y, z = read_position(message)
         self._fixes[name] = Fix((x, y, z), message.header.frame_id, time.monotonic())
         if max(abs(x), abs(y)) <= FARTHEST:
-            self._odometers.setdefault(name, Odometer((x, y), (x, y))).note((x, y), self._jitter)
+            for odometers in (self.odometers, self._totals):
+                odometers.setdefault(name, Odometer((x, y), (x, y))).note((x, y), self._jitter)
         self._first_heard_at = self._first_heard_at or time.monotonic()
 
     def _forget(self, name: str) -> None:

@@ -2,39 +2,37 @@
 
 from __future__ import annotations
 
-import math
+import time
 from collections.abc import Sequence
-from concurrent.futures import Future
-from typing import TYPE_CHECKING
+from pathlib import Path
 
 from geometry_msgs.msg import PointStamped
-from nav_msgs.msg import OccupancyGrid, Path
+from nav_msgs.msg import OccupancyGrid
 from rclpy.node import Node
-from std_msgs.msg import Header
 from std_srvs.srv import Trigger
 
 from mts_aco_planner.errors import InputError
 from mts_aco_planner.mission.background import BackgroundPlanner, PlanningError
-from mts_aco_planner.mission.replanning import Plan
+from mts_aco_planner.mission.replanning import Job, Plan
 from mts_aco_planner.mission.underway import Muster, muster
 from mts_aco_planner.model import Cell, Uav
 from mts_aco_planner.model.arrays import Bools
-from mts_aco_planner.ros.conversions import StampedBelief, to_header
+from mts_aco_planner.ros.batteries import FleetBatteries
+from mts_aco_planner.ros.conversions import StampedBelief
 from mts_aco_planner.ros.diagnostics import Diagnostics
+from mts_aco_planner.ros.dispatch import Dispatch
 from mts_aco_planner.ros.find import Find
-from mts_aco_planner.ros.fleet import FleetPaths, FleetPoses
+from mts_aco_planner.ros.fleet import FleetPoses
 from mts_aco_planner.ros.keepout import Keepout, open_airspace, read_keepout
+from mts_aco_planner.ros.logkeeper import Logkeeper
 from mts_aco_planner.ros.parameters import Parameters
 from mts_aco_planner.ros.planner_settings import PlannerSettings
 from mts_aco_planner.ros.qos import AnyQosSubscription
 from mts_aco_planner.ros.spin import create_wall_timer, run
-from mts_aco_planner.ros.typed import BeliefSubscription, PlanPublisher
-
-if TYPE_CHECKING:
-    from mts_aco_planner.solvers import Result
+from mts_aco_planner.ros.typed import BeliefSubscription
 
 TICK = 0.02  # wall seconds between looks at the fleet
-REPORTED = "solver", "expected_time", "detection_probability", "lower_bound", "gap", "optimal", "iterations", "seconds"
+INPUTS = "belief", "belief_map", "keepout"
 
 
 class PlannerNode(Node):
@@ -48,17 +46,23 @@ class PlannerNode(Node):
         self._posed: dict[str, Cell | None] | None = None  # the problem's UAVs and homes; None if it is out of date
         self._obstacle: str | None = "waiting for a belief"
         self._held: dict[str, str] = {}  # why each UAV that has a pose cannot be planned for
-        self._plans_sent = 0
-        self._last_result: Result | None = None
-        self._paths_end = math.inf
-        self._scoring: tuple[Header, dict[str, Path], Future[Result]] | None = None
+        self._heard_at = 0.0  # when the belief came, on the wall clock
+        self._begun: tuple[Job, float] | None = None  # the last job, and the stamp of its belief
+        self._planned_for = 0.0  # the stamp of the belief that the paths were planned for
 
         self._diagnostics = Diagnostics(self, self._report)
-        self._poses = FleetPoses(self, self._diagnostics)
-        self._paths = FleetPaths(self)
-        self._plan_publisher = PlanPublisher(self)
         self._find = Find()
         self._planner = BackgroundPlanner(wake=self.create_guard_condition(self._tick).trigger, clock=self._now)
+        self._poses = FleetPoses(self, self._diagnostics)
+        self._batteries = FleetBatteries(
+            self, self._diagnostics, self._poses.total_flown, self._planner.replanner.request
+        )
+        self._dispatch = Dispatch(self, self._diagnostics, self._planner.worker)
+        self._paths = self._dispatch.paths
+        logbook = parameters.values.logbook
+        self._logkeeper = (
+            Logkeeper(self, self._diagnostics, self._poses, Path(logbook).expanduser()) if logbook else None
+        )
         self._configure(parameters.values)
 
         BeliefSubscription(self, self._diagnostics, self._on_belief)
@@ -69,11 +73,14 @@ class PlannerNode(Node):
 
     def destroy_node(self) -> None:
         self._planner.close()
+        if self._logkeeper:
+            self._logkeeper.write()
         super().destroy_node()
 
     def _configure(self, settings: PlannerSettings) -> None:
         self._settings, self._posed = settings, None
         self._poses.configure(settings.fleet, settings.pose_type, settings.pose_timeout, settings.offset)
+        self._batteries.configure(settings)
         self._paths.configure(settings.fleet, settings.offset)
         options = {"seed": settings.seed, "threads": settings.threads or None, **settings.colony}
         self._planner.configure(settings.solver, settings.planning_time, **options)
@@ -83,14 +90,17 @@ class PlannerNode(Node):
             self._diagnostics.warn("uavs", "there is no UAV to plan for; set the parameter uavs or scenario")
 
     def _on_belief(self, belief: StampedBelief) -> None:
+        heard_at = time.monotonic()
         # A belief that makes no problem raises here, and the last good one stays.
         self._settings.problem(belief, [Uav(name, (0, 0)) for name in self._settings.fleet or ["any"]])
-        before, self._belief, self._posed = self._belief, belief, None
+        before, self._belief, self._posed, self._heard_at = self._belief, belief, None, heard_at
         if before and before.frame_id != belief.frame_id:
             self._planner.replanner.reset()
         scenario = self._settings.template
         if before and before.started != belief.started and scenario and any(uav.may_land for uav in scenario.uavs):
             self._poses.restart()
+        if self._logkeeper:
+            self._logkeeper.follow(belief.started)
         self._find.see(belief)
         self._tick()
 
@@ -123,11 +133,11 @@ class PlannerNode(Node):
                 self._publish(plan)
         except PlanningError as error:
             self._diagnostics.error("solver", str(error))
-        self._publish_score()
-        if self._now() >= self._paths_end:
-            self._paths_end = math.inf
+        self._dispatch.send_score()
+        if self._dispatch.paths_run_out(self._now()):
             self._planner.replanner.request()
-        self._planner.begin_if_due()
+        if self._belief and (job := self._planner.begin_if_due()):
+            self._begun = job, self._belief.stamp
 
     def _follow_fleet(self) -> str | None:
         """Tell the replanner where the UAVs are. Returns why there is nothing to plan, if so."""
@@ -153,7 +163,7 @@ class PlannerNode(Node):
         """Name the UAVs that cannot be planned for, and pass the others on to the replanner."""
         airspace = open_airspace(belief.grid, belief.frame_id, self._settings.template, self._keepout)
         uavs = (self._poses.underway(self._settings.uav(name, cell), belief.grid) for name, cell in cells.items())
-        roll = muster(airspace, belief.grid.resolution, uavs)
+        roll = muster(airspace, belief.grid.resolution, map(self._batteries.limited, uavs))
         for name in self._held.keys() - roll.held.keys():
             self._diagnostics.clear(f"hold {name}")
         for name, reason in roll.held.items() - self._held.items():
@@ -168,40 +178,23 @@ class PlannerNode(Node):
         if posed == self._posed:
             self._planner.replanner.locate({uav.name: uav.cell for uav in uavs}, {uav.name: uav.range for uav in uavs})
         else:
-            self._planner.replanner.update(self._settings.problem(belief, uavs, closed))
+            self._planner.update(self._settings.problem(belief, uavs, closed), self._heard_at)
             self._posed = posed
 
     def _publish(self, plan: Plan) -> None:
-        now, problem, sent = self._now(), plan.problem, {}
-        for name, path in plan.paths.items():
-            waypoints = [(*problem.grid.centre(cell), self._settings.altitude) for cell in path]
-            sent[name] = self._paths.send(name, waypoints, self._frame_id, now, problem.step_seconds)
-        self._paths_end = now + problem.horizon * problem.step_seconds
-        self._plans_sent += 1
-        self._diagnostics.clear("solver")
-        self._publish_score()
-        self._scoring = to_header(self._frame_id, now), sent, self._planner.worker.submit(plan.scored)
-
-    def _publish_score(self) -> None:
-        """`plan` and the diagnostics follow the paths, since a repaired plan has to be scored and bounded again."""
-        if self._scoring and self._scoring[2].done():
-            (header, paths, scored), self._scoring = self._scoring, None
-            if error := scored.exception():
-                self._diagnostics.error("solver", f"the plan could not be scored: {error}")
-            else:
-                self._last_result = scored.result()
-                self._plan_publisher.publish(header, paths, self._last_result)
+        self._dispatch.send(plan, self._settings.altitude, self._frame_id, self._now())
+        if self._begun and plan.job is self._begun[0]:
+            self._planned_for, self._begun = self._begun[1], None
+            self._planner.note_sent()
+            self._diagnostics.publish()
 
     def _hold(self, names: Sequence[str]) -> None:
-        now = self._now()
-        self._plan_publisher.publish(to_header(self._frame_id, now), self._paths.hold(names, self._frame_id, now))
-        self._paths_end, self._scoring = math.inf, None
+        self._dispatch.hold(names, self._frame_id, self._now())
 
     def _report(self) -> tuple[str, dict[str, object]]:
-        values: dict[str, object] = {"plans": self._plans_sent, "flying": ", ".join(sorted(self._paths.flying))}
-        if self._last_result:
-            for key in REPORTED:
-                values[key] = getattr(self._last_result, key)
+        values = self._dispatch.report() | {"belief_stamp": self._planned_for}
+        values |= {f"{name}.charge": f"{charge:.2f}" for name, charge in self._batteries.charges.items()}
+        values |= {name: self.resolve_topic_name(name) for name in INPUTS} | self._poses.topics()
         if self._planner.compiling:
             return "compiling the solver", values
         return self._obstacle or ("planning" if self._planner.planning else "following the plan"), values

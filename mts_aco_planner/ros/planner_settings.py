@@ -33,7 +33,7 @@ class PlannerSettings:
     horizon: int = parameter(0, f"Steps in a path. 0: the scenario's, or else {DEFAULT_HORIZON}.", minimum=0)
     step_time: float = parameter(0.0, "Seconds a step takes. 0: the scenario's, or else a cell at 5 m/s.", minimum=0)
     altitude: float = parameter(30.0, "Height of the waypoints in the belief's frame, in metres.")
-    planning_time: float = parameter(1.0, "Wall seconds that the solver gets for each plan.", above=0)
+    planning_time: float = parameter(1.0, "Wall seconds for each plan, from a new belief to its paths.", above=0)
     solver: str = parameter("auto", "The algorithm.", choices=tuple(solver_names()))
     seed: int = parameter(0, "Seed of the solver's random numbers.", minimum=0)
     threads: int = parameter(0, "Threads that the solver uses. 0: its own choice.", minimum=0, maximum=256)
@@ -43,6 +43,13 @@ class PlannerSettings:
     ants: int = parameter(-1, f"Ants in an iteration. {OWN}")
     pose_type: str = parameter("PoseStamped", "The message type of <uav>/pose.", choices=tuple(POSE_TYPES))
     pose_timeout: float = parameter(5.0, "Wall seconds without a pose that leave a UAV out. 0: never.", minimum=0)
+    battery_range: float = parameter(
+        0.0, "Metres on a full battery. 0: by the scenario's range.", minimum=0, maximum=1e9
+    )
+    battery_reserve: float = parameter(
+        0.2, "The share of a battery that is never planned with.", minimum=0, maximum=0.95
+    )
+    logbook: str = parameter("", "A file that keeps homes and distances over a restart. Empty: none.", read_only=True)
     offset: Mapping[str, tuple[float, ...]] = parameter(
         (), "Where this UAV's own origin is in the belief's frame: [x, y] or [x, y, z].", items=float, per_uav=True
     )

@@ -20,10 +20,14 @@ RELIABLE = QoSProfile(depth=1, reliability=ReliabilityPolicy.RELIABLE)
 BEST_EFFORT = QoSProfile(depth=1, reliability=ReliabilityPolicy.BEST_EFFORT)
 
 
-def subscribe_stream(node: Node, message_type: type, topic: str, callback: Callable[[Any], None]) -> Any:
+def subscribe_stream(
+    node: Node, message_type: type, topic: str, callback: Callable[[Any], None], group: Any = None
+) -> Any:
     """Listen to a fast topic, such as a pose. Best effort matches every publisher."""
     no_events = SubscriptionEventCallbacks(use_default_callbacks=False)
-    return node.create_subscription(message_type, topic, callback, BEST_EFFORT, event_callbacks=no_events)
+    return node.create_subscription(
+        message_type, topic, callback, BEST_EFFORT, callback_group=group, event_callbacks=no_events
+    )
 
 
 class AnyQosSubscription:
