@@ -11,7 +11,6 @@ from typing import Any
 
 import rclpy
 from diagnostic_msgs.msg import DiagnosticArray, DiagnosticStatus
-from nav_msgs.msg import OccupancyGrid
 from rcl_interfaces.srv import GetParameters, ListParameters
 from rclpy.exceptions import InvalidNamespaceException
 from rclpy.executors import SingleThreadedExecutor
@@ -23,10 +22,10 @@ from rclpy.validate_namespace import validate_namespace
 from rosgraph_msgs.msg import Clock
 
 from mts_aco_planner.errors import InputError
-from mts_aco_planner.ros import typed
 from mts_aco_planner.ros.fleet import POSE_TYPES
 from mts_aco_planner.ros.processes import deferred_signals
 from mts_aco_planner.ros.qos import AnyQosSubscription, subscribe_stream
+from mts_aco_planner.ros.typed import MAP_TYPES
 
 LOOK_PERIOD = 0.2  # seconds between looks for new nodes and topics
 
@@ -138,9 +137,8 @@ class _Surveyor:
         self._listen("/clock", [Clock], subscribe)
         for topic in seen.pose_topics.values():
             self._listen(topic, list(POSE_TYPES.values()), subscribe)
-        maps = [OccupancyGrid, typed.BeliefMap] if typed.AVAILABLE else [OccupancyGrid]
         for name in ("belief", "belief_map", "keepout"):
-            self._listen(seen.resolved(name), maps, partial(AnyQosSubscription, self._node))
+            self._listen(seen.resolved(name), MAP_TYPES, partial(AnyQosSubscription, self._node))
         for node in seen.own_nodes:
             self._ask(ListParameters, f"{node}/list_parameters", partial(self._on_names, node))
         self._send_questions()

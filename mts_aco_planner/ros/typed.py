@@ -25,6 +25,8 @@ except ImportError:
 else:
     AVAILABLE = True
 
+MAP_TYPES = [OccupancyGrid, BeliefMap] if AVAILABLE else [OccupancyGrid]
+
 
 class BeliefPublisher:
     """Publishes `belief`, and `belief_map` where it can."""
