@@ -6,7 +6,7 @@
   <maintainer email="maintainers@mts-aco-planner.invalid">The mts_aco_planner project</maintainer>
   <license>Apache-2.0</license>
 
-  <!-- Optional, and so not listed: Numba and the extras `cluster` and `geo`, which pip installs, and mts_aco_msgs, in msg/. -->
+  <!-- Optional, and so not listed: Numba and the extras `cluster`, `geo` and `px4`, which pip installs, and mts_aco_msgs, in msg/. -->
   <exec_depend>ament_index_python</exec_depend>
   <exec_depend>builtin_interfaces</exec_depend>
   <exec_depend>diagnostic_msgs</exec_depend>
@@ -18,6 +18,7 @@
   <exec_depend>rclpy</exec_depend>
   <exec_depend>ros2launch</exec_depend>
   <exec_depend>rosgraph_msgs</exec_depend>
+  <exec_depend>sensor_msgs</exec_depend>
   <exec_depend>std_msgs</exec_depend>
   <exec_depend>std_srvs</exec_depend>
   <exec_depend>visualization_msgs</exec_depend>

@@ -69,9 +69,11 @@ EXTRAS = {
     ],
     # GeoTIFF and NetCDF files.
     "geo": ["netCDF4>=1.5", "rasterio>=1.2"],
+    # PX4 vehicles, and stand-ins for them.
+    "px4": ["mavsdk>=4.1,<5", "pymavlink>=2.4.40"],
     # Studies on a Dask cluster.
     "cluster": ["distributed>=2023.5"],
-    "test": ["hypothesis", "mavsdk", "pymavlink", "pytest>=7", "pytest-xdist", "setuptools", "wheel"],
+    "test": ["hypothesis", "mavsdk>=4.1,<5", "pymavlink>=2.4.40", "pytest>=7", "pytest-xdist", "setuptools", "wheel"],
     # Pinned, so that a new release's new rules do not fail old code.
     "lint": ["mypy~=2.5.0", "ruff~=0.17.8", "types-jsonschema", "types-pyyaml"],
 }
@@ -97,8 +99,10 @@ setup(
         "console_scripts": [
             f"mts-aco = {NAME}.cli:main",
             f"belief_node = {NAME}.ros.belief_node:main",
+            f"mavlink_node = {NAME}.ros.mavlink_node:main",
             f"planner_node = {NAME}.ros.planner_node:main",
             f"simulator_node = {NAME}.ros.simulator_node:main",
+            f"stand_ins = {NAME}.cli.stand_ins:main",
             f"target_node = {NAME}.ros.target_node:main",
         ],
     },

@@ -18,12 +18,13 @@ from .summary import count, printable
 
 if TYPE_CHECKING:
     from ..mission.world import Snapshot
-    from ..model import Problem
+    from ..model import Cell, Problem
 
     Search = Generator[Snapshot, None, None]
 
 SCENARIO, SEED = "d", 134  # a boat that eludes three UAVs for about 40 steps
 STEPS_A_SECOND = 8  # where no --speed is given
+MAVLINK_SPEED, MAVLINK_TOP_SPEED = 5.0, 10.0  # times real time; any faster, and the vehicles overshoot their turns
 PLANNING_TIME = 0.2  # wall seconds
 MAX_STEPS = 2000
 LINE_EVERY = 10  # steps between lines of progress, where there is no terminal to redraw
@@ -59,22 +60,27 @@ class _Demo:
 )
 @click.option("--animation", type=click.Path(path_type=Path), metavar="FILE", help="Save the search as a GIF.")
 @click.option("--no-ros", is_flag=True, help="Run the same loop in this one process.")
-def demo(animation: Path | None, no_ros: bool, **options: Any) -> None:
+@click.option(
+    "--mavlink", is_flag=True, help=f"Fly stand-ins for PX4 over MAVLink, by default at --speed {MAVLINK_SPEED:g}."
+)
+def demo(animation: Path | None, no_ros: bool, mavlink: bool, **options: Any) -> None:
     """Search for a simulated target, with the planner and the simulator as ROS 2 processes.
 
     SCENARIO is a YAML or JSON file, or the name of a shipped one. Default: d, a boat adrift.
 
     The exit status is 0 if the target is found, and 1 if the search gives up or a node dies.
     """
+    if mavlink:
+        if animation or no_ros:
+            raise InputError("goes with neither --animation nor --no-ros; leave one out", "--mavlink")
+        _over_mavlink(**options)
+        return
     if animation:
         from ..plots.animation import check_animation_file
 
         check_animation_file(animation)
     run = _checked(**options)
-    fleet = count(len(run.problem.uavs), "UAV")
-    _say(f"Scenario {run.problem.name}: {fleet}, seed {run.seed}, {run.speed:g} times real time.")
-    if run.problem.description:
-        _say(run.problem.description.strip())
+    _introduce(run)
     with closing(_on_ros(run) if not no_ros and _has_ros() else _in_one_process(run)) as search:
         snapshots = _watch(search, run.max_steps)
     click.echo(printable(_outcome(run.problem, snapshots[-1])))
@@ -100,6 +106,37 @@ def _checked(scenario: str, seed: int, solver: str, speed: float | None, max_ste
         raise InputError(error.message, "--solver") from None
     speed = min(STEPS_A_SECOND * problem.step_seconds, 1e6) if speed is None else number(speed, "--speed", 0.01, 1e6)
     return _Demo(scenario, problem, seed, solver, speed, max_steps)
+
+
+def _introduce(run: _Demo) -> None:
+    fleet = count(len(run.problem.uavs), "UAV")
+    _say(f"Scenario {run.problem.name}: {fleet}, seed {run.seed}, {run.speed:g} times real time.")
+    if run.problem.description:
+        _say(run.problem.description.strip())
+
+
+def _over_mavlink(speed: float | None, **options: Any) -> None:
+    from ..model.checks import number
+    from ..ros.processes import NodeError
+
+    run = _checked(speed=MAVLINK_SPEED if speed is None else number(speed, "--speed", 1, MAVLINK_TOP_SPEED), **options)
+    try:
+        import_module("mavsdk.plugins.mavlink_direct")
+        from ..ros.mavlink_demo import search
+    except ImportError as error:
+        cure = "run: pip install 'mts_aco_planner[ros,px4]', without ros where ROS 2 is sourced"
+        raise InputError(f"needs ROS 2 and MAVSDK 4 ({error}); {cure}", "--mavlink") from None
+    _introduce(run)
+    planning = {"seed": run.seed, "solver": run.solver, "planning_time": PLANNING_TIME}
+    try:
+        end = search(run.scenario, run.problem, run.speed, run.max_steps * run.problem.step_seconds, _say, **planning)
+    except NodeError as error:
+        raise click.ClickException("\n".join(map(printable, str(error).splitlines()))) from None
+    if end.found_at is None:
+        click.echo(f"Gave up after {end.seconds:,.0f} s of flight; raise --max-steps.")
+        raise SystemExit(1)
+    where = _where(run.problem, run.problem.grid.cell_at(*end.found_at))
+    click.echo(printable(f"Target found by {end.found_by} in {where}, after {end.seconds:,.0f} s of flight."))
 
 
 def _has_ros() -> bool:
@@ -171,9 +208,13 @@ def _watch(search: Iterable[Snapshot], max_steps: int) -> list[Snapshot]:
     return snapshots
 
 
+def _where(problem: Problem, cell: Cell) -> str:
+    x, y = problem.grid.centre(cell)
+    return f"cell {list(cell)}, x = {x:.1f} m, y = {y:.1f} m"
+
+
 def _outcome(problem: Problem, last: Snapshot) -> str:
-    x, y = problem.grid.centre(last.target)
-    where = f"cell {list(last.target)}, x = {x:.1f} m, y = {y:.1f} m"
+    where = _where(problem, last.target)
     when = f"{count(last.step, 'step')} ({last.step * problem.step_seconds:,.0f} s of flight)"
     if last.found_by:
         return f"Target found by {last.found_by} in {where}, after {when}."

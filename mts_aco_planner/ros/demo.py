@@ -30,6 +30,7 @@ from mts_aco_planner.ros.qos import LATCHED
 
 PATIENCE = 300.0  # wall seconds for which a step may be late; the first one waits for the compiler
 COMPILE_PATIENCE = 6.0  # longer than it takes to start and to load compiled kernels
+COMPILE_NOTICE = "The planner is compiling its solver. This can take a minute, the first time only."
 
 
 def search(
@@ -46,7 +47,7 @@ def search(
         processes = [stack.enter_context(NodeProcess(node, logs)) for node in nodes]
         started = " and ".join(f"{process.name} (pid {process.pid})" for process in processes)
         say(f"Started {started} on ROS domain {domain}, loopback only.")
-        node, executor = stack.enter_context(_own_node(domain))
+        node, executor = stack.enter_context(own_node(domain))
         onlooker = Onlooker(node, problem, say)
         while True:
             deadline = time.monotonic() + step_wall_seconds + PATIENCE
@@ -63,7 +64,7 @@ def search(
 
 
 @contextmanager
-def _own_node(domain: int) -> Iterator[tuple[Node, SingleThreadedExecutor]]:
+def own_node(domain: int) -> Iterator[tuple[Node, SingleThreadedExecutor]]:
     with ExitStack() as stack:
         context = rclpy.Context()
         rclpy.init(args=[], context=context, domain_id=domain, signal_handler_options=SignalHandlerOptions.NO)
@@ -121,7 +122,7 @@ class Onlooker:
                 self._say(f"{status.name}: {status.message}")
             if "compiling" in status.message and time.monotonic() > self._compile_notice_at:
                 self._compile_notice_at = math.inf
-                self._say("The planner is compiling its solver. This can take a minute, the first time only.")
+                self._say(COMPILE_NOTICE)
             self._states[status.name] = status.message
 
 

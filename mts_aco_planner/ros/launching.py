@@ -14,6 +14,8 @@ from mts_aco_planner.ros.description import PACKAGE, NodeDescription
 
 Value = TypeVar("Value")
 
+RESPAWN_DELAY = 2.0  # seconds
+
 
 def config_file(name: str) -> str:
     return str(get_package_share_path(PACKAGE) / "config" / name)
@@ -65,8 +67,8 @@ def common_parameters(context: LaunchContext) -> dict[str, object]:
     }
 
 
-def node_action(context: LaunchContext, node: NodeDescription) -> Node:
-    """Start the node, and end the launch when it ends: the rest is no use without it."""
+def node_action(context: LaunchContext, node: NodeDescription, respawn: bool = False) -> Node:
+    """Start the node. When it ends, so does the launch, unless vehicles may be in the air: then it starts again."""
     params_file = Path(context.launch_configurations["params_file"]).expanduser()
     if not params_file.is_file():  # launch_ros would only warn, and fly on the defaults
         raise InputError(f"launch argument params_file: there is no file {params_file}")
@@ -77,5 +79,7 @@ def node_action(context: LaunchContext, node: NodeDescription) -> Node:
         namespace=context.launch_configurations["namespace"],
         parameters=[params_file, node.parameters] if node.parameters else [params_file],
         output="screen",
-        on_exit=Shutdown(),
+        on_exit=None if respawn else Shutdown(),
+        respawn=respawn,
+        respawn_delay=RESPAWN_DELAY,
     )

@@ -33,6 +33,8 @@ def test_a_search_that_gives_up_is_still_saved(tmp_path):
         (["--speed", "0"], "--speed"),
         (["--speed", "nan"], "--speed"),
         (["--seed", "-1"], "--seed"),
+        (["--mavlink", "--no-ros"], "--mavlink"),
+        (["--mavlink", "--speed", "50"], "--speed"),
         (["--max-steps", "0"], "--max-steps"),
         (["--animation", "search.mp4"], ".gif"),
     ],

@@ -1,0 +1,19 @@
+# Three PX4 SITL vehicles in Gazebo's default world, or three stand-ins. docs/px4.md explains each key.
+format: 1
+anchor: {latitude: 47.397971, longitude: 8.546164}   # leave out if the scenario has its own
+altitude: 30
+min_altitude: 10
+max_altitude: 120
+radius: 1000
+vehicles:
+- name: uav1
+  url: udpin://127.0.0.1:14540
+  system_id: 1
+- name: uav2
+  url: udpin://127.0.0.1:14541
+  system_id: 2
+  altitude_offset: 5
+- name: uav3
+  url: udpin://127.0.0.1:14542
+  system_id: 3
+  altitude_offset: 10

@@ -1,0 +1,95 @@
+"""Getting commands through a link that loses them. What is dropped here is never sent again."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from enum import Enum
+
+from . import px4
+from .px4 import Ack, Answer, Command, Mode, Telemetry, Verb
+
+Send = Callable[[Command], None]
+
+RETRY = 0.25  # wall seconds until a command that has no answer is sent again
+REFRESH = 1.0  # wall seconds until an aim is sent again anyway: an answer does not say which aim it is for
+STEP_PATIENCE = 8.0  # wall seconds for each step of an order
+STOPPED = 0.5  # m/s
+STOP_ANSWERS = 3  # the first ones may still be for the aims before it
+
+
+class Phase(Enum):
+    STANDBY = "standing by; call takeoff, or resume if it is in the air"
+    CLIMBING = "taking off"
+    SEARCHING = "searching"
+    HELD = "held; call resume"
+    RETURNING = "returning"
+    OVERRIDDEN = "the pilot or a failsafe has the vehicle; call resume to take it back"
+
+
+@dataclass(frozen=True)
+class Step:
+    """A command, and what the heartbeat shows once it is carried out."""
+
+    command: Command
+    mode: Mode
+    armed: bool = True
+
+
+class Order:
+    """What a service asked for. Each step is repeated until it is answered, and done when the heartbeat agrees."""
+
+    def __init__(self, steps: Sequence[Step], then: Phase) -> None:
+        self.steps, self.then = list(steps), then
+        self.outcome: tuple[bool, str] | None = None
+        self._answered, self._sent_at, self._deadline = False, -math.inf, math.inf
+
+    def fail(self, reason: str) -> None:
+        self.outcome = False, reason
+
+    def pursue(self, telemetry: Telemetry, acks: Sequence[Ack], wall: float, send: Send) -> None:
+        step = self.steps[0]
+        name = px4.name_of(step.command.verb, Verb)
+        for verb, answer in acks:
+            if verb == step.command.verb and self._sent_at > -math.inf and answer != Answer.IN_PROGRESS:
+                if not px4.is_taken(verb, answer):
+                    self.fail(f"the vehicle refused the {name} command: {px4.name_of(answer, Answer)}")
+                    return
+                self._answered = True
+        self._deadline = min(self._deadline, wall + STEP_PATIENCE)
+        if self._answered and telemetry.mode == step.mode and telemetry.armed >= step.armed:
+            self.steps.pop(0)
+            self._answered, self._sent_at, self._deadline = False, -math.inf, math.inf
+            self.outcome = None if self.steps else (True, self.then.value)
+        elif wall > self._deadline:
+            self.fail(f"the vehicle did not confirm the {name} command in {STEP_PATIENCE:g} s; check what it is doing")
+        elif not self._answered and wall - self._sent_at >= RETRY:
+            self._sent_at = wall
+            send(step.command)
+
+
+class Helm:
+    """Keeps the vehicle's setpoint at the latest aim. Once it has stopped the vehicle, it is silent."""
+
+    def __init__(self, send: Send) -> None:
+        self._send = send
+        self._command: Command | None = None
+        self._goal: object = None
+        self._answers, self._sent_at = 0, -math.inf
+
+    def steer(self, command: Command | None, goal: object = None) -> None:
+        """A new goal is sent at once, and a new speed to the same goal with the next repeat."""
+        if goal is None or goal != self._goal:
+            self._answers, self._sent_at = 0, -math.inf
+        self._command, self._goal = command, goal
+
+    def tick(self, telemetry: Telemetry, acks: Sequence[Ack], wall: float) -> None:
+        if self._sent_at > -math.inf:
+            self._answers += sum(verb == Verb.REPOSITION and px4.is_taken(verb, answer) for verb, answer in acks)
+        stopping = self._command is px4.STOP
+        if stopping and self._answers >= STOP_ANSWERS and telemetry.speed < STOPPED:
+            self._command = None
+        if self._command and wall - self._sent_at >= (REFRESH if self._answers and not stopping else RETRY):
+            self._sent_at = wall
+            self._send(self._command)
