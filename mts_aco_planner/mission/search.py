@@ -107,18 +107,19 @@ class Search:
         radius = max(self.rules.clue_radius / self.problem.grid.resolution or CLUE_RADIUS, SHARPEST_CLUE)
         self.filter.add_clue(Clue(self._step, self._cell_under(point), radius, self.rules.clue_weight))
 
-    def advance(self, now: float, budget: float = math.inf) -> None:
-        """Bring the belief up to `now`, or as near as `budget` wall seconds allow."""
+    def advance(self, now: float, budget: float = math.inf) -> bool:
+        """Bring the belief up to `now`. Returns False if `budget` wall seconds ran out first."""
         if self.found:
-            return
+            return True
         self._read_clock(now)
         step, deadline = self._settled_step, time.monotonic() + budget
-        while not self.found and self.filter.work(step):
+        in_time = True
+        while in_time and not self.found and self.filter.work(step):
             self._confirm()
-            if time.monotonic() > deadline:
-                break
+            in_time = time.monotonic() < deadline
         if self.rules.false_alarm_rate == 0:
             self.filter.forget()
+        return in_time
 
     @property
     def _step(self) -> int:

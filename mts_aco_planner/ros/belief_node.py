@@ -30,7 +30,7 @@ from mts_aco_planner.ros.typed import BeliefPublisher
 TICK = 0.1
 BUDGET = 0.08  # of a tick, for the filter; poses are read in between
 SAVE_PERIOD = 1.0
-PRIOR_PATIENCE = 2.0  # for which a resumed search waits for the topic to show that its prior still stands
+RESUME_PATIENCE = 2.0  # for which a resumed search stays unpublished, to catch up and to hear if its prior stands
 
 EVENTS = 100  # detections or clues that may wait to be read
 LONGEST_LAG = 3.0  # seconds by which the belief may trail the clock without a warning
@@ -48,14 +48,15 @@ class BeliefNode(Node):
         self._prior = settings.prior
         self._search: Search | None = None  # until there is a prior, and the clock runs
         self._resumed: Progress | None = None
+        self._ended: Progress | None = None  # the search before this one
         self._published: Floats | None = None
         self._announced = False
-        self._publish_at = self._save_at = -math.inf
-        self._quiet_until = -math.inf
+        self._publish_at = self._save_at = self._resumed_at = -math.inf
+        self._prior_in_doubt = False
         if self._keeper and self._keeper.saved:
             self._prior = settings.prior_to_resume(self._keeper.saved, self._keeper.path)
             self._resumed = self._keeper.saved.progress
-            self._quiet_until = time.monotonic() + PRIOR_PATIENCE * self._prior.received
+            self._prior_in_doubt = self._prior.received
 
         self._diagnostics = Diagnostics(self, self._report)
         self._belief_out = BeliefPublisher(self)
@@ -92,7 +93,7 @@ class BeliefNode(Node):
         heard = convert.read_belief(message)
         prior = Prior(heard.grid, heard.weights, heard.frame_id or self._settings.frame_id, received=True)
         self._settings.problem(prior.grid, prior.weights)  # one that makes no problem raises, and the last one stays
-        self._quiet_until = -math.inf
+        self._prior_in_doubt = False
         if self._prior and self._prior.same_as(prior):
             return
         if self._prior:
@@ -117,7 +118,7 @@ class BeliefNode(Node):
         search = self._running()
         search.detect(name, point, self._now())
         if search.found and not self._announced:
-            self._quiet_until = -math.inf
+            self._resumed_at = -math.inf
             self._tick()
 
     def _on_clue(self, message: PointStamped) -> None:
@@ -133,21 +134,22 @@ class BeliefNode(Node):
         return self._search
 
     def _restart(self) -> None:
-        last = self._search.progress if self._search else self._resumed
+        self._ended = self._search.progress if self._search else self._resumed or self._ended
         if self._announced:  # only a new publisher forgets its latched message
             self.destroy_publisher(self._found_out)
             self._found_out = self.create_publisher(PointStamped, "target_found", LATCHED)
-        self._search, self._resumed, self._announced, self._quiet_until = None, None, False, -math.inf
-        self._begin(last)
+        self._search, self._resumed, self._announced, self._resumed_at = None, None, False, -math.inf
+        self._begin()
 
-    def _begin(self, last: Progress | None = None) -> None:
+    def _begin(self) -> None:
         if self._prior is None or not (now := self._now()):
             return
         problem = self._settings.problem(self._prior.grid, self._prior.weights)
-        progress = self._resumed or Progress(problem.belief, _start_after(last, now), 0.0, now)
+        progress = self._resumed or Progress(problem.belief, _start_after(self._ended, now), 0.0, now)
         self._search = Search(problem, self._settings, progress)
         self._published, self._publish_at = None, -math.inf
         if self._resumed:
+            self._resumed_at = time.monotonic()
             self.get_logger().info(f"resumed the search in {self._settings.checkpoint}, {progress.elapsed:.0f} s old")
         else:
             self._publish(self._search)
@@ -158,9 +160,9 @@ class BeliefNode(Node):
             self._begin()
         if (search := self._search) is None:
             return
-        search.advance(self._now(), BUDGET)
+        ready = search.advance(self._now(), BUDGET) and not self._prior_in_doubt
         wall = time.monotonic()
-        if wall >= self._quiet_until:
+        if ready or wall - self._resumed_at > RESUME_PATIENCE:
             if search.found and not self._announced:
                 self._announce(search)
             if wall >= self._publish_at and search.filter.belief is not self._published:
@@ -172,7 +174,8 @@ class BeliefNode(Node):
     def _publish(self, search: Search) -> None:
         now = search.progress
         stamp = now.started + now.elapsed
-        self._published, self._publish_at = now.belief, time.monotonic() + 1 / self._settings.publish_rate - TICK / 10
+        due = max(self._publish_at, time.monotonic() - TICK)  # so that waiting for a tick does not lower the rate
+        self._published, self._publish_at = now.belief, due + 1 / self._settings.publish_rate
         self._belief_out.publish(
             convert.StampedBelief(search.problem.grid, now.belief, self._frame_id, stamp, now.started)
         )

@@ -10,7 +10,7 @@ import pytest
 import yaml
 from diagnostic_msgs.msg import DiagnosticStatus
 from geometry_msgs.msg import PointStamped, PoseStamped
-from nav_msgs.msg import OccupancyGrid
+from nav_msgs.msg import OccupancyGrid, Odometry
 from rosgraph_msgs.msg import Clock
 from visualization_msgs.msg import MarkerArray
 
@@ -141,7 +141,7 @@ def test_a_killed_node_resumes_its_search_and_its_find(graph, tmp_path):
     field.clear((0, 0))
     field.clear((1, 1))
     started = field.beliefs[-1].info.map_load_time
-    graph.until(lambda: file.exists() and read_checkpoint(file).progress.belief[1, 1] == 0, timeout=5)
+    graph.until(lambda: file.exists() and read_checkpoint(file).progress.belief[1, 1] == 0)
     node.stop(signal.SIGKILL)
 
     field.hover((6, 1))
@@ -150,7 +150,11 @@ def test_a_killed_node_resumes_its_search_and_its_find(graph, tmp_path):
     field.send_prior(np.full(GRID.shape, 3))
     field.clear((7, 1))
     assert field.cleared == {(0, 0), (1, 1), (6, 1), (7, 1)}
+    graph.until(lambda: read_checkpoint(file).progress.belief[1, 7] == 0)
+    (obstacle := tmp_path / ".search.npz.draft").mkdir()
     field.send_point("kite/detection", (7, 2))
+    assert graph.diagnostic("cannot be written").level == DiagnosticStatus.ERROR
+    obstacle.rmdir()
     graph.until(lambda: field.finds and read_checkpoint(file).progress.found)
     node.stop(signal.SIGKILL)
 
@@ -212,9 +216,10 @@ def test_the_target_moves_with_the_clock_through_pauses_jumps_and_restarts(graph
     graph.until(lambda: field.belief.weights[0, 3])
     assert node.stop() == 0
 
-    field.now = 90.0
+    field.now, count = 90.0, len(field.beliefs)
     node = field.start(scenario=scenario, checkpoint=str(file))
     graph.until(lambda: field.belief.weights[0, 6])
+    assert len(field.beliefs) == count + 1
     assert (field.belief.started, field.belief.stamp) == pytest.approx((1000, 1060))
     assert node.stop() == 0
 
@@ -242,6 +247,24 @@ def test_the_simulated_target_is_confirmed_by_a_uav_with_its_own_origin(graph, t
     (marker,) = markers[-1].markers
     assert (find.point.x, find.point.y) == (marker.pose.position.x, marker.pose.position.y) == GRID.centre((2, 1))
     assert (detections[0].point.x, detections[0].point.y) == GRID.centre((5, 0))
+
+
+def test_odometry_clears_cells_and_beliefs_come_at_a_bounded_rate(graph):
+    field, poses = Field(graph), graph.publisher(Odometry, "kite/pose_too", 10)
+    field.send_prior(np.ones((1, 5000)), Grid(5000, 1, 10.0))
+    graph.start("belief_node", "-r", "kite/pose:=kite/pose_too", uavs=["kite"], pose_type="Odometry", publish_rate=2)
+    odometry = Odometry()
+
+    def fly_on():
+        odometry.pose.pose.position.x += 5.0
+        poses.publish(odometry)
+
+    graph.until(lambda: field.beliefs)
+    graph.every(0.02, fly_on)
+    graph.until(lambda: len(field.beliefs) >= 4)
+    stamps = [convert.to_seconds(belief.header.stamp) for belief in field.beliefs]
+    assert np.diff(stamps).mean() > 0.3  # a change comes with each tick of 0.1 s
+    assert len(field.cleared) >= 3
 
 
 def test_a_damaged_checkpoint_stops_the_node_and_is_left_as_it_is(graph, tmp_path):
