@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import click
 
-from ..model.checks import number
 from .summary import count, printable
 
 SECONDS = 5.0  # as long as the planner's default pose_timeout
@@ -18,6 +17,8 @@ def doctor(namespace: str, seconds: float) -> None:
 
     It commands nothing and changes no parameter. The exit status is 0 if all is well, and 1 if not.
     """
+    from ..model.checks import number
+
     seconds = number(seconds, "--time", 1, 3600)
     try:
         from ..ros.doctor_findings import findings
