@@ -31,6 +31,10 @@ class Airspace:
         self.shape, self.closed, self._moves, self._hover = shape, closed, moves, hover
         self._ways_to = lru_cache(maxsize=64)(self._find_ways_to)
 
+    def __reduce__(self) -> tuple[object, ...]:
+        """A problem travels to a study's workers without what has been worked out for it."""
+        return airspace, (self.shape, self.closed, self._moves, self._hover)
+
     @cached_property
     def legal(self) -> Ints:
         """A raster in which bit `action` says whether that action may be taken from the cell."""
