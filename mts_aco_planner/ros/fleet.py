@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import re
 import time
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
@@ -21,6 +22,7 @@ from mts_aco_planner.ros.diagnostics import Diagnostics
 from mts_aco_planner.ros.qos import LATCHED, subscribe_stream
 from mts_aco_planner.ros.throttle import Throttle
 
+UAV_NAME = re.compile(r"[A-Za-z]\w{0,63}", re.ASCII)
 POSE_TYPES = {"PoseStamped": PoseStamped, "Odometry": Odometry}
 MUSTER_SECONDS = 1.0  # how long the first pose waits for those of the rest of the fleet
 POSES_A_SECOND = 160  # the most that are read, of the whole fleet
@@ -42,6 +44,19 @@ class Fix:
 def shifted(position: Position, offset: Sequence[float], sign: int = 1) -> Position:
     east, north, up = (*offset, 0.0, 0.0, 0.0)[:3]
     return position[0] + sign * east, position[1] + sign * north, position[2] + sign * up
+
+
+def check_fleet(names: Sequence[str], offsets: Offsets) -> None:
+    for name in names:
+        if not UAV_NAME.fullmatch(name):
+            raise InputError(
+                f"{name!r} cannot begin a topic; use a letter, then up to 63 letters, digits or underscores", "uavs"
+            )
+        if names.count(name) > 1:
+            raise InputError(f"two UAVs are called {name}; give each its own name", "uavs")
+    for name, offset in offsets.items():
+        if len(offset) not in (0, 2, 3):
+            raise InputError(f"parameter {name}.offset must be [x, y] or [x, y, z], not {list(offset)}")
 
 
 class FleetPoses:

@@ -17,9 +17,8 @@ from mts_aco_planner.mission.overflight import LookRules
 from mts_aco_planner.model import Grid, Problem, Uav, check_size
 from mts_aco_planner.ros.conversions import FARTHEST, Position, read_position, same_frame, to_seconds
 from mts_aco_planner.ros.diagnostics import Diagnostics
-from mts_aco_planner.ros.fleet import POSE_TYPES, shifted
+from mts_aco_planner.ros.fleet import POSE_TYPES, check_fleet, shifted
 from mts_aco_planner.ros.parameters import parameter
-from mts_aco_planner.ros.planner_settings import UAV_NAME
 from mts_aco_planner.ros.qos import subscribe_stream
 
 _load_once = lru_cache(maxsize=1)(load_scenario)
@@ -50,14 +49,7 @@ class LookoutSettings(LookRules):
         if not self.fleet:
             raise InputError("there is no UAV; set the parameter uavs or scenario")
         check_size(1, len(self.fleet), 1)
-        for name in self.fleet:
-            if not UAV_NAME.fullmatch(name) or self.fleet.count(name) > 1:
-                raise InputError(
-                    f"{name!r} must be given once, as a letter and up to 63 letters, digits or underscores", "uavs"
-                )
-        for name, offset in self.offset.items():
-            if len(offset) not in (0, 2, 3):
-                raise InputError(f"parameter {name}.offset must be [x, y] or [x, y, z], not {list(offset)}")
+        check_fleet(self.fleet, self.offset)
         if self.min_altitude >= self.max_altitude:
             raise InputError(f"parameter min_altitude must be below max_altitude, which is {self.max_altitude:g}")
 

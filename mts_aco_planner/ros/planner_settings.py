@@ -2,25 +2,22 @@
 
 from __future__ import annotations
 
-import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import lru_cache
 from typing import Any
 
-from mts_aco_planner.errors import InputError
 from mts_aco_planner.files import load_scenario
 from mts_aco_planner.mission.underway import has_limits
 from mts_aco_planner.model import Cell, Problem, Uav, check_size
 from mts_aco_planner.model.arrays import Bools
 from mts_aco_planner.ros.conversions import StampedBelief
-from mts_aco_planner.ros.fleet import POSE_TYPES
+from mts_aco_planner.ros.fleet import POSE_TYPES, check_fleet
 from mts_aco_planner.ros.parameters import parameter
 from mts_aco_planner.solvers import solver_names
 from mts_aco_planner.solvers.registry import find_solver
 
 DEFAULT_HORIZON = 40
-UAV_NAME = re.compile(r"[A-Za-z]\w{0,63}", re.ASCII)
 OWN = "-1: the solver's own."
 
 _load_once = lru_cache(maxsize=2)(load_scenario)  # the scenario in use, and one that is proposed
@@ -57,16 +54,7 @@ class PlannerSettings:
     def __post_init__(self) -> None:
         check_size(1, len(self.fleet), self.steps)
         find_solver(self.solver, self.colony)
-        for name in self.fleet:
-            if not UAV_NAME.fullmatch(name):
-                raise InputError(
-                    f"{name!r} cannot begin a topic; use a letter, then up to 63 letters, digits or underscores", "uavs"
-                )
-            if self.fleet.count(name) > 1:
-                raise InputError(f"two UAVs are called {name}; give each its own name", "uavs")
-        for name, offset in self.offset.items():
-            if len(offset) not in (0, 2, 3):
-                raise InputError(f"parameter {name}.offset must be [x, y] or [x, y, z], not {list(offset)}")
+        check_fleet(self.fleet, self.offset)
 
     @property
     def template(self) -> Problem | None:
