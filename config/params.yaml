@@ -35,3 +35,11 @@
     frame_id: map
     altitude: 30.0              # metres
     max_steps: 0                # when to give up; 0: never
+
+# One section for each vehicle of fleet.launch.py. The fleet file sets the rest.
+# /**/mavlink_uav1:
+#   ros__parameters:
+#     max_speed: 12.0           # m/s
+#     acceptance_radius: 2.0    # metres at which a waypoint is reached
+#     max_lateness: 10.0        # seconds overdue at which a path is stale
+#     link_timeout: 2.0         # wall seconds without a position that make an outage

@@ -49,7 +49,7 @@ class Outcome:
 def search(
     scenario: str, problem: Problem, speed: float, max_seconds: float, say: Callable[[str], None], **parameters: Any
 ) -> Outcome:
-    """Fly until the find, or for `max_seconds` of flight. Raises NodeError if a node ends or nothing takes off."""
+    """Fly until the find, or for `max_seconds` of flight. Raises NodeError if a node ends or a take-off fails."""
     anchor = problem.grid.anchor or ANCHOR
     with ExitStack() as stack:
         raise_if_signalled = stack.enter_context(deferred_signals())
@@ -113,14 +113,15 @@ class Operator:
         if self._found_at and self._detections:
             nearest = min(self._detections, key=partial(math.dist, self._found_at))
             return Outcome(max(seconds, 0.0), self._found_at, self._detections[nearest])
-        if not self._flying and time.monotonic() - self._begun_at > PATIENCE:
+        if self._flying != set(self._stand_ins) and time.monotonic() - self._begun_at > PATIENCE:
             states = "; ".join(f"{name}: {state}" for name, state in self._states.items())
-            raise NodeError(f"nothing has taken off in {PATIENCE:.0f} s. {states}")
+            raise NodeError(f"the fleet has not taken off in {PATIENCE:.0f} s. {states}")
         return Outcome(seconds) if seconds >= max_seconds else None
 
     def _tick(self) -> None:
         wall = time.monotonic()
-        seconds = min(wall - self._ticked_at, LONGEST_TICK) * (1.0 if self._unplanned else self._speed)
+        speed = self._speed if self._flying == set(self._stand_ins) else 1.0  # one that idles armed would disarm
+        seconds = min(wall - self._ticked_at, LONGEST_TICK) * speed
         self._now, self._ticked_at = self._now + seconds, wall
         self._clock_out.publish(Clock(clock=to_stamp(self._now)))
         for name, stand_in in self._stand_ins.items():

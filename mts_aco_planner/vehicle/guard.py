@@ -19,8 +19,9 @@ from .px4 import Ack, Mode, Place, Telemetry
 HEARTBEAT_PATIENCE = 6.0  # wall seconds; heartbeats come once a second, and a poor link loses several in a row
 TAKEOFF_SHORTFALL = 3.0  # metres; a take-off that ends lower than this under its height was cut short by someone
 CLOCK_JUMP = 0.5  # seconds back
+CLOCK_SKEW = 0.1  # seconds by which the planner's clock may be behind
 
-TO_HOLD = Step(px4.set_mode(Mode.HOLD), Mode.HOLD)
+TO_HOLD = px4.set_mode(Mode.HOLD)
 
 
 class Guard:
@@ -66,7 +67,7 @@ class Guard:
             )
         self._takeoff_altitude = altitude
         steps = [
-            Step(TO_HOLD.command, Mode.HOLD, armed=False),  # armed in Mission mode, it would fly its stored mission
+            Step(TO_HOLD, Mode.HOLD, armed=False),  # armed in Mission mode, it would fly its stored mission
             Step(px4.ARM, Mode.HOLD),
             Step(px4.take_off(self.ground + altitude), Mode.TAKEOFF),
         ]
@@ -76,7 +77,7 @@ class Guard:
         was_changing_mode = self._order is not None
         self._interrupt()
         in_hold = self._heard.mode == Mode.HOLD and not was_changing_mode
-        return self._begin(Order([Step(px4.STOP, Mode.HOLD) if in_hold else TO_HOLD], Phase.HELD))
+        return self._begin(Order([Step(px4.STOP if in_hold else TO_HOLD, Mode.HOLD)], Phase.HELD))
 
     def return_home(self) -> Order:
         self._interrupt()
@@ -88,7 +89,7 @@ class Guard:
             raise InputError(f"the vehicle is {self.phase.value} already")
         x, y, z = self.position
         self._envelope.check((x, y, round(z)), "the vehicle")
-        return self._begin(Order([TO_HOLD], Phase.SEARCHING))
+        return self._begin(Order([Step(TO_HOLD, Mode.HOLD)], Phase.SEARCHING))
 
     def follow(self, waypoints: Sequence[Waypoint], now: float) -> None:
         """Take a path in place of the last. One that comes while the vehicle cannot fly it is never flown."""
@@ -96,7 +97,7 @@ class Guard:
             return
         if not waypoints:
             self._stop()
-        elif waypoints[0].due < self._fresh_from:
+        elif waypoints[0].due < self._fresh_from - CLOCK_SKEW:
             self._stop("the path is stale: it dates from before the take-off, resume or outage", ask=True)
         elif waypoints[0].due > now + self._envelope.max_lateness:
             self._stop(f"the path starts {waypoints[0].due - now:.0f} s from now; do the nodes share a clock?")
@@ -153,8 +154,9 @@ class Guard:
     def _watch_mode(self, before: Telemetry) -> None:
         heard = self._heard
         changed = heard.mode != before.mode and not (self._order and self._order.steps[0].mode == heard.mode)
-        if changed and self.phase is Phase.CLIMBING and self._has_taken_off():
-            self._enter(Phase.SEARCHING)
+        if self.phase is Phase.CLIMBING and heard.mode == Mode.HOLD and not heard.failsafe:
+            if heard.fix_at > heard.heartbeat_at:  # an older position may be from further down
+                self._enter(Phase.SEARCHING if self._has_taken_off() else Phase.OVERRIDDEN)
         elif (changed or heard.failsafe) and (self._order or self.phase is not Phase.STANDBY):
             self._cancel("the pilot or a failsafe changed the mode")
             self._enter(Phase.OVERRIDDEN)

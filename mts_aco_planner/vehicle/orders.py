@@ -28,22 +28,28 @@ class Phase(Enum):
     OVERRIDDEN = "the pilot or a failsafe has the vehicle; call resume to take it back"
 
 
-@dataclass(frozen=True)
+@dataclass
 class Step:
-    """A command, and what the heartbeat shows once it is carried out."""
+    """A command, what the heartbeat shows once it is carried out, and how far it has got."""
 
     command: Command
     mode: Mode
     armed: bool = True
+    begun_at: float = math.inf
+    sent_at: float = -math.inf
+    answered: bool = False
+    shown_before: bool = True  # then the heartbeat proves nothing, and it takes an answer too
+
+    def is_shown(self, telemetry: Telemetry) -> bool:
+        return telemetry.mode == self.mode and (telemetry.armed or not self.armed)
 
 
 class Order:
-    """What a service asked for. Each step is repeated until it is answered, and done when the heartbeat agrees."""
+    """What a service asked for. Each step is repeated until it is answered or seen, and done once it is seen."""
 
     def __init__(self, steps: Sequence[Step], then: Phase) -> None:
         self.steps, self.then = list(steps), then
         self.outcome: tuple[bool, str] | None = None
-        self._answered, self._sent_at, self._deadline = False, -math.inf, math.inf
 
     def fail(self, reason: str) -> None:
         self.outcome = False, reason
@@ -51,21 +57,21 @@ class Order:
     def pursue(self, telemetry: Telemetry, acks: Sequence[Ack], wall: float, send: Send) -> None:
         step = self.steps[0]
         name = px4.name_of(step.command.verb, Verb)
+        if step.begun_at > wall:
+            step.begun_at, step.shown_before, acks = wall, step.is_shown(telemetry), ()
         for verb, answer in acks:
-            if verb == step.command.verb and self._sent_at > -math.inf and answer != Answer.IN_PROGRESS:
+            if verb == step.command.verb and answer != Answer.IN_PROGRESS:
                 if not px4.is_taken(verb, answer):
                     self.fail(f"the vehicle refused the {name} command: {px4.name_of(answer, Answer)}")
                     return
-                self._answered = True
-        self._deadline = min(self._deadline, wall + STEP_PATIENCE)
-        if self._answered and telemetry.mode == step.mode and telemetry.armed >= step.armed:
+                step.answered = True
+        if step.is_shown(telemetry) and (step.answered or not step.shown_before):
             self.steps.pop(0)
-            self._answered, self._sent_at, self._deadline = False, -math.inf, math.inf
             self.outcome = None if self.steps else (True, self.then.value)
-        elif wall > self._deadline:
+        elif wall - step.begun_at > STEP_PATIENCE:
             self.fail(f"the vehicle did not confirm the {name} command in {STEP_PATIENCE:g} s; check what it is doing")
-        elif not self._answered and wall - self._sent_at >= RETRY:
-            self._sent_at = wall
+        elif not step.answered and wall - step.sent_at >= RETRY:
+            step.sent_at = wall
             send(step.command)
 
 

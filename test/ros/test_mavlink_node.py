@@ -77,7 +77,8 @@ class Field:
 
 
 @pytest.fixture
-def field(graph):
+def field(graph, monkeypatch):
+    monkeypatch.setattr("mts_aco_planner.vehicle.airframe.IDLE_DISARM", math.inf)  # too short at SPEED, with loss
     with socket.socket(socket.AF_INET, socket.SOCK_DGRAM) as probe:
         probe.bind(("127.0.0.1", 0))
         port = probe.getsockname()[1]

@@ -28,6 +28,7 @@ class Flight:
         self.airframe = Airframe(Place(*to_earth(ANCHOR, 30.0, 10.0), GROUND))
         self.guard = Guard(self._send, ANCHOR, Envelope(radius=500), 2.0, ground)
         self.loss, self.deaf, self.skew, self.ticks = loss, False, 1000.0, 0
+        self.answers = True
         self.sent, self.track, self.home_altitude = [], [], GROUND
         self._random, self._heard, self._acks = random.Random(seed), Telemetry(), []
         self.until(lambda: self.guard.linked)
@@ -93,7 +94,7 @@ class Flight:
         self.sent.append(command)
         if self._gets_through() and not self.deaf:
             answer = self.airframe.obey(command)
-            if self._gets_through():
+            if self._gets_through() and self.answers:
                 self._acks.append((command.verb, answer))
 
 
@@ -124,6 +125,24 @@ def test_nothing_is_sent_until_asked_and_a_path_from_before_is_not_flown():
     assert flight.guard.wants_path
     assert flight.stays_put()
     assert flight.here == pytest.approx([30, 10, 30], abs=1)
+
+
+def test_a_take_off_needs_no_answer_once_the_heartbeat_shows_it():
+    flight = Flight()
+    order = flight.guard.take_off(30)
+    flight.until(lambda: flight.airframe.armed)
+    flight.answers = False
+    assert flight.finish(order)[0]
+    flight.sent.clear()
+    flight.until(lambda: flight.guard.phase is Phase.SEARCHING)
+    assert Verb.TAKEOFF not in [command.verb for command in flight.sent]
+
+
+def test_a_path_from_the_very_moment_of_a_resume_is_fresh(underway):
+    underway.finish(underway.guard.hold())
+    underway.finish(underway.guard.resume())
+    underway.follow(EAST[2:], age=1e-9)
+    assert underway.guard.following
 
 
 def test_a_refusal_to_arm_is_passed_on():
