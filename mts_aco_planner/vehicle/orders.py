@@ -16,7 +16,7 @@ RETRY = 0.25  # wall seconds until a command that has no answer is sent again
 REFRESH = 1.0  # wall seconds until an aim is sent again anyway: an answer does not say which aim it is for
 STEP_PATIENCE = 8.0  # wall seconds for each step of an order
 STOPPED = 0.5  # m/s
-STOP_ANSWERS = 3  # the first ones may still be for the aims before it
+ANSWERS = 3  # that confirm an aim or a stop; the first may still be for the one before
 
 
 class Phase(Enum):
@@ -93,9 +93,9 @@ class Helm:
     def tick(self, telemetry: Telemetry, acks: Sequence[Ack], wall: float) -> None:
         if self._sent_at > -math.inf:
             self._answers += sum(verb == Verb.REPOSITION and px4.is_taken(verb, answer) for verb, answer in acks)
-        stopping = self._command is px4.STOP
-        if stopping and self._answers >= STOP_ANSWERS and telemetry.speed < STOPPED:
+        confirmed = self._answers >= ANSWERS
+        if confirmed and self._command is px4.STOP and telemetry.speed < STOPPED:
             self._command = None
-        if self._command and wall - self._sent_at >= (REFRESH if self._answers and not stopping else RETRY):
+        if self._command and wall - self._sent_at >= (REFRESH if confirmed else RETRY):
             self._sent_at = wall
             self._send(self._command)
