@@ -73,7 +73,16 @@ EXTRAS = {
     "px4": ["mavsdk>=4.1,<5", "pymavlink>=2.4.40"],
     # Studies on a Dask cluster.
     "cluster": ["distributed>=2023.5"],
-    "test": ["hypothesis", "mavsdk>=4.1,<5", "pymavlink>=2.4.40", "pytest>=7", "pytest-xdist", "setuptools", "wheel"],
+    "test": [
+        "hypothesis",
+        "mavsdk>=4.1,<5",
+        "pymavlink>=2.4.40",
+        "pytest>=7",
+        "pytest-xdist",
+        "setuptools",
+        "shapely>=2",
+        "wheel",
+    ],
     # Pinned, so that a new release's new rules do not fail old code.
     "lint": ["mypy~=2.5.0", "ruff~=0.17.8", "types-jsonschema", "types-pyyaml"],
 }

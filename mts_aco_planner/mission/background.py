@@ -42,7 +42,8 @@ class Pace:
         if len(self._samples) < 2:
             return 0
         (start, flown_then), (end, flown_now) = self._samples[0], self._samples[-1]
-        return round((flown_now - flown_then) * seconds / (end - start)) if end > start else 0
+        watched = max(end - start, seconds)  # one step that is seen at once says little of the pace
+        return round((flown_now - flown_then) * seconds / watched) if watched > 0 else 0
 
 
 class BackgroundPlanner:
@@ -107,7 +108,8 @@ class BackgroundPlanner:
         now, seconds = time.monotonic(), self._deadline.seconds
         if self._flying:
             self._pace.note(now, self.replanner.steps_flown, seconds)
-        lead = self._pace.steps_in(seconds)
+        expected = min(seconds, 2 * self._solved_in) if self._solved_in else seconds  # a proof ends a job early
+        lead = self._pace.steps_in(expected)
         if self.planning or self.compiling or now < self._retry_at or not self.replanner.due(lead):
             return None
         job = self.replanner.begin(lead)

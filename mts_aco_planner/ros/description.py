@@ -73,8 +73,9 @@ def flight(
     """The planner, the belief, and a mavlink_node for each vehicle. A simulated target is seen from their poses."""
     search = {"uavs": fleet.names, "scenario": str(scenario), "use_sim_time": use_sim_time}
     band = {"min_altitude": fleet.min_altitude, "max_altitude": fleet.max_altitude}
+    logbook = f"{checkpoint}.logbook.json" if checkpoint else None
     return [
-        planner(altitude=fleet.altitude, seed=seed, **search, **for_planner),
+        planner(altitude=fleet.altitude, seed=seed, logbook=logbook, **search, **for_planner),
         _node("belief_node", {"checkpoint": checkpoint, **search, **band}),
         *([_node("target_node", {"seed": seed, **search, **band})] if simulated_target else []),
         *(_mavlink(fleet, vehicle, use_sim_time=use_sim_time, **band) for vehicle in fleet.vehicles),

@@ -20,7 +20,7 @@ def workspace(sources, require):
     return built
 
 
-@pytest.mark.parametrize("executable", ["planner_node", "simulator_node"])
+@pytest.mark.parametrize("executable", ["planner_node", "simulator_node", "belief_node", "target_node"])
 def test_ros2_run_would_find_the_node(workspace, executable):
     lookup = "from ament_index_python import get_package_prefix; print(get_package_prefix('mts_aco_planner'))"
     prefix = Path(workspace.run(sys.executable, "-c", lookup).strip())
