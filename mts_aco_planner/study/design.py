@@ -11,7 +11,6 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from .. import __version__
 from ..model import Motion, Problem
 
 
@@ -81,7 +80,7 @@ class Study:
         """It changes with anything that could change a run, and not with the title, the base or the order."""
         scenarios = {name: _digest_of_problem(problem) for name, problem in self.scenarios.items()}
         entrants = {name: [entrant.solver, entrant.parameters] for name, entrant in self.entrants.items()}
-        return _digest([__version__, scenarios, entrants, self.runs, self.seconds, self.seed])
+        return _digest([scenarios, entrants, self.runs, self.seconds, self.seed])
 
 
 def _digest(value: Any) -> str:
@@ -93,15 +92,20 @@ def _digest_of_problem(problem: Problem) -> str:
 
 
 def _contents(value: Any, problem: Problem) -> Iterator[Any]:
-    """Every field of every part, so that one added to `Problem` cannot be forgotten here."""
+    """Every field of every part, so that one added to `Problem` cannot be forgotten here.
+
+    A field at its default is left out, so that adding one does not disown the results that users have stored.
+    """
     if isinstance(value, np.ndarray):
         yield value.shape, hashlib.sha256(value.astype("<f8").tobytes()).hexdigest()
     elif isinstance(value, Motion):
         for turn in range(value.turns):
-            matrix = value.matrix(turn, problem.window)
+            matrix = value.matrix(turn, problem.grid.whole)
             yield from _contents((matrix.indptr, matrix.indices, matrix.data), problem)
     elif is_dataclass(value):
-        yield {field.name: list(_contents(getattr(value, field.name), problem)) for field in fields(value)}
+        parts = ((field, getattr(value, field.name)) for field in fields(value))
+        given = ((field, part) for field, part in parts if isinstance(part, np.ndarray) or part != field.default)
+        yield {field.name: list(_contents(part, problem)) for field, part in given}
     elif isinstance(value, tuple | list):
         yield [list(_contents(item, problem)) for item in value]
     else:

@@ -9,6 +9,7 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import BinaryIO, NamedTuple
 
+from .. import __version__
 from ..errors import InputError
 from ..files.blame import in_file
 from ..files.documents import check_format
@@ -54,18 +55,23 @@ class Store:
 
     def load(self) -> None:
         """Read what earlier commands saved. A last line that a kill cut short is dropped, and its run done again."""
-        header = _line({"format": FORMAT, "fingerprint": self.study.fingerprint})
+        header = _line({"format": FORMAT, "release": __version__, "fingerprint": self.study.fingerprint})
         self._file.seek(0)
         data = self._file.read()
         if header.startswith(data):
             self._append(header[len(data) :])
             return
         first, *lines = data.split(b"\n")
-        _check_header(first, self.study)
+        release = _check_header(first, self.study)
         torn, expected = lines.pop() if lines else b"", set(self.runs)
         for number, line in enumerate(lines, 2):
             record = _parse_record(line, number, expected)
             self.records.setdefault(record.key, record)
+        if release != __version__ and self.missing():
+            raise InputError(
+                f"release {release} began this study, and the solvers of {__version__} may differ; "
+                f"finish it with that release, or {ELSEWHERE}"
+            )
         if torn:
             self._file.truncate(len(data) - len(torn))
 
@@ -105,20 +111,21 @@ def _line(document: dict[str, object]) -> bytes:
     return json.dumps(document, separators=(",", ":")).encode() + b"\n"
 
 
-def _check_header(line: bytes, study: Study) -> None:
+def _check_header(line: bytes, study: Study) -> str:
+    """Returns the release that wrote it."""
     try:
         header = json.loads(line)
         check_format(header, FORMAT)
-        fingerprint = header["fingerprint"]
+        release, fingerprint = header["release"], header["fingerprint"]
     except InputError:
         raise
     except (ValueError, LookupError, TypeError):
         raise InputError(f"these are not the results of a study; {ELSEWHERE}") from None
     if fingerprint != study.fingerprint:
         raise InputError(
-            "these results are of another study: its scenarios, solvers, runs, time or seed differ, "
-            f"or the release does; {ELSEWHERE}"
+            f"these results are of another study: its scenarios, solvers, runs, time or seed differ; {ELSEWHERE}"
         )
+    return str(release)
 
 
 def _parse_record(line: bytes, number: int, expected: set[Run]) -> Record:
