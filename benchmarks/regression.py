@@ -2,7 +2,7 @@
 
     git worktree add ../before COMMIT && python benchmarks/regression.py ../before
 
-The two take turns, each in a process of its own. The least CPU time of seven is kept.
+The two take turns, each in a process of its own. The median ratio of their CPU times is given.
 """
 
 from __future__ import annotations
@@ -11,10 +11,12 @@ import os
 import subprocess
 import sys
 from pathlib import Path
+from statistics import median
 
 from common import machine, table
 
 SCENARIOS = "a", "b", "d", "f", "valley", "gyre", "range"
+TURNS = 15
 SOLVERS = {"auto": 40, "aco-node-h": 10}  # iterations
 
 WORKER = """
@@ -41,9 +43,8 @@ def seconds_each(worker: subprocess.Popen[str], name: str, solver: str) -> float
 
 
 def ratio(workers: tuple[subprocess.Popen[str], ...], name: str, solver: str) -> str:
-    turns = [[seconds_each(worker, name, solver) for worker in workers] for _ in range(7)]
-    now, before = map(min, zip(*turns, strict=True))
-    return f"{now / before - 1:+.0%}"
+    turns = [[seconds_each(worker, name, solver) for worker in workers] for _ in range(TURNS)]
+    return f"{median(now / before for now, before in turns) - 1:+.0%}"
 
 
 if __name__ == "__main__":
