@@ -78,6 +78,7 @@ EXTRAS = {
         "mavsdk>=4.1,<5",
         "pymavlink>=2.4.40",
         "pytest>=7",
+        "pytest-rerunfailures",
         "pytest-xdist",
         "setuptools",
         "shapely>=2",

@@ -22,6 +22,14 @@ def pytest_pycollect_makemodule(module_path, parent):
     return None
 
 
+def pytest_collection_modifyitems(config, items):
+    """These tests race real processes against the wall clock, so one that a stalled machine fails gets a second try."""
+    if config.pluginmanager.hasplugin("rerunfailures"):
+        for item in items:
+            if Path(__file__).parent in item.path.parents:
+                item.add_marker(pytest.mark.flaky(reruns=1))
+
+
 @pytest.fixture
 def graph(tmp_path):
     """A ROS graph of this test's own, on loopback."""

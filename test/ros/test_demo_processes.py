@@ -94,9 +94,8 @@ def test_it_names_a_node_that_dies_and_ends_the_other(start):
 
 def test_a_dead_nodes_last_words_are_passed_on(tmp_path):
     with private_network(tmp_path), NodeProcess(planner(planning_time=-1), tmp_path) as node:
-        assert eventually(lambda: not is_running(node.pid))
         with pytest.raises(NodeError, match=r"(?s)exited with code 2.*planning_time must be above 0"):
-            node.check()
+            eventually(node.check)
 
 
 def test_each_demo_has_its_own_domain_on_loopback(tmp_path, monkeypatch):

@@ -69,7 +69,7 @@ def test_a_battery_shortens_the_path_without_a_plan_for_each_message(graph):
 
 def test_a_killed_planner_resumes_with_home_and_range_and_a_flat_battery_flies_home(graph, scenario, tmp_path):
     uav, logbook = Vehicle(graph), tmp_path / "logbook.json"
-    settings = {"scenario": scenario, "horizon": 12, "logbook": str(logbook)}
+    settings = {"scenario": scenario, "horizon": 12, "logbook": str(logbook), "planning_time": 1.0}
     planner, _ = start_search(graph, belief(started=5), **settings)
     assert (85, 25) in points(uav.path())
     uav.position = (75.0, 25.0)
