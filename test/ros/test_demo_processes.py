@@ -93,9 +93,9 @@ def test_it_names_a_node_that_dies_and_ends_the_other(start):
 
 
 def test_a_dead_nodes_last_words_are_passed_on(tmp_path):
-    with private_network(tmp_path), NodeProcess(planner(planning_time=-1), tmp_path) as node:
-        with pytest.raises(NodeError, match=r"(?s)exited with code 2.*planning_time must be above 0"):
-            eventually(node.check)
+    last_words = pytest.raises(NodeError, match=r"(?s)exited with code 2.*planning_time must be above 0")
+    with private_network(tmp_path), NodeProcess(planner(planning_time=-1), tmp_path) as node, last_words:
+        eventually(node.check)
 
 
 def test_each_demo_has_its_own_domain_on_loopback(tmp_path, monkeypatch):
