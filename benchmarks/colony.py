@@ -15,7 +15,7 @@ from unittest.mock import patch
 from common import BEST_KNOWN_ET, SMALL, alone, run_parts, table
 
 from mts_aco_planner import Result, Stop, evaluate, load_scenario, solve
-from mts_aco_planner.mission.world import World
+from mts_aco_planner.simulation.world import World
 from mts_aco_planner.solvers import colony
 
 SEEDS = range(10)

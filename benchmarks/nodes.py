@@ -29,10 +29,10 @@ from rclpy.serialization import deserialize_message, serialize_message
 from std_msgs.msg import Header
 
 from mts_aco_planner.model import Grid
-from mts_aco_planner.ros import description
-from mts_aco_planner.ros.conversions import StampedBelief, to_occupancy_grid, to_pose, to_seconds, to_stamp
-from mts_aco_planner.ros.processes import NodeProcess, private_network
-from mts_aco_planner.ros.qos import BEST_EFFORT, LATCHED
+from mts_aco_planner.ros.bringup import node_specs
+from mts_aco_planner.ros.bringup.processes import NodeProcess, private_network
+from mts_aco_planner.ros.common.conversions import StampedBelief, to_occupancy_grid, to_pose, to_seconds, to_stamp
+from mts_aco_planner.ros.common.qos import BEST_EFFORT, LATCHED
 
 RESOLUTION, POSE_RATE = 10.0, 50
 ALLOWANCE = 0.25  # seconds beyond the planning time
@@ -156,7 +156,7 @@ def flight(side: int, rows: int, planning_time: float) -> Iterator[tuple[Fleet, 
         fleet = Fleet(side, rows)
         stack.callback(fleet.node.destroy_node)
         settings: dict[str, Any] = {"uavs": list(fleet.places), "planning_time": planning_time, "step_time": 1.0}
-        planner = stack.enter_context(NodeProcess(description.planner(**settings), logs))
+        planner = stack.enter_context(NodeProcess(node_specs.planner(**settings), logs))
         fleet.spin_until(partial(fleet.answered, fleet.publish_belief()), planner)
         yield fleet, planner
 

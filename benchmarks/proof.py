@@ -13,8 +13,8 @@ from common import BEST_KNOWN_ET, run_parts, table
 from generate import KINDS, generate
 
 from mts_aco_planner import Result, Stop, load_scenario, solve
-from mts_aco_planner.solvers.board import Board, empty_plan, make_board
 from mts_aco_planner.solvers.bounds import Relaxation, quick_gain
+from mts_aco_planner.solvers.core.board import Board, empty_plan, make_board
 from mts_aco_planner.solvers.solve import prepare
 
 SECONDS = 15

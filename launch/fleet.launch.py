@@ -5,9 +5,9 @@ from launch.actions import DeclareLaunchArgument, OpaqueFunction
 from launch_ros.actions import Node
 
 from mts_aco_planner.files import load_scenario
-from mts_aco_planner.files.fleet import load_fleet
-from mts_aco_planner.ros import description
-from mts_aco_planner.ros.launching import (
+from mts_aco_planner.files.fleet_file import load_fleet
+from mts_aco_planner.ros.bringup import node_specs
+from mts_aco_planner.ros.bringup.launch_args import (
     argument,
     boolean,
     common_arguments,
@@ -39,9 +39,9 @@ def start_fleet(context: LaunchContext) -> list[Node]:
     scenario = context.launch_configurations["scenario"]
     fleet = load_fleet(context.launch_configurations["fleet"], load_scenario(scenario))
     if context.launch_configurations["vehicles"] == "simulator":
-        nodes = description.simulated_flight(scenario, fleet, **common_parameters(context))
+        nodes = node_specs.simulated_flight(scenario, fleet, **common_parameters(context))
         return [node_action(context, node) for node in nodes]
-    nodes = description.flight(
+    nodes = node_specs.flight(
         scenario,
         fleet,
         simulated_target=bool(argument(context, "simulated_target", boolean)),

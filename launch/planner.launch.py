@@ -4,8 +4,8 @@ from launch import LaunchContext, LaunchDescription
 from launch.actions import OpaqueFunction
 from launch_ros.actions import Node
 
-from mts_aco_planner.ros import description
-from mts_aco_planner.ros.launching import (
+from mts_aco_planner.ros.bringup import node_specs
+from mts_aco_planner.ros.bringup.launch_args import (
     argument,
     boolean,
     common_arguments,
@@ -29,7 +29,7 @@ def generate_launch_description() -> LaunchDescription:
 
 
 def start_planner(context: LaunchContext) -> list[Node]:
-    planner = description.planner(
+    planner = node_specs.planner(
         uavs=argument(context, "uavs", names),
         scenario=argument(context, "scenario", str),
         use_sim_time=argument(context, "use_sim_time", boolean),

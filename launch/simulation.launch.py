@@ -4,8 +4,8 @@ from launch import LaunchContext, LaunchDescription
 from launch.actions import DeclareLaunchArgument, OpaqueFunction
 from launch_ros.actions import Node
 
-from mts_aco_planner.ros import description
-from mts_aco_planner.ros.launching import (
+from mts_aco_planner.ros.bringup import node_specs
+from mts_aco_planner.ros.bringup.launch_args import (
     argument,
     boolean,
     common_arguments,
@@ -31,7 +31,7 @@ def generate_launch_description() -> LaunchDescription:
 
 
 def start_search(context: LaunchContext) -> list[Node]:
-    nodes = description.simulation(
+    nodes = node_specs.simulation(
         context.launch_configurations["scenario"],
         real_time_factor=argument(context, "real_time_factor", float),
         **common_parameters(context),

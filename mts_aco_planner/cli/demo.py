@@ -17,10 +17,10 @@ from ..errors import InputError
 from .summary import count, printable
 
 if TYPE_CHECKING:
-    from ..mission.world import Snapshot
     from ..model import Cell, Problem
+    from ..simulation.world import Snapshot
 
-    Search = Generator[Snapshot, None, None]
+    BeliefTracker = Generator[Snapshot, None, None]
 
 SCENARIO, SEED = "d", 134  # a boat that eludes three UAVs for about 40 steps
 STEPS_A_SECOND = 8  # where no --speed is given
@@ -117,12 +117,12 @@ def _introduce(run: _Demo) -> None:
 
 def _over_mavlink(speed: float | None, **options: Any) -> None:
     from ..model.checks import number
-    from ..ros.processes import NodeError
+    from ..ros.bringup.processes import NodeError
 
     run = _checked(speed=MAVLINK_SPEED if speed is None else number(speed, "--speed", 1, MAVLINK_TOP_SPEED), **options)
     try:
         import_module("mavsdk.plugins.mavlink_direct")
-        from ..ros.mavlink_demo import search
+        from ..ros.tools.mavlink_demo import search
     except ImportError as error:
         cure = "run: pip install 'mts_aco_planner[ros,px4]', without ros where ROS 2 is sourced"
         raise InputError(f"needs ROS 2 and MAVSDK 4 ({error}); {cure}", "--mavlink") from None
@@ -141,7 +141,7 @@ def _over_mavlink(speed: float | None, **options: Any) -> None:
 
 def _has_ros() -> bool:
     try:
-        import_module("..ros.demo", __package__)
+        import_module("..ros.tools.demo", __package__)
     except ImportError as error:
         _say(
             f"ROS 2 is not available ({error}), so the same loop runs in one process. To run the nodes, "
@@ -151,10 +151,10 @@ def _has_ros() -> bool:
     return True
 
 
-def _on_ros(run: _Demo) -> Search:
-    from ..ros import demo as ros_demo
-    from ..ros.description import simulation
-    from ..ros.processes import NodeError
+def _on_ros(run: _Demo) -> BeliefTracker:
+    from ..ros.bringup.node_specs import simulation
+    from ..ros.bringup.processes import NodeError
+    from ..ros.tools import demo as ros_demo
 
     nodes = simulation(
         run.scenario,
@@ -170,9 +170,9 @@ def _on_ros(run: _Demo) -> Search:
         raise click.ClickException("\n".join(map(printable, str(error).splitlines()))) from None
 
 
-def _in_one_process(run: _Demo) -> Search:
+def _in_one_process(run: _Demo) -> BeliefTracker:
     """Compile now, and not under the status line: that hides the cursor, and Ctrl-C would leave it hidden."""
-    from ..mission.replanning import prepare_jobs
+    from ..replanning.replanner import prepare_jobs
     from .solving import compiling
 
     with compiling():
@@ -180,8 +180,8 @@ def _in_one_process(run: _Demo) -> Search:
     return _paced(run)
 
 
-def _paced(run: _Demo) -> Search:
-    from ..mission.loop import search
+def _paced(run: _Demo) -> BeliefTracker:
+    from ..simulation.loop import search
 
     seconds, due = min(PLANNING_TIME, run.step_wall_seconds), time.monotonic()
     for snapshot in search(run.problem, run.solver, seed=run.seed, max_steps=run.max_steps, seconds=seconds):

@@ -21,8 +21,8 @@ def doctor(namespace: str, seconds: float) -> None:
 
     seconds = number(seconds, "--time", 1, 3600)
     try:
-        from ..ros.doctor_findings import findings
-        from ..ros.doctor_survey import survey
+        from ..ros.tools.doctor_findings import findings
+        from ..ros.tools.doctor_survey import survey
     except ImportError as error:
         cure = "source it or, on x86-64 Linux, run: pip install 'mts_aco_planner[ros]'"
         raise click.ClickException(printable(f"ROS 2 is not available ({error}); {cure}")) from None

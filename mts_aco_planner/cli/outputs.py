@@ -16,7 +16,7 @@ from ..errors import InputError
 from .summary import flights_summary, printable
 
 if TYPE_CHECKING:
-    from ..files.missions import Profile
+    from ..files.export import Profile
     from ..model import Paths, Problem
 
 ALTITUDE, ALTITUDE_STEP = 30.0, 5.0
@@ -49,7 +49,7 @@ class Outputs:
 
     def check(self, scenario: str, problem: Problem) -> None:
         """Refuse now what would fail after the planning."""
-        from ..files.missions import check_export
+        from ..files.export import check_export
         from ..plots import check_figure_file
 
         if self.plot:
@@ -64,10 +64,10 @@ class Outputs:
 
     def save(self, problem: Problem, paths: Paths) -> None:
         if self.export:
-            from ..files.missions import export_missions
+            from ..files.export import export_missions
 
             export = export_missions(problem, paths, self.export, self._profile())
-            click.echo(flights_summary(export.flights), err=True)
+            click.echo(flights_summary(export.missions), err=True)
             for file in export.files:
                 _tell(f"Saved {click.format_filename(file)}")
             for caution in export.cautions:
@@ -79,7 +79,7 @@ class Outputs:
             _tell(f"Saved {click.format_filename(self.plot)}")
 
     def _profile(self) -> Profile:
-        from ..files.missions import Profile
+        from ..files.export import Profile
 
         altitude = ALTITUDE if self.altitude is None else self.altitude
         return Profile(altitude, ALTITUDE_STEP if self.altitude_step is None else self.altitude_step, self.speed)

@@ -13,8 +13,8 @@ from ..errors import InputError
 from .summary import simulation_summary
 
 if TYPE_CHECKING:
-    from ..mission.detections import Detections
-    from ..mission.trials import Trials
+    from ..simulation.statistics import Detections
+    from ..simulation.trials import Trials
 
 RUNS = 1000
 PLANNING_TIME = 0.05  # wall seconds
@@ -74,7 +74,7 @@ def _trials(
     **settings: Any,
 ) -> Trials:
     from ..files import load_scenario
-    from ..mission.trials import Trials, step_limit
+    from ..simulation.trials import Trials, step_limit
 
     if searches > runs:
         raise InputError(f"each search needs a run; give at most {runs:,}, or more --runs", "--searches")
@@ -92,7 +92,7 @@ def _trials(
 
 
 def _run(trials: Trials, threads: int | None) -> Detections:
-    from ..mission.replanning import prepare_jobs
+    from ..replanning.replanner import prepare_jobs
     from ..solvers import Stop
     from ..solvers.registry import find_solver
     from .progress import SimulationProgress

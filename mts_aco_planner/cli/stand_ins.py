@@ -29,8 +29,8 @@ def main(fleet_file: str, scenario: str) -> None:
 
 def _stand_in(fleet_file: str, scenario: str) -> None:
     from ..files import load_scenario
-    from ..files.fleet import load_fleet
-    from ..vehicle.stand_in import StandIn, start_of
+    from ..files.fleet_file import load_fleet
+    from ..vehicle.stand_in.server import StandIn, start_of
 
     problem = load_scenario(scenario)
     fleet = load_fleet(fleet_file, problem)

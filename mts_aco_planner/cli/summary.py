@@ -5,10 +5,10 @@ from __future__ import annotations
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
-    from ..files.missions.flights import Flight
-    from ..mission.detections import Detections
-    from ..mission.trials import Trials
+    from ..files.export.mission import Mission
     from ..model import Cell, Paths, Problem, Score
+    from ..simulation.statistics import Detections
+    from ..simulation.trials import Trials
     from ..solvers import Result
 
 CELLS_SHOWN = 8
@@ -32,8 +32,8 @@ def score_summary(problem: Problem, score: Score, paths: Paths) -> str:
     return _aligned(_score_lines(problem, score) + _path_lines(problem, paths))
 
 
-def flights_summary(flights: list[Flight]) -> str:
-    return _aligned([(f"Mission of {flight.uav.name}", _flight(flight)) for flight in flights])
+def flights_summary(missions: list[Mission]) -> str:
+    return _aligned([(f"Mission of {mission.uav.name}", _mission(mission)) for mission in missions])
 
 
 def simulation_summary(trials: Trials, detections: Detections) -> str:
@@ -107,7 +107,7 @@ def _score_lines(problem: Problem, score: Score | Result) -> Lines:
 
 
 def _path_lines(problem: Problem, paths: Paths) -> Lines:
-    from ..model.paths import path_length
+    from ..model.validation import path_length
 
     return [
         (f"Path of {name}", f"{path_length(cells) * problem.grid.resolution:,.0f} m: {_route(cells)}")
@@ -115,9 +115,11 @@ def _path_lines(problem: Problem, paths: Paths) -> Lines:
     ]
 
 
-def _flight(flight: Flight) -> str:
-    waypoints = count(len(flight.waypoints), "waypoint")
-    return f"{waypoints} at {flight.altitude:g} m; {flight.metres:,.0f} m and {flight.seconds:,.0f} s until it is home"
+def _mission(mission: Mission) -> str:
+    waypoints = count(len(mission.waypoints), "waypoint")
+    return (
+        f"{waypoints} at {mission.altitude:g} m; {mission.metres:,.0f} m and {mission.seconds:,.0f} s until it is home"
+    )
 
 
 def _route(cells: list[Cell]) -> str:

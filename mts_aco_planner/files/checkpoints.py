@@ -11,8 +11,8 @@ from typing import Any
 
 import numpy as np
 
+from ..belief.tracker import Found, SearchState
 from ..errors import InputError
-from ..mission.search import Found, Progress
 from ..model import Grid
 from ..model.checks import number
 from ..model.problem import normalised
@@ -43,7 +43,7 @@ class Prior:
 class Checkpoint:
     scenario: str  # its name; empty for none
     prior: Prior
-    progress: Progress
+    progress: SearchState
 
 
 def write_checkpoint(checkpoint: Checkpoint, path: Path) -> None:
@@ -109,7 +109,7 @@ def _checkpoint(header: dict[str, Any], weights: np.ndarray, belief: np.ndarray)
     height, width = weights.shape
     grid = Grid(width, height, **header["grid"])
     normalised(weights, grid)  # refuses NaN and the like
-    progress = Progress(
+    progress = SearchState(
         normalised(belief, grid),
         number(header["started"], "started", 0, LATEST),
         number(header["elapsed"], "elapsed", 0, LATEST),

@@ -9,10 +9,10 @@ from pathlib import Path
 from typing import Any
 
 from ..errors import InputError
-from ..mission.underway import Odometer
 from ..model.checks import number
-from .blame import in_file
+from ..replanning.fleet_status import Odometer
 from .documents import check_format, parse_json
+from .error_context import in_file
 from .output import whole_file
 from .text import MEGABYTE, read_text
 

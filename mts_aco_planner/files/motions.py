@@ -7,9 +7,9 @@ import numpy as np
 
 from ..errors import InputError
 from ..model import Grid, KernelMotion, Motion
-from ..model.drift import DriftMotion
-from ..model.particles import ParticleMotion
-from .blame import in_linked_file
+from ..model.target.drift import DriftMotion
+from ..model.target.particles import ParticleMotion
+from .error_context import in_linked_file
 from .maps.frame import Box, Keys, box_around
 from .maps.sources import Reader
 from .transitions import read_transitions

@@ -9,8 +9,8 @@ from typing import TYPE_CHECKING, Any
 
 from ..errors import InputError
 from ..model import Cell, Paths, Problem, Score, check_paths
-from .blame import in_file
 from .documents import check_format, parse_json
+from .error_context import in_file
 from .text import MEGABYTE, read_text
 
 if TYPE_CHECKING:

@@ -12,8 +12,8 @@ from ..errors import InputError
 from ..model import Anchor, Cell, Grid, Motion, Problem, Sensor, Uav, check_size
 from ..model.arrays import Bools, Floats
 from ..model.problem import CRUISE_SPEED
-from .blame import in_file
 from .documents import check_format, read_document
+from .error_context import in_file
 from .maps import layout
 from .maps.binary import check_pixels
 from .maps.frame import NO_ANCHOR, Frame, Keys, box_around

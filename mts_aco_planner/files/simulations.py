@@ -4,8 +4,8 @@ from __future__ import annotations
 
 import json
 
-from ..mission.detections import CONFIDENCE, Detections
-from ..mission.trials import Trials
+from ..simulation.statistics import CONFIDENCE, Detections
+from ..simulation.trials import Trials
 
 FORMAT = 1
 

@@ -1,13 +1,13 @@
 """The search problem: where the target may be, how it moves, what the UAVs may do and what a plan is worth."""
 
 from .bayes import BayesFilter
-from .fleet import Sensor, Uav
 from .grid import Anchor, Cell, Grid
-from .limits import check_size
-from .motion import KernelMotion, Motion, TransitionMotion
 from .objective import Score, evaluate
-from .paths import Paths, check_paths
 from .problem import Problem
+from .size_limits import check_size
+from .target.motion import KernelMotion, Motion, TransitionMotion
+from .uav import Sensor, Uav
+from .validation import Paths, check_paths
 
 __all__ = [
     "Anchor",

@@ -17,7 +17,7 @@ if TYPE_CHECKING:
 UNREACHED = 1 << 30
 
 
-class Ways(NamedTuple):
+class ShortestPaths(NamedTuple):
     """Rasters of the shortest way from each cell to one goal: its length in cells, and its steps."""
 
     length: Floats
@@ -75,28 +75,30 @@ class Airspace:
         """`legal` for a window, without the moves that leave it."""
         return self.legal[window.slices] & Airspace((window.height, window.width), None, 8, True).legal
 
-    def ways_to(self, goal: Cell, window: Window) -> Ways:
+    def ways_to(self, goal: Cell, window: Window) -> ShortestPaths:
         """The shortest ways from the window's cells. They may leave the window."""
         if self.closed is not None:
             length, steps = self._ways_to(goal)
-            return Ways(length[window.slices], steps[window.slices])
+            return ShortestPaths(length[window.slices], steps[window.slices])
         y, x = np.ogrid[window.slices]
         dx, dy = np.abs(x - goal[0]), np.abs(y - goal[1])
         diagonals = np.minimum(dx, dy) * (self._moves == 8)
-        return Ways(dx + dy + (LENGTHS[1] - 2) * diagonals, dx + dy - diagonals)
+        return ShortestPaths(dx + dy + (LENGTHS[1] - 2) * diagonals, dx + dy - diagonals)
 
     def way_between(self, start: Cell, goal: Cell) -> float:
         """The length of the shortest way, in cells. Infinite if there is none."""
         return float(self.ways_to(goal, Window(*start, 1, 1)).length[0, 0])
 
-    def _find_ways_to(self, goal: Cell) -> Ways:
+    def _find_ways_to(self, goal: Cell) -> ShortestPaths:
         from scipy.sparse.csgraph import dijkstra
 
         length, onward = dijkstra(self._inbound, indices=goal[1] * self.shape[1] + goal[0], return_predecessors=True)
         steps, onward = (onward >= 0).astype(np.int32), np.where(onward >= 0, onward, np.arange(len(onward)))
         while (further := steps[onward]).any():  # each pass doubles how far `onward` points
             steps, onward = steps + further, onward[onward]
-        return Ways(length.reshape(self.shape), np.where(length < np.inf, steps, UNREACHED).reshape(self.shape))
+        return ShortestPaths(
+            length.reshape(self.shape), np.where(length < np.inf, steps, UNREACHED).reshape(self.shape)
+        )
 
     @cached_property
     def _inbound(self) -> csr_matrix:

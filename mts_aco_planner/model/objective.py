@@ -9,8 +9,8 @@ import numpy as np
 
 from .arrays import Floats
 from .grid import Cell
-from .paths import check_paths
 from .problem import Problem
+from .validation import check_paths
 
 
 @dataclass(frozen=True, eq=False)

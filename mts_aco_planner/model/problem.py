@@ -15,12 +15,12 @@ from ..errors import InputError
 from .airspace import Airspace, airspace
 from .arrays import Bools, Floats, Ints
 from .checks import number, positive, whole
-from .fleet import Sensor, Uav, disc
+from .feasibility import check_starts, first_step
 from .grid import Cell, Grid, Window
-from .limits import check_memory, check_size, estimate_bytes, limits_bytes
-from .motion import Motion
 from .moves import STEPS
-from .takeoff import check_starts, first_step
+from .size_limits import check_memory, check_size, estimate_bytes, limits_bytes
+from .target.motion import Motion
+from .uav import Sensor, Uav, disc
 
 if TYPE_CHECKING:
     from scipy.sparse import csr_matrix

@@ -18,9 +18,9 @@ from PIL import Image
 
 from ..errors import InputError
 from ..files.output import check_writable, whole_file
-from ..mission.world import Snapshot
 from ..model import BayesFilter, Cell, Problem
 from ..model.arrays import Floats
+from ..simulation.world import Snapshot
 from .overlays import ZONE_ALPHA, ZONE_COLOUR, draw_zones
 from .plan import BELIEF_COLOURS, FAINT_INK, INK, UAV_COLOURS, literal
 

@@ -7,8 +7,8 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator, PercentFormatter
 
-from ..mission.detections import CONFIDENCE, Detections
-from ..mission.trials import Trials
+from ..simulation.statistics import CONFIDENCE, Detections
+from ..simulation.trials import Trials
 from .plan import FAINT_INK, INK, UAV_COLOURS, literal, save_figure
 
 CURVE_COLOUR, FRAME_COLOUR = "#1f4068", "#c9d1d9"

@@ -12,19 +12,19 @@ from nav_msgs.msg import OccupancyGrid
 from rclpy.node import Node
 from std_srvs.srv import Trigger
 
-from mts_aco_planner.errors import InputError
-from mts_aco_planner.files.checkpoints import Checkpoint, Prior
-from mts_aco_planner.mission.search import Progress, Search
-from mts_aco_planner.model.arrays import Floats
-from mts_aco_planner.ros import conversions as convert
-from mts_aco_planner.ros.belief_settings import BeliefSettings
-from mts_aco_planner.ros.diagnostics import Diagnostics
-from mts_aco_planner.ros.keeper import Keeper
-from mts_aco_planner.ros.lookout import on_earth, subscribe_poses
-from mts_aco_planner.ros.parameters import Parameters
-from mts_aco_planner.ros.qos import LATCHED, AnyQosSubscription
-from mts_aco_planner.ros.spin import create_wall_timer, run
-from mts_aco_planner.ros.typed import BeliefPublisher
+from ..belief.tracker import BeliefTracker, SearchState
+from ..errors import InputError
+from ..files.checkpoints import Checkpoint, Prior
+from ..model.arrays import Floats
+from .belief.checkpoint_writer import Keeper
+from .belief.sensing import on_earth, subscribe_poses
+from .belief.settings import BeliefSettings
+from .common import conversions as convert
+from .common.diagnostics import Diagnostics
+from .common.optional_msgs import BeliefPublisher
+from .common.parameters import Parameters
+from .common.qos import LATCHED, AnyQosSubscription
+from .common.spin import create_wall_timer, run
 
 # In wall seconds:
 TICK = 0.1
@@ -46,9 +46,9 @@ class BeliefNode(Node):
         self._settings = settings = Parameters(self, BeliefSettings, self._configure).values
         self._keeper = Keeper(settings.checkpoint) if settings.checkpoint else None
         self._prior = settings.prior
-        self._search: Search | None = None  # until there is a prior, and the clock runs
-        self._resumed: Progress | None = None
-        self._ended: Progress | None = None  # the search before this one
+        self._search: BeliefTracker | None = None  # until there is a prior, and the clock runs
+        self._resumed: SearchState | None = None
+        self._ended: SearchState | None = None  # the search before this one
         self._published: Floats | None = None
         self._announced = False
         self._publish_at = self._save_at = self._resumed_at = -math.inf
@@ -128,7 +128,7 @@ class BeliefNode(Node):
         self._running().add_clue((x, y, z), self._now())
         self.get_logger().info(f"a clue at ({x:.1f}, {y:.1f}) m")
 
-    def _running(self) -> Search:
+    def _running(self) -> BeliefTracker:
         if self._search is None:
             raise InputError(f"no search has begun; the node is {self._state()}")
         return self._search
@@ -145,8 +145,8 @@ class BeliefNode(Node):
         if self._prior is None or not (now := self._now()):
             return
         problem = self._settings.problem(self._prior.grid, self._prior.weights)
-        progress = self._resumed or Progress(problem.belief, _start_after(self._ended, now), 0.0, now)
-        self._search = Search(problem, self._settings, progress)
+        progress = self._resumed or SearchState(problem.belief, _start_after(self._ended, now), 0.0, now)
+        self._search = BeliefTracker(problem, self._settings, progress)
         self._published, self._publish_at = None, -math.inf
         if self._resumed:
             self._resumed_at = time.monotonic()
@@ -171,7 +171,7 @@ class BeliefNode(Node):
             self._save(search)
         self._watch(search)
 
-    def _publish(self, search: Search) -> None:
+    def _publish(self, search: BeliefTracker) -> None:
         now = search.progress
         stamp = now.started + now.elapsed
         due = max(self._publish_at, time.monotonic() - TICK)  # so that waiting for a tick does not lower the rate
@@ -180,7 +180,7 @@ class BeliefNode(Node):
             convert.StampedBelief(search.problem.grid, now.belief, self._frame_id, stamp, now.started)
         )
 
-    def _announce(self, search: Search) -> None:
+    def _announce(self, search: BeliefTracker) -> None:
         assert search.found
         self._save(search)
         header = convert.to_header(self._frame_id, search.started + search.found.elapsed)
@@ -188,12 +188,12 @@ class BeliefNode(Node):
         self._announced = True
         self.get_logger().info(self._state())
 
-    def _save(self, search: Search) -> None:
+    def _save(self, search: BeliefTracker) -> None:
         if self._keeper and self._prior:
             self._keeper.save(Checkpoint(self._settings.scenario_name, self._prior, search.progress))
             self._save_at = time.monotonic() + SAVE_PERIOD
 
-    def _watch(self, search: Search) -> None:
+    def _watch(self, search: BeliefTracker) -> None:
         lagging = search.behind > 1 and search.behind * search.problem.step_seconds > LONGEST_LAG
         faults = (
             ("map", self._diagnostics.error, RULED_OUT if search.filter.ruled_out and not search.found else None),
@@ -228,7 +228,7 @@ class BeliefNode(Node):
         return self.get_clock().now().nanoseconds * 1e-9
 
 
-def _start_after(last: Progress | None, now: float) -> float:
+def _start_after(last: SearchState | None, now: float) -> float:
     """The planner knows a new search by a start that has changed and follows the find, even if the clock stands."""
     if last and (last.found or abs(now - last.started) < LATER):
         return max(now, last.started + last.elapsed + LATER)

@@ -17,18 +17,18 @@ from rclpy.task import Future
 from sensor_msgs.msg import BatteryState
 from std_srvs.srv import Trigger
 
-from mts_aco_planner.errors import InputError
-from mts_aco_planner.model import Anchor
-from mts_aco_planner.ros import conversions as convert
-from mts_aco_planner.ros.diagnostics import Diagnostics
-from mts_aco_planner.ros.parameters import Parameters, parameter
-from mts_aco_planner.ros.qos import AnyQosSubscription
-from mts_aco_planner.ros.spin import create_wall_timer, run
-from mts_aco_planner.vehicle.course import Envelope, Waypoint
-from mts_aco_planner.vehicle.guard import Guard
-from mts_aco_planner.vehicle.link import Link
-from mts_aco_planner.vehicle.orders import Order, Phase
-from mts_aco_planner.vehicle.px4 import Mode, name_of
+from ..errors import InputError
+from ..model import Anchor
+from ..vehicle.commands import Order, Phase
+from ..vehicle.link import Link
+from ..vehicle.path_follower import Envelope, Waypoint
+from ..vehicle.px4 import Mode, name_of
+from ..vehicle.supervisor import Supervisor
+from .common import conversions as convert
+from .common.diagnostics import Diagnostics
+from .common.parameters import Parameters, parameter
+from .common.qos import AnyQosSubscription
+from .common.spin import create_wall_timer, run
 
 TICK = 0.05  # wall seconds
 BATTERY_PERIOD = 1.0  # wall seconds
@@ -41,7 +41,7 @@ def _fixed(default: Any, description: str, **limits: Any) -> Any:
 
 
 @dataclass(frozen=True)
-class Settings:
+class MavlinkSettings:
     uav: str = _fixed("", "The vehicle's name in the fleet.")
     url: str = _fixed("", "MAVSDK connection, such as udpin://127.0.0.1:14540.")
     system_id: int = _fixed(1, "The vehicle's MAV_SYS_ID.", minimum=1, maximum=244)
@@ -76,11 +76,11 @@ class MavlinkNode(Node):
 
     def __init__(self) -> None:
         super().__init__("mavlink_node")
-        settings = self._settings = Parameters(self, Settings).values
+        settings = self._settings = Parameters(self, MavlinkSettings).values
         uav, (latitude, longitude, *ground) = settings.uav, settings.anchor
         self._link = Link(settings.url, settings.system_id)
         anchor = Anchor(latitude, longitude)
-        self._guard = Guard(self._link.send, anchor, settings.envelope, settings.link_timeout, *ground)
+        self._guard = Supervisor(self._link.send, anchor, settings.envelope, settings.link_timeout, *ground)
         self._awaited: list[tuple[Order, Future]] = []
         self._published_fix = self._asked_at = -math.inf
         self._logged_phase = self._guard.phase

@@ -11,25 +11,25 @@ from nav_msgs.msg import OccupancyGrid
 from rclpy.node import Node
 from std_srvs.srv import Trigger
 
-from mts_aco_planner.errors import InputError
-from mts_aco_planner.mission.background import BackgroundPlanner, PlanningError
-from mts_aco_planner.mission.replanning import Job, Plan
-from mts_aco_planner.mission.underway import Muster, muster
-from mts_aco_planner.model import Cell, Uav
-from mts_aco_planner.model.arrays import Bools
-from mts_aco_planner.ros.batteries import FleetBatteries
-from mts_aco_planner.ros.conversions import StampedBelief
-from mts_aco_planner.ros.diagnostics import Diagnostics
-from mts_aco_planner.ros.dispatch import Dispatch
-from mts_aco_planner.ros.find import Find
-from mts_aco_planner.ros.fleet import FleetPoses
-from mts_aco_planner.ros.keepout import Keepout, open_airspace, read_keepout
-from mts_aco_planner.ros.logkeeper import Logkeeper
-from mts_aco_planner.ros.parameters import Parameters
-from mts_aco_planner.ros.planner_settings import PlannerSettings
-from mts_aco_planner.ros.qos import AnyQosSubscription
-from mts_aco_planner.ros.spin import create_wall_timer, run
-from mts_aco_planner.ros.typed import BeliefSubscription
+from ..errors import InputError
+from ..model import Cell, Uav
+from ..model.arrays import Bools
+from ..replanning.background import BackgroundPlanner, PlanningError
+from ..replanning.fleet_status import FleetStatus, fleet_status
+from ..replanning.replanner import Job, Plan
+from .common.conversions import StampedBelief
+from .common.diagnostics import Diagnostics
+from .common.keepout import Keepout, open_airspace, read_keepout
+from .common.optional_msgs import BeliefSubscription
+from .common.parameters import Parameters
+from .common.qos import AnyQosSubscription
+from .common.spin import create_wall_timer, run
+from .planner.batteries import FleetBatteries
+from .planner.found_state import Find
+from .planner.logbook_writer import Logkeeper
+from .planner.plan_publisher import Dispatch
+from .planner.poses import FleetPoses
+from .planner.settings import PlannerSettings
 
 TICK = 0.02  # wall seconds between looks at the fleet
 INPUTS = "belief", "belief_map", "keepout"
@@ -149,29 +149,29 @@ class PlannerNode(Node):
         if not cells or self._poses.mustering:
             return "waiting for poses"
         try:
-            roll = self._muster(self._belief, cells)
+            status = self._muster(self._belief, cells)
         except InputError as error:
             self._diagnostics.error("problem", f"cannot plan: {error}")
             return f"cannot plan: {error}"
         self._diagnostics.clear("problem")
-        if not roll.flying:
-            return f"{roll.why_none_flies}; holding"
-        self._paths.hold(self._paths.flying - {uav.name for uav in roll.flying}, self._belief.frame_id, self._now())
+        if not status.flying:
+            return f"{status.why_none_flies}; holding"
+        self._paths.hold(self._paths.flying - {uav.name for uav in status.flying}, self._belief.frame_id, self._now())
         return None
 
-    def _muster(self, belief: StampedBelief, cells: dict[str, Cell]) -> Muster:
+    def _muster(self, belief: StampedBelief, cells: dict[str, Cell]) -> FleetStatus:
         """Name the UAVs that cannot be planned for, and pass the others on to the replanner."""
         airspace = open_airspace(belief.grid, belief.frame_id, self._settings.template, self._keepout)
         uavs = (self._poses.underway(self._settings.uav(name, cell), belief.grid) for name, cell in cells.items())
-        roll = muster(airspace, belief.grid.resolution, map(self._batteries.limited, uavs))
-        for name in self._held.keys() - roll.held.keys():
+        status = fleet_status(airspace, belief.grid.resolution, map(self._batteries.limited, uavs))
+        for name in self._held.keys() - status.held.keys():
             self._diagnostics.clear(f"hold {name}")
-        for name, reason in roll.held.items() - self._held.items():
+        for name, reason in status.held.items() - self._held.items():
             self._diagnostics.warn(f"hold {name}", f"{name} is held: {reason}")
-        self._held = roll.held
-        if roll.flying:
-            self._locate(belief, roll.flying, airspace.closed)
-        return roll
+        self._held = status.held
+        if status.flying:
+            self._locate(belief, status.flying, airspace.closed)
+        return status
 
     def _locate(self, belief: StampedBelief, uavs: list[Uav], closed: Bools | None) -> None:
         posed = {uav.name: uav.destination for uav in uavs}

@@ -17,18 +17,18 @@ from rosgraph_msgs.msg import Clock
 from std_srvs.srv import Trigger
 from visualization_msgs.msg import MarkerArray
 
-from mts_aco_planner.errors import InputError
-from mts_aco_planner.files import load_scenario
-from mts_aco_planner.mission.world import World
-from mts_aco_planner.model import Cell, Grid
-from mts_aco_planner.ros import conversions as convert
-from mts_aco_planner.ros.diagnostics import Diagnostics
-from mts_aco_planner.ros.keepout import open_airspace, read_keepout
-from mts_aco_planner.ros.markers import EVERY_STEP, to_markers
-from mts_aco_planner.ros.parameters import Parameters, parameter
-from mts_aco_planner.ros.qos import LATCHED, RELIABLE, AnyQosSubscription
-from mts_aco_planner.ros.spin import create_wall_timer, run
-from mts_aco_planner.ros.typed import BeliefPublisher
+from ..errors import InputError
+from ..files import load_scenario
+from ..model import Cell, Grid
+from ..simulation.world import World
+from .common import conversions as convert
+from .common.diagnostics import Diagnostics
+from .common.keepout import open_airspace, read_keepout
+from .common.markers import EVERY_STEP, to_markers
+from .common.optional_msgs import BeliefPublisher
+from .common.parameters import Parameters, parameter
+from .common.qos import LATCHED, RELIABLE, AnyQosSubscription
+from .common.spin import create_wall_timer, run
 
 SHORTEST_TICK, LONGEST_TICK = 0.002, 0.025  # wall seconds between readings of the clock
 MARKER_PERIOD = 1.0  # wall seconds; RViz may start late, and subscribes volatile
@@ -36,7 +36,7 @@ FLEET_PATIENCE = 1.0  # wall seconds for which the first path waits for the othe
 
 
 @dataclass(frozen=True)
-class Settings:
+class SimulatorSettings:
     scenario: str = parameter("", "Scenario file, or the name of a shipped one.", read_only=True)
     seed: int = parameter(0, "Fixes the target's track. A change starts a new search.", minimum=0)
     real_time_factor: float = parameter(1.0, "Simulated seconds a wall second.", above=0, maximum=1e6)
@@ -52,7 +52,7 @@ class Settings:
 class SimulatorNode(Node):
     def __init__(self) -> None:
         super().__init__("simulator_node")
-        self._configured = Parameters(self, Settings, self._on_settings)
+        self._configured = Parameters(self, SimulatorSettings, self._on_settings)
         self._settings = self._configured.values
         self._problem = load_scenario(self._settings.scenario)
         self._closed = self._problem.no_fly
@@ -97,7 +97,7 @@ class SimulatorNode(Node):
         response.success, response.message = True, f"started a new search with seed {self._seed}"
         return response
 
-    def _on_settings(self, settings: Settings) -> None:
+    def _on_settings(self, settings: SimulatorSettings) -> None:
         before, self._settings = self._settings, settings
         self._ticker.timer_period_ns = round(self._tick_seconds * 1e9)
         if settings.seed != before.seed:

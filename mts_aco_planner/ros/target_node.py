@@ -11,16 +11,16 @@ from rclpy.node import Node
 from std_msgs.msg import ColorRGBA
 from visualization_msgs.msg import Marker, MarkerArray
 
-from mts_aco_planner.errors import InputError
-from mts_aco_planner.mission.quarry import Quarry
-from mts_aco_planner.ros.conversions import Position, to_header, to_point, to_pose, to_seconds
-from mts_aco_planner.ros.diagnostics import Diagnostics
-from mts_aco_planner.ros.fleet import shifted
-from mts_aco_planner.ros.lookout import LookoutSettings, subscribe_poses
-from mts_aco_planner.ros.markers import FOUND, HIDDEN
-from mts_aco_planner.ros.parameters import Parameters, parameter
-from mts_aco_planner.ros.qos import LATCHED, AnyQosSubscription
-from mts_aco_planner.ros.spin import create_wall_timer, run
+from ..errors import InputError
+from ..simulation.hidden_target import HiddenTarget
+from .belief.sensing import LookoutSettings, subscribe_poses
+from .common.conversions import Position, to_header, to_point, to_pose, to_seconds
+from .common.diagnostics import Diagnostics
+from .common.markers import FOUND, HIDDEN
+from .common.parameters import Parameters, parameter
+from .common.qos import LATCHED, AnyQosSubscription
+from .common.spin import create_wall_timer, run
+from .planner.poses import shifted
 
 MARKER_PERIOD = 0.5  # wall seconds
 BUDGET = 0.02  # wall seconds that one callback may spend on moving the target
@@ -44,7 +44,7 @@ class TargetNode(Node):
         assert settings.template
         self._problem = settings.problem(settings.template.grid, settings.template.belief)
         self._seed, self._detections = settings.seed, 0
-        self._quarry: Quarry | None = None  # until the clock runs
+        self._quarry: HiddenTarget | None = None  # until the clock runs
         self._started: float | None = None  # of the search that `belief` last showed
 
         self._diagnostics = Diagnostics(self, self._report)
@@ -63,11 +63,11 @@ class TargetNode(Node):
             if self._started is not None:
                 self._seed, self._detections = self._seed + 1, 0
             elapsed = max(now - started, to_seconds(message.header.stamp) - started, 0.0)
-            self._started, self._quarry = started, Quarry(self._problem, self._seed, now, elapsed)
+            self._started, self._quarry = started, HiddenTarget(self._problem, self._seed, now, elapsed)
 
-    def _advanced(self) -> Quarry | None:
+    def _advanced(self) -> HiddenTarget | None:
         if now := self._now():
-            self._quarry = self._quarry or Quarry(self._problem, self._seed, now)
+            self._quarry = self._quarry or HiddenTarget(self._problem, self._seed, now)
             self._quarry.advance(now, BUDGET)
         return self._quarry
 

@@ -15,7 +15,7 @@ from ..model import Cell, Problem, check_paths
 if TYPE_CHECKING:
     from importlib.metadata import EntryPoint
 
-    from .search import Search
+    from .run import SolverRun
 
 GROUP = "mts_aco_planner.solvers"
 
@@ -23,21 +23,21 @@ GROUP = "mts_aco_planner.solvers"
 class Task:
     """What a plug-in is called with."""
 
-    def __init__(self, search: Search) -> None:
-        self._search = search
-        self.problem: Problem = search.problem
-        self.seed: int = search.seed
+    def __init__(self, run: SolverRun) -> None:
+        self._run = run
+        self.problem: Problem = run.problem
+        self.seed: int = run.seed
 
     @property
     def running(self) -> bool:
         """Whether to go on. Each yes counts as an iteration."""
-        running = self._search.running
-        self._search.iterations += running
+        running = self._run.running
+        self._run.iterations += running
         return running
 
     def offer(self, paths: Mapping[str, Sequence[Cell]]) -> float:
         """Hand in a plan, which is kept if it is the best yet. Returns its cost: ET, or 1 − Pd for that objective."""
-        from .board import plan_of
+        from .core.board import plan_of
 
         try:
             cells = {name: [(index(x), index(y)) for x, y in path] for name, path in paths.items()}
@@ -47,11 +47,11 @@ class Task:
             check_paths(self.problem, cells)
         except InputError as error:
             raise self._illegal(str(error)) from error
-        self._search.evaluations += 1
-        return self._search.offer_plan(plan_of(self.problem, cells))
+        self._run.evaluations += 1
+        return self._run.offer_plan(plan_of(self.problem, cells))
 
     def _illegal(self, fault: str) -> InputError:
-        return InputError(f"the plug-in {self._search.solver} offered an illegal plan: {fault}", "solver")
+        return InputError(f"the plug-in {self._run.solver} offered an illegal plan: {fault}", "solver")
 
 
 @dataclass(frozen=True)
@@ -69,12 +69,12 @@ class Plugin:
     def static_only(self) -> bool:
         return bool(getattr(self.function, "static_only", False))
 
-    def __call__(self, search: Search) -> None:
-        if self.static_only and search.problem.motion is not None:
-            raise InputError(f"{search.solver} needs a static target, and this one moves; choose another", "solver")
-        self.function(Task(search), **self.parameters)
-        if search.plan is None and not search.halt[0]:
-            raise InputError(f"the plug-in {search.solver} returned without offering a plan", "solver")
+    def __call__(self, run: SolverRun) -> None:
+        if self.static_only and run.problem.motion is not None:
+            raise InputError(f"{run.solver} needs a static target, and this one moves; choose another", "solver")
+        self.function(Task(run), **self.parameters)
+        if run.plan is None and not run.halt[0]:
+            raise InputError(f"the plug-in {run.solver} returned without offering a plan", "solver")
 
 
 def installed() -> dict[str, EntryPoint]:

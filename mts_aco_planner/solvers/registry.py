@@ -11,9 +11,9 @@ from ..errors import InputError
 from . import plugins
 
 if TYPE_CHECKING:
-    from .search import Search
+    from .run import SolverRun
 
-Solver = Callable[["Search"], None]
+Solver = Callable[["SolverRun"], None]
 """A frozen dataclass whose fields are its parameters, and which is called with the search to run.
 
 It may say that it is `deterministic`, so that one run tells all, or `static_only`, so that it refuses a moving target.
@@ -21,7 +21,7 @@ It may say that it is `deterministic`, so that one run tells all, or `static_onl
 
 
 def _built_in() -> dict[str, Solver]:
-    from . import rivals
+    from . import baselines
     from .auto import Auto
     from .colony import Colony
     from .exact import Exact
@@ -33,13 +33,13 @@ def _built_in() -> dict[str, Solver]:
         "aco-node": Colony(beta=0.0),
         "aco-time": Colony(by_time=True, beta=0.0),
         "aco-h": Colony(alpha=0.0),
-        "hgm": rivals.GlobalMaximum(),
-        "hlm": rivals.LocalMaximum(),
-        "hs": rivals.Spiral(),
-        "ceo": rivals.CrossEntropy(),
-        "boa": rivals.BayesianOptimisation(),
-        "ga": rivals.Genetic(),
-        "lawnmower": rivals.Lawnmower(),
+        "hgm": baselines.GlobalMaximum(),
+        "hlm": baselines.LocalMaximum(),
+        "hs": baselines.Spiral(),
+        "ceo": baselines.CrossEntropy(),
+        "boa": baselines.BayesianOptimisation(),
+        "ga": baselines.Genetic(),
+        "lawnmower": baselines.Lawnmower(),
         "exact": Exact(),
     }
 

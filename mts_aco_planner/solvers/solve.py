@@ -35,32 +35,34 @@ def solve(
     `on_improvement` is called on this thread with each better plan. `warm_start` is the rest of an earlier plan, from
     the UAVs' present cells; a solver may build on it. `parameters` are the solver's own, such as the colony's `rho`.
     """
-    run = find_solver(solver, parameters)
+    algorithm = find_solver(solver, parameters)
     seed = whole(seed, "seed", 0)
     threads = usable_cores() if threads is None else whole(threads, "threads", 1, MAX_THREADS)
     prepare(solver)
-    return _run(run, problem, solver, stop or Stop(), seed, threads, warm_start, on_improvement)
+    return _solve_with(algorithm, problem, solver, stop or Stop(), seed, threads, warm_start, on_improvement)
 
 
 @cache
 def prepare(solver: str = "auto") -> None:
     """Compile the solver's kernels, or load them from the disk cache, by solving two tiny problems."""
-    from .jit import COMPILED
+    from .core.jit import COMPILED
 
-    run = find_solver(solver, {})
+    algorithm = find_solver(solver, {})
     if not COMPILED:
         _warn_of_no_numba()
         return
     belief, fleet = np.random.default_rng(0).random((6, 6)), [Uav("a", (0, 0)), Uav("b", (3, 0))]
     # The longer one is work enough for two threads, and the shorter one is not.
     for horizon, motion in ((4, None), (12, KernelMotion([np.full((3, 3), 1 / 9)]))):
-        problem = Problem(Grid(6, 6), belief, fleet, horizon, None if getattr(run, "static_only", False) else motion)
-        for trial in (run, lambda _: None):  # the second falls back on the greedy plan
-            _run(trial, problem, solver, Stop(iterations=8), 0, 2, None, None)
+        problem = Problem(
+            Grid(6, 6), belief, fleet, horizon, None if getattr(algorithm, "static_only", False) else motion
+        )
+        for trial in (algorithm, lambda _: None):  # the second falls back on the greedy plan
+            _solve_with(trial, problem, solver, Stop(iterations=8), 0, 2, None, None)
 
 
-def _run(
-    run: Callable[..., None],
+def _solve_with(
+    algorithm: Callable[..., None],
     problem: Problem,
     solver: str,
     stop: Stop,
@@ -69,16 +71,16 @@ def _run(
     warm_start: Paths | None,
     on_improvement: Callable[[Result], None] | None,
 ) -> Result:
-    from .greedy import follow
-    from .search import Search
+    from .core.greedy import follow
+    from .run import SolverRun
 
     with Clock(stop) as clock:
-        search = Search(problem, solver, stop, seed, threads, warm_start, on_improvement, clock)
+        run = SolverRun(problem, solver, stop, seed, threads, warm_start, on_improvement, clock)
         with np.errstate(over="ignore"):  # as plain Python, the kernels' random numbers overflow on purpose
-            run(search)
-    if search.plan is None:
-        search.offer_plan(follow(search.board, search.pilot))
-    return search.result()
+            algorithm(run)
+    if run.plan is None:
+        run.offer_plan(follow(run.board, run.builder))
+    return run.result()
 
 
 @cache

@@ -17,13 +17,13 @@ from typing import Any
 
 from ..errors import InputError
 from .store import Record
-from .worker import Task, perform
+from .worker import RunRequest, perform
 
 CONNECT_SECONDS = 10
 ONE_THREAD = {"OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1", "MKL_NUM_THREADS": "1"}
 """The idle threads of a linear algebra library spin, and that would count as a run's time."""
 
-Pool = Callable[[Task, bytes], "Future[Record]"]
+Pool = Callable[[RunRequest, bytes], "Future[Record]"]
 """`pool(task, pickled_problem)` starts a run."""
 
 logger = logging.getLogger(__name__)
@@ -36,7 +36,7 @@ def local_pool(processes: int) -> Iterator[Pool]:
     lifeline, our_end = context.Pipe(duplex=False)
     executor = ProcessPoolExecutor(processes, context, _serve_while_open, (lifeline,))
 
-    def submit(task: Task, pickled_problem: bytes) -> Future[Record]:
+    def submit(task: RunRequest, pickled_problem: bytes) -> Future[Record]:
         with _bequest():
             return executor.submit(perform, task, pickled_problem)
 
@@ -78,7 +78,7 @@ def cluster_pool(address: str) -> Iterator[Pool]:
             """As a task, which the scheduler can repeat. Scattered data would be lost with the workers that hold it."""
             return client.submit(bytes, pickled_problem, pure=False)
 
-        def submit(task: Task, pickled_problem: bytes) -> Future[Record]:
+        def submit(task: RunRequest, pickled_problem: bytes) -> Future[Record]:
             call = _Call(task)
             return client.submit(call, upload(pickled_problem), pure=False, priority=-next(order))
 
@@ -90,7 +90,7 @@ class _Call:
 
     __name__ = "mts-aco-run"
 
-    def __init__(self, task: Task) -> None:
+    def __init__(self, task: RunRequest) -> None:
         self._task = task
 
     def __call__(self, pickled_problem: bytes) -> Record:

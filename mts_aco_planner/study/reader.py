@@ -11,8 +11,8 @@ from typing import Any
 
 from ..errors import InputError
 from ..files import load_scenario, shipped_scenarios
-from ..files.blame import in_file
 from ..files.documents import check_format, read_document
+from ..files.error_context import in_file
 from ..files.schema import check_schema, suggestion
 from ..model import Problem
 from ..solvers.registry import find_solver

@@ -11,7 +11,7 @@ from queue import SimpleQueue
 from .design import Run
 from .pools import Pool
 from .store import Record, Store
-from .worker import Task
+from .worker import RunRequest
 
 UNDER_WAY = 512
 """Runs that the pool holds at once: enough for a large cluster, and few enough to hand over in a moment."""
@@ -29,7 +29,7 @@ def complete(store: Store, pool: Pool) -> Iterator[Record]:
     under_way: dict[Run, Future[Record]] = {}  # Dask forgets a run whose future nobody holds
 
     def start(run: Run) -> None:
-        task = Task(run, study.entrants[run.entrant], study.seconds, study.seed_of(run))
+        task = RunRequest(run, study.entrants[run.entrant], study.seconds, study.seed_of(run))
         try:
             under_way[run] = pool(task, problems[run.scenario])
         except Exception as error:

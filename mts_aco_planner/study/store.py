@@ -11,8 +11,8 @@ from typing import BinaryIO, NamedTuple
 
 from .. import __version__
 from ..errors import InputError
-from ..files.blame import in_file
 from ..files.documents import check_format
+from ..files.error_context import in_file
 from .design import Run, Study
 
 FORMAT = 1

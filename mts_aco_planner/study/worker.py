@@ -25,7 +25,7 @@ _one_at_a_time = threading.Lock()
 """CPU time is counted by the process, and a Dask worker may have several threads."""
 
 
-class Task(NamedTuple):
+class RunRequest(NamedTuple):
     run: Run
     entrant: Entrant
     seconds: float
@@ -33,7 +33,7 @@ class Task(NamedTuple):
     release: str = __version__
 
 
-def perform(task: Task, pickled_problem: bytes) -> Record:
+def perform(task: RunRequest, pickled_problem: bytes) -> Record:
     if task.release != __version__:
         raise RuntimeError(f"a worker has mts_aco_planner {__version__}; install {task.release} there")
     with _one_at_a_time:
@@ -68,7 +68,7 @@ def _garbage_kept() -> Iterator[None]:
             gc.enable()
 
 
-def _record(problem: Problem, task: Task) -> Record:
+def _record(problem: Problem, task: RunRequest) -> Record:
     curve: list[tuple[float, float]] = []
     detection_probability = 0.0
 

@@ -7,9 +7,9 @@ from click.testing import CliRunner
 from mts_aco_planner.cli import stand_ins
 from mts_aco_planner.errors import InputError
 from mts_aco_planner.files import load_scenario
-from mts_aco_planner.files.fleet import load_fleet
+from mts_aco_planner.files.fleet_file import load_fleet
 from mts_aco_planner.model import Anchor
-from mts_aco_planner.ros import description
+from mts_aco_planner.ros.bringup import node_specs
 
 SHIPPED = Path(__file__).parents[2] / "config" / "fleet.yaml"
 
@@ -23,7 +23,7 @@ def edited(folder, old, new):
 def test_one_fleet_describes_a_flight_and_its_simulation(tmp_path):
     fleet = load_fleet(edited(tmp_path, "radius: 1000", "radius: 700\nground_altitude: 488"), load_scenario("d"))
 
-    nodes = {node.name: node.parameters for node in description.flight("d", fleet)}
+    nodes = {node.name: node.parameters for node in node_specs.flight("d", fleet)}
     assert list(nodes) == ["planner_node", "belief_node", "mavlink_uav1", "mavlink_uav2", "mavlink_uav3"]
     assert nodes["mavlink_uav2"] == {
         "uav": "uav2",
@@ -36,10 +36,10 @@ def test_one_fleet_describes_a_flight_and_its_simulation(tmp_path):
         "min_altitude": 10,
         "max_altitude": 120,
     }
-    assert "target_node" in [node.name for node in description.flight("d", fleet, simulated_target=True)]
-    assert [node.name for node in description.simulated_flight("d", fleet)] == ["planner_node", "simulator_node"]
+    assert "target_node" in [node.name for node in node_specs.flight("d", fleet, simulated_target=True)]
+    assert [node.name for node in node_specs.simulated_flight("d", fleet)] == ["planner_node", "simulator_node"]
     with pytest.raises(InputError, match="lacks the scenario's uav4"):
-        description.simulated_flight("valley", fleet)
+        node_specs.simulated_flight("valley", fleet)
 
 
 @pytest.mark.parametrize(

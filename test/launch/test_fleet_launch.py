@@ -16,7 +16,7 @@ from nav_msgs.msg import Path as PathMessage
 
 from mts_aco_planner.files import load_scenario
 from mts_aco_planner.model import Anchor
-from mts_aco_planner.vehicle.stand_in import StandIn, start_of
+from mts_aco_planner.vehicle.stand_in.server import StandIn, start_of
 
 
 @pytest.mark.launch_test

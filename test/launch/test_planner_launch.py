@@ -13,7 +13,7 @@ from nav_msgs import msg as nav_msgs
 from probing import parameters_of
 
 from mts_aco_planner.model import Grid
-from mts_aco_planner.ros.conversions import StampedBelief, to_header, to_occupancy_grid, to_pose
+from mts_aco_planner.ros.common.conversions import StampedBelief, to_header, to_occupancy_grid, to_pose
 
 
 @pytest.mark.launch_test

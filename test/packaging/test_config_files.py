@@ -9,7 +9,7 @@ import yaml
 from probing import parameters_of
 
 from mts_aco_planner.errors import InputError
-from mts_aco_planner.ros import description
+from mts_aco_planner.ros.bringup import node_specs
 
 CONFIG = Path(__file__).parents[2] / "config"
 RVIZ_TYPES = {
@@ -48,7 +48,7 @@ def test_the_parameter_file_holds_the_defaults(graph):
 
 
 def test_rviz_shows_topics_that_are_published_and_latched(graph):
-    for node in description.simulation("range", planning_time=0.1):
+    for node in node_specs.simulation("range", planning_time=0.1):
         start(graph, node)
     shown = list(displays(yaml.safe_load((CONFIG / "search.rviz").read_text())["Visualization Manager"]))
 
@@ -68,13 +68,13 @@ def test_text_reaches_a_node_as_text(graph, tmp_path):
     shutil.copy(shipped / "a.belief.csv", tmp_path)
     given = {"scenario": str(scenario), "uavs": ["y", "no"], "planning_time": 1e-05, "use_sim_time": True}
 
-    start(graph, description.planner(**given))
+    start(graph, node_specs.planner(**given))
 
     assert parameters_of(graph, "planner_node", *given) == given
 
 
 def test_each_parameter_goes_to_the_nodes_that_have_it():
-    planner, simulator = description.simulation("a", 3, altitude=50.0, max_steps=9, ants=8, solver=None)
+    planner, simulator = node_specs.simulation("a", 3, altitude=50.0, max_steps=9, ants=8, solver=None)
     shared = {"scenario": "a", "seed": 3, "altitude": 50.0}
     assert planner.parameters == {**shared, "ants": 8, "uavs": ["uav1"], "use_sim_time": True}
     assert simulator.parameters == {**shared, "max_steps": 9}
@@ -82,4 +82,4 @@ def test_each_parameter_goes_to_the_nodes_that_have_it():
 
 def test_a_bad_scenario_is_refused_before_any_node_starts():
     with pytest.raises(InputError, match="did you mean 'valley'"):
-        description.simulation("valey")
+        node_specs.simulation("valey")

@@ -11,7 +11,7 @@ from nav_msgs.msg import OccupancyGrid, Path
 
 from mts_aco_planner.files import load_scenario
 from mts_aco_planner.model import Grid, Problem, Uav, evaluate
-from mts_aco_planner.ros.conversions import StampedBelief, to_header, to_occupancy_grid, to_pose
+from mts_aco_planner.ros.common.conversions import StampedBelief, to_header, to_occupancy_grid, to_pose
 
 
 @pytest.fixture

@@ -6,9 +6,9 @@ from PIL import Image, ImageSequence
 
 from mts_aco_planner.errors import InputError
 from mts_aco_planner.files import load_scenario
-from mts_aco_planner.mission.world import World
 from mts_aco_planner.model import Uav
 from mts_aco_planner.plots import animation
+from mts_aco_planner.simulation.world import World
 
 
 def flown(problem, steps):

@@ -19,9 +19,9 @@ from std_srvs.srv import Trigger
 
 from mts_aco_planner.model import Anchor
 from mts_aco_planner.model.earth import to_earth
-from mts_aco_planner.ros.conversions import read_position, read_yaw, to_path, to_stamp
+from mts_aco_planner.ros.common.conversions import read_position, read_yaw, to_path, to_stamp
 from mts_aco_planner.vehicle.px4 import Mode, Place, Verb
-from mts_aco_planner.vehicle.stand_in import StandIn
+from mts_aco_planner.vehicle.stand_in.server import StandIn
 
 ANCHOR, START, SPEED = (-33.9, 151.2), (130.0, -40.0), 4.0
 FLOWN = {Verb.ARM, Verb.TAKEOFF, Verb.SET_MODE, Verb.REPOSITION}
@@ -78,7 +78,9 @@ class Field:
 
 @pytest.fixture
 def field(graph, monkeypatch):
-    monkeypatch.setattr("mts_aco_planner.vehicle.airframe.IDLE_DISARM", math.inf)  # too short at SPEED, with loss
+    monkeypatch.setattr(
+        "mts_aco_planner.vehicle.stand_in.airframe.IDLE_DISARM", math.inf
+    )  # too short at SPEED, with loss
     with socket.socket(socket.AF_INET, socket.SOCK_DGRAM) as probe:
         probe.bind(("127.0.0.1", 0))
         port = probe.getsockname()[1]

@@ -10,7 +10,7 @@ from nav_msgs.msg import OccupancyGrid, Path
 from rosgraph_msgs.msg import Clock
 from visualization_msgs.msg import MarkerArray
 
-from mts_aco_planner.ros.conversions import to_path, to_seconds
+from mts_aco_planner.ros.common.conversions import to_path, to_seconds
 
 START, TARGET = (105.0, 215.0), (145.0, 225.0)
 TO_THE_TARGET = [START, (115.0, 215.0), (125.0, 215.0), (135.0, 225.0), TARGET]

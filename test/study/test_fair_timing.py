@@ -23,7 +23,7 @@ pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="needs affinity 
 
 
 def perform(solver="aco-node-h"):
-    task = worker.Task(Run("c", solver, 1), Entrant(solver, solver, {}), SECONDS, 0)
+    task = worker.RunRequest(Run("c", solver, 1), Entrant(solver, solver, {}), SECONDS, 0)
     return worker.perform(task, PROBLEM)
 
 
@@ -114,4 +114,4 @@ def test_other_clocks_go_by_the_wall():
 
 def test_a_worker_of_another_release_refuses():
     with pytest.raises(RuntimeError, match=r"install 0\.0\.1 there"):
-        worker.perform(worker.Task(Run("c", "x", 1), Entrant("x", "auto", {}), 1, 0, "0.0.1"), PROBLEM)
+        worker.perform(worker.RunRequest(Run("c", "x", 1), Entrant("x", "auto", {}), 1, 0, "0.0.1"), PROBLEM)

@@ -8,7 +8,7 @@ import numpy as np
 from ...errors import InputError
 from ...model import Anchor, Grid
 from ...model.arrays import Bools, Floats
-from ...model.limits import MAX_CELLS
+from ...model.size_limits import MAX_CELLS
 from .frame import Box, Keys, box_around
 from .resampling import Raster, placed_at
 from .shapes import Shapes

@@ -11,7 +11,7 @@ import numpy as np
 from ...errors import InputError
 from ...model import Grid
 from ...model.arrays import Floats
-from ...model.particles import Cloud
+from ...model.target.particles import Cloud
 from .binary import geo_library, local_file
 from .frame import Box, Frame, box_around
 

@@ -10,7 +10,7 @@ import numpy as np
 
 from ...errors import InputError
 from ...model.arrays import Floats
-from ..blame import in_linked_file
+from ..error_context import in_linked_file
 from ..rasters import SUFFIXES as TABLES
 from ..rasters import read_raster
 from ..tables import CheckShape

@@ -5,15 +5,15 @@ from __future__ import annotations
 from dataclasses import dataclass
 
 from ..colony import Colony
-from ..jit import COMPILED
-from ..search import Search
-from .archipelago import Archipelago
+from ..core.jit import COMPILED
+from ..run import SolverRun
+from .coordinator import Coordinator
 
 
 @dataclass(frozen=True)
 class Auto:
-    def __call__(self, search: Search) -> None:
+    def __call__(self, run: SolverRun) -> None:
         if COMPILED:
-            Archipelago(search).run()
+            Coordinator(run).solve()
         else:
-            Colony()(search)
+            Colony()(run)

@@ -8,13 +8,13 @@ from typing import NamedTuple
 import numpy as np
 
 from ...model.arrays import Ints
-from ..board import Board, copy_plan, empty_plan
-from ..draws import chance, make_dice, roll
-from ..flight import Limits
-from ..jit import glue, inline, is_raised, kernel
-from ..trail import Trail, make_trail
-from . import fields, rations, visits
-from .edits import Desk, Edit, keep, propose, undo
+from ..core.board import Board, copy_plan, empty_plan
+from ..core.constraints import Constraints
+from ..core.jit import glue, inline, is_raised, kernel
+from ..core.rng import make_rng, random_below, random_unit
+from ..core.scoring import DetectedMass, make_detected_mass
+from . import delta_moving, delta_static, range_penalty
+from .operators import Edit, EditBuffer, keep, propose, undo
 
 EDIT_STEPS = 8
 """How long a typical change is."""
@@ -27,18 +27,18 @@ CELLS_TO_A_TRY = 1000
 """For a moving target a sweep passes twice over the whole board, so on a large one it tries more."""
 
 
-class Forge(NamedTuple):
+class AnnealingWorkspace(NamedTuple):
     """One thread's working memory."""
 
-    desk: Desk
-    trail: Trail
-    visits: visits.Visits
-    fields: fields.Fields
-    rations: rations.Rations
+    buffer: EditBuffer
+    detected: DetectedMass
+    visits: delta_static.Visits
+    passes: delta_moving.ForwardBackward
+    range_use: range_penalty.RangeUse
     best: Ints
 
 
-class Heat(NamedTuple):
+class CoolingSchedule(NamedTuple):
     """The temperature falls from `start` to `end` over `sweeps`. A sweep tries a few changes at each step."""
 
     look: float
@@ -50,92 +50,104 @@ class Heat(NamedTuple):
     """Whose paths to change."""
 
 
-def make_forge(board: Board, limits: Limits, key: np.uint64) -> Forge:
-    desk = Desk(empty_plan(board), empty_plan(board), make_dice(key), *np.full((2, len(board.starts)), board.horizon))
-    return Forge(
-        desk,
-        make_trail(board, EDIT_STEPS),
-        visits.make_visits(board),
-        fields.make_fields(board),
-        rations.make_rations(limits),
+def make_annealing_workspace(board: Board, constraints: Constraints, key: np.uint64) -> AnnealingWorkspace:
+    buffer = EditBuffer(
+        empty_plan(board), empty_plan(board), make_rng(key), *np.full((2, len(board.starts)), board.horizon)
+    )
+    return AnnealingWorkspace(
+        buffer,
+        make_detected_mass(board, EDIT_STEPS),
+        delta_static.make_visits(board),
+        delta_moving.make_forward_backward(board),
+        range_penalty.make_range_use(constraints),
         empty_plan(board),
     )
 
 
 @kernel
-def anneal(board: Board, forge: Forge, heat: Heat, record: float, halt: Ints) -> tuple[float, int]:
-    """Anneal the plan on the desk. One whose gain beats `record` goes to `forge.best`.
+def anneal(
+    board: Board, workspace: AnnealingWorkspace, schedule: CoolingSchedule, record: float, halt: Ints
+) -> tuple[float, int]:
+    """Anneal the plan on the desk. One whose gain beats `record` goes to `workspace.best`.
 
     Returns the record, and how many changes were scored.
     """
-    plan, scored = forge.desk.plan, 0
-    copy_plan(plan, forge.desk.draft)
-    gain = 0.0 if board.moving else visits.enter(board, forge.visits, plan)
-    for sweep in range(heat.sweeps):
-        temperature = heat.look * heat.start * (heat.end / heat.start) ** ((sweep + 1) / heat.sweeps)
+    plan, scored = workspace.buffer.plan, 0
+    copy_plan(plan, workspace.buffer.draft)
+    gain = 0.0 if board.moving else delta_static.enter(board, workspace.visits, plan)
+    for sweep in range(schedule.sweeps):
+        temperature = (
+            schedule.look * schedule.start * (schedule.end / schedule.start) ** ((sweep + 1) / schedule.sweeps)
+        )
         if board.moving:
-            gain = fields.enter(board, forge.fields, plan)
-        if board.limited:
-            rations.take_stock(board, forge.rations, forge.desk)
+            gain = delta_moving.enter(board, workspace.passes, plan)
+        if board.constrained:
+            range_penalty.measure_plan(board, workspace.range_use, workspace.buffer)
         for last in range(board.horizon, 0, -1):
             if is_raised(halt):
                 break
             warmth = temperature * (0.5 + board.value[last] / board.value[1])
-            gained, count = _change_step(board, forge, heat, last, warmth)
+            gained, count = _change_step(board, workspace, schedule, last, warmth)
             gain, scored = gain + gained, scored + count
             if board.moving:
-                fields.step_back(board, forge.fields, plan, last)
+                delta_moving.step_back(board, workspace.passes, plan, last)
         if gain > record:
             record = gain
-            copy_plan(plan, forge.best)
+            copy_plan(plan, workspace.best)
         if is_raised(halt):
             break
     return record, scored
 
 
 @glue
-def _change_step(board: Board, forge: Forge, heat: Heat, last: int, temperature: float) -> tuple[float, int]:
+def _change_step(
+    board: Board, workspace: AnnealingWorkspace, schedule: CoolingSchedule, last: int, temperature: float
+) -> tuple[float, int]:
     """Try changes that end at step `last`. Returns what they gained, and how many were scored."""
-    desk, gain, scored, tries = forge.desk, 0.0, 0, 0
-    usual = max(TRIES, board.moving * len(board.legal) // (CELLS_TO_A_TRY * len(heat.uavs)))
-    for uav in heat.uavs:
-        if desk.steps[uav] + 2 >= last:
-            tries = max(tries, usual if desk.steps[uav] > last else max(TAIL_TRIES, usual, last // 32))
-    for turn in range(tries * len(heat.uavs)):
-        uav = heat.uavs[roll(desk.dice, len(heat.uavs))]
-        if desk.steps[uav] + 2 < last or (desk.steps[uav] > last and turn >= usual * len(heat.uavs)):
+    buffer, gain, scored, tries = workspace.buffer, 0.0, 0, 0
+    usual = max(TRIES, board.moving * len(board.legal) // (CELLS_TO_A_TRY * len(schedule.uavs)))
+    for uav in schedule.uavs:
+        if buffer.steps[uav] + 2 >= last:
+            tries = max(tries, usual if buffer.steps[uav] > last else max(TAIL_TRIES, usual, last // 32))
+    for turn in range(tries * len(schedule.uavs)):
+        uav = schedule.uavs[random_below(buffer.rng, len(schedule.uavs))]
+        if buffer.steps[uav] + 2 < last or (buffer.steps[uav] > last and turn >= usual * len(schedule.uavs)):
             continue
-        edit, made = propose(board, desk, uav, last)
+        edit, made = propose(board, buffer, uav, last)
         if made:
-            least = temperature * math.log(1 - chance(desk.dice))
-            if board.limited:
-                least += heat.look * rations.toll(board, forge.rations, desk, edit, temperature / heat.look)
+            least = temperature * math.log(1 - random_unit(buffer.rng))
+            if board.constrained:
+                least += schedule.look * range_penalty.penalty(
+                    board, workspace.range_use, buffer, edit, temperature / schedule.look
+                )
             if least < np.inf:
-                gain, scored = gain + _try(board, forge, edit, least), scored + 1
-        undo(desk, edit)
+                gain, scored = gain + _try(board, workspace, edit, least), scored + 1
+        undo(buffer, edit)
     return gain, scored
 
 
 @glue
-def _try(board: Board, forge: Forge, edit: Edit, least: float) -> float:
+def _try(board: Board, workspace: AnnealingWorkspace, edit: Edit, least: float) -> float:
     """Keep the drafted edit if it gains at least `least`. Returns what the plan has gained."""
-    plan, draft = forge.desk.plan, forge.desk.draft
+    plan, draft = workspace.buffer.plan, workspace.buffer.draft
     if board.moving:
-        gain = fields.follow(board, forge.fields, forge.trail, plan, draft, edit, np.bool_(False))
-        if gain < least or not _is_apart(board, forge, edit):
+        gain = delta_moving.follow(board, workspace.passes, workspace.detected, plan, draft, edit, np.bool_(False))
+        if gain < least or not _is_apart(board, workspace, edit):
             return 0.0
-        fields.follow(board, forge.fields, forge.trail, plan, draft, edit, np.bool_(True))
+        delta_moving.follow(board, workspace.passes, workspace.detected, plan, draft, edit, np.bool_(True))
     else:
-        gain = visits.replace(board, forge.visits, plan, draft, edit)
-        if gain < least or not _is_apart(board, forge, edit):
-            visits.replace(board, forge.visits, draft, plan, edit)
+        gain = delta_static.replace(board, workspace.visits, plan, draft, edit)
+        if gain < least or not _is_apart(board, workspace, edit):
+            delta_static.replace(board, workspace.visits, draft, plan, edit)
             return 0.0
-    if board.limited:
-        rations.pay(board, forge.rations, forge.desk, edit)
-    keep(forge.desk, edit)
+    if board.constrained:
+        range_penalty.record_edit(board, workspace.range_use, workspace.buffer, edit)
+    keep(workspace.buffer, edit)
     return gain
 
 
 @inline
-def _is_apart(board: Board, forge: Forge, edit: Edit) -> bool:
-    return not board.limited or rations.keeps_separation(board, forge.rations.limits, forge.desk.draft, edit)
+def _is_apart(board: Board, workspace: AnnealingWorkspace, edit: Edit) -> bool:
+    return not board.constrained or range_penalty.keeps_separation(
+        board, workspace.range_use.constraints, workspace.buffer.draft, edit
+    )

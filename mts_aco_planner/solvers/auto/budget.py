@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 
-from ..search import Search
+from ..run import SolverRun
 
 TRIALS = 250
 
@@ -17,7 +17,7 @@ LONGEST_ROUND = 16384
 class Budget:
     """A round of the search, from the iteration `first` up to `last`, or for `seconds`."""
 
-    search: Search
+    run: SolverRun
     first: int
     last: int | None
     seconds: float | None
@@ -26,10 +26,10 @@ class Budget:
 
     def used(self, iterations: int) -> float:
         """From 0 to 1, for a thread that has done `iterations`."""
-        if self.search.halt[0]:
+        if self.run.halt[0]:
             return 1.0
         by_count = 0.0 if self.last is None else (iterations - self.first) / (self.last - self.first)
-        return max(by_count, 0.0 if self.seconds is None else (self.search.seconds - self.start) / self.seconds)
+        return max(by_count, 0.0 if self.seconds is None else (self.run.seconds - self.start) / self.seconds)
 
     def portion(self, seconds_each: float, least: int, usual: int, most: int) -> int:
         """How many times to do something in an iteration. Against the clock, as often as leaves time for `TRIALS`."""
@@ -38,9 +38,9 @@ class Budget:
         return min(max(int(self.seconds / TRIALS / seconds_each), least), most) if seconds_each else least
 
 
-def next_round(search: Search) -> Budget:
-    stop, done = search.stop, search.iterations
+def next_round(run: SolverRun) -> Budget:
+    stop, done = run.stop, run.iterations
     if stop.seconds is None and stop.iterations is None:
-        return Budget(search, done, done + min(max(FIRST_ROUND, done), LONGEST_ROUND), None)
-    now = search.seconds
-    return Budget(search, 0, stop.iterations, stop.seconds and max(stop.seconds - search.clock.spare - now, 1e-9), now)
+        return Budget(run, done, done + min(max(FIRST_ROUND, done), LONGEST_ROUND), None)
+    now = run.seconds
+    return Budget(run, 0, stop.iterations, stop.seconds and max(stop.seconds - run.clock.spare - now, 1e-9), now)

@@ -8,13 +8,13 @@ from typing import NamedTuple
 import numpy as np
 
 from ...model.arrays import Ints
-from ..board import empty_plan, steps_flown
-from ..greedy import make_pilot
-from ..search import Search
-from ..trail import score
-from .anneal import Heat, anneal, make_forge
+from ..core.board import empty_plan, steps_flown
+from ..core.greedy import make_builder
+from ..core.scoring import score
+from ..run import SolverRun
+from .anneal import CoolingSchedule, anneal, make_annealing_workspace
 from .budget import Budget
-from .scouts import Prospects, lay_trail, send_scouts
+from .construction import GoalCandidates, construct_plans, deposit_pheromones
 
 WHOLE_FLEET, PAIR, FROM_START = 0.3, 0.3, 0.5
 """How often a rebuilding takes every UAV (divided by their number), two of them, and whole paths."""
@@ -41,13 +41,13 @@ class Scored(NamedTuple):
 
 
 class Island:
-    def __init__(self, search: Search, prospects: Prospects, seed: np.random.SeedSequence) -> None:
-        self._board = board = search.board
-        self._halt = search.halt
-        self._prospects = prospects._replace(sights=prospects.sights.copy())
+    def __init__(self, run: SolverRun, candidates: GoalCandidates, seed: np.random.SeedSequence) -> None:
+        self._board = board = run.board
+        self._halt = run.halt
+        self._candidates = candidates._replace(cells=candidates.cells.copy())
         self._random = np.random.default_rng(seed)
-        self._pilot = make_pilot(search.problem, board, search.limits)
-        self._forge = make_forge(board, search.limits, seed.generate_state(1, np.uint64)[0])
+        self._builder = make_builder(run.problem, board, run.constraints)
+        self._workspace = make_annealing_workspace(board, run.constraints, seed.generate_state(1, np.uint64)[0])
         self._fleet = np.arange(len(board.starts))
         self._ant_seconds = self._sweep_seconds = 0.0  # lately; a sweep is of one UAV
         self.best = Scored(-1.0, empty_plan(board))
@@ -56,15 +56,15 @@ class Island:
 
     def build(self, plan: Ints, kept: Ints, ants: int) -> Scored:
         """The best of `ants` plans that begin with `kept` steps of each path. Its gain is -1 if none is legal."""
-        desk = self._forge.desk
-        desk.plan[:], started = plan, time.thread_time()
-        gain = send_scouts(self._board, self._prospects, self._pilot, desk, kept, ants, self._halt)
+        buffer = self._workspace.buffer
+        buffer.plan[:], started = plan, time.thread_time()
+        gain = construct_plans(self._board, self._candidates, self._builder, buffer, kept, ants, self._halt)
         self._ant_seconds = (time.thread_time() - started) / ants
         self.evaluations += ants
-        return self._note(Scored(gain, desk.plan.copy()))
+        return self._note(Scored(gain, buffer.plan.copy()))
 
     def expected_time(self, plan: Ints) -> float:
-        return score(self._board, self._pilot.trail, plan)[1]
+        return score(self._board, self._builder.detected, plan)[1]
 
     def explore(self, budget: Budget, until: float) -> None:
         current = self.best
@@ -76,12 +76,12 @@ class Island:
                 trial = self._rebuild(current, self._ants(budget), self._sweeps(budget))
             if trial.gain > current.gain * (1 - TOLERANCE * (1 - used)):
                 current = trial
-                lay_trail(self._prospects, current.plan, self._random)
+                deposit_pheromones(self._candidates, current.plan, self._random)
             self.iterations += 1
 
     def polish(self, budget: Budget, until: float) -> None:
         """One long annealing of the best plan, in slices, down to no heat at all."""
-        self._forge.desk.plan[:] = self.best.plan
+        self._workspace.buffer.plan[:] = self.best.plan
         start, stride = budget.used(self.iterations), 0.0
         while (used := budget.used(self.iterations)) < until:
             ends = used, max(budget.used(self.iterations + 1), used + stride)
@@ -113,19 +113,19 @@ class Island:
         return budget.portion(self._ant_seconds, *ANTS)
 
     def _anneal(self, start: Scored, uavs: Ints, hot: float, cold: float, sweeps: int) -> Scored:
-        self._forge.desk.plan[:] = start.plan
+        self._workspace.buffer.plan[:] = start.plan
         return self._go_on(start, uavs, hot, cold, sweeps)
 
     def _go_on(self, record: Scored, uavs: Ints, hot: float, cold: float, sweeps: int) -> Scored:
         """Anneal the plan on the desk. Returns the best that it passed, or `record` if that is better."""
         look = max(record.gain, 1e-300) / max(steps_flown(record.plan).sum(), 1)
         started = time.thread_time()
-        heat = Heat(look, hot, cold, sweeps, uavs)
-        gain, scored = anneal(self._board, self._forge, heat, record.gain, self._halt)
+        schedule = CoolingSchedule(look, hot, cold, sweeps, uavs)
+        gain, scored = anneal(self._board, self._workspace, schedule, record.gain, self._halt)
         pace = (time.thread_time() - started) / (sweeps * len(uavs))
         self._sweep_seconds = 0.8 * (self._sweep_seconds or pace) + 0.2 * pace
         self.evaluations += scored
-        return self._note(Scored(gain, self._forge.best.copy())) if gain > record.gain else record
+        return self._note(Scored(gain, self._workspace.best.copy())) if gain > record.gain else record
 
     def _note(self, scored: Scored) -> Scored:
         self.best = max(self.best, scored, key=_gain)

@@ -5,9 +5,9 @@ from __future__ import annotations
 import numpy as np
 
 from ...model.arrays import Floats, Ints
-from ..board import Board
-from ..jit import kernel
-from ..ways import steps_from
+from ..core.board import Board
+from ..core.jit import kernel
+from ..core.shortest_paths import steps_from
 
 MAX_FLOODED = 250_000
 """On a board of more cells, distances are taken from the box around the fleet, which is quicker."""

@@ -8,14 +8,14 @@ import numpy as np
 
 from ...model.arrays import Floats, Ints
 from ...model.moves import STEPS
-from ..board import Board, empty_plan
-from ..jit import inline, int64, part, vectorised
+from ..core.board import Board, empty_plan
+from ..core.jit import inline, int64, part, vectorised
 
 ACTIONS = len(STEPS)
 _DX, _DY = np.array(STEPS).T.copy()
 
 
-class Outset(NamedTuple):
+class PartialPlan(NamedTuple):
     """A plan that is fixed up to the move of `uav` in `step`, and the belief just before that move."""
 
     plan: Ints
@@ -40,7 +40,7 @@ class Graph(NamedTuple):
     """`[step, cell]`: the mass that a look takes. This and the next two are for a moving target only."""
     worth: Floats
     """`[step, margin + cell]`: what a look earns for each unit of mass that arrives there."""
-    escort: Floats
+    same_move: Floats
     """`[turn, action, cell]`: the odds that the target makes the same move as the UAV."""
 
 
@@ -56,34 +56,34 @@ def make_graph(board: Board, value: Floats, halt: Ints) -> Graph:
         routes=empty_plan(board),
         seen=np.zeros((moving_rows, cells)),
         worth=np.zeros((moving_rows, cells + 2 * margin)),
-        escort=_escort(board) if board.moving else np.zeros((0, 0, 0)),
+        same_move=_same_move_odds(board) if board.moving else np.zeros((0, 0, 0)),
     )
 
 
-def _escort(board: Board) -> Floats:
-    drift, cells = board.drift, len(board.legal)
-    escort = np.zeros((len(drift.first), ACTIONS, cells))
-    for turn, row in enumerate(drift.first.astype(np.int64)):
+def _same_move_odds(board: Board) -> Floats:
+    motion, cells = board.motion, len(board.legal)
+    same_move = np.zeros((len(motion.first), ACTIONS, cells))
+    for turn, row in enumerate(motion.first.astype(np.int64)):
         sources = np.repeat(np.arange(cells), np.diff(row))
-        shifts, odds = drift.to[row[0] : row[-1]] - sources, drift.odds[row[0] : row[-1]]
+        shifts, odds = motion.to[row[0] : row[-1]] - sources, motion.odds[row[0] : row[-1]]
         for action, shift in enumerate(board.shift):
-            escort[turn, action, sources[shifts == shift]] = odds[shifts == shift]
-    return escort
+            same_move[turn, action, sources[shifts == shift]] = odds[shifts == shift]
+    return same_move
 
 
 @inline
-def last_fixed(outset: Outset, uav: int) -> int:
+def last_fixed(partial: PartialPlan, uav: int) -> int:
     """The last step at which the UAV's cell is fixed."""
-    return outset.step if uav < outset.uav else outset.step - 1
+    return partial.step if uav < partial.uav else partial.step - 1
 
 
 @inline
-def reach(board: Board, outset: Outset, step: int) -> tuple[int, int]:
+def reach(board: Board, partial: PartialPlan, step: int) -> tuple[int, int]:
     """A range of cells that holds all that the fleet can be on at `step`."""
     first, end = len(board.legal), 0
-    for uav in range(len(outset.plan)):
-        fixed = last_fixed(outset, uav)
-        cell, stride = outset.plan[uav, fixed], (step - fixed) * (board.width + 1)
+    for uav in range(len(partial.plan)):
+        fixed = last_fixed(partial, uav)
+        cell, stride = partial.plan[uav, fixed], (step - fixed) * (board.width + 1)
         first, end = min(first, cell - stride), max(end, cell + stride + 1)
     return max(first, 0), min(end, len(board.legal))
 
@@ -98,8 +98,8 @@ def _beside(board: Board, graph: Graph, cell: int, action: int) -> np.uint64:
 def overlap(board: Board, graph: Graph, step: int, cell: int, action: int) -> float:
     """Lau's discount: what the look after `action` cannot earn, as the look from `cell` at `step` took that mass."""
     here = np.uint64(cell)
-    escorted = graph.seen[step, here] * graph.escort[board.drift.turn[step + 1], action, here]
-    return escorted * graph.worth[step + 1, _beside(board, graph, cell, action)]
+    followed = graph.seen[step, here] * graph.same_move[board.motion.turn[step + 1], action, here]
+    return followed * graph.worth[step + 1, _beside(board, graph, cell, action)]
 
 
 @vectorised
@@ -124,19 +124,19 @@ def sweep_with_overlap(board: Board, graph: Graph, step: int, first: int, end: i
     for action in range(len(board.shift) if step < board.horizon else 0):
         there = graph.margin + first + board.shift[action]
         later, worth = graph.ahead[step + 1, there:], graph.worth[step + 1, there:]
-        escort = graph.escort[board.drift.turn[step + 1], action, first:end]
+        same_move = graph.same_move[board.motion.turn[step + 1], action, first:end]
         for index in range(len(now)):
-            earned = later[index] - seen[index] * escort[index] * worth[index]
+            earned = later[index] - seen[index] * same_move[index] * worth[index]
             now[index] = max(now[index], earned if legal[index] >> action & 1 else 0.0)
 
 
 @part
-def trace(board: Board, graph: Graph, outset: Outset) -> float:
+def trace(board: Board, graph: Graph, partial: PartialPlan) -> float:
     """Fill in `routes` from the outset on. Returns what they earn."""
     total = 0.0
-    for uav in range(len(outset.plan)):
-        fixed = last_fixed(outset, uav)
-        graph.routes[uav, fixed] = outset.plan[uav, fixed]
+    for uav in range(len(partial.plan)):
+        fixed = last_fixed(partial, uav)
+        graph.routes[uav, fixed] = partial.plan[uav, fixed]
         for step in range(fixed, board.horizon):
             here, best = int64(graph.routes[uav, step]), -np.inf
             for action in range(len(board.shift)):

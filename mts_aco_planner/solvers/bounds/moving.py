@@ -8,33 +8,35 @@ discounted by what the UAV's previous look took (Lau, Huang and Dissanayake, 200
 from __future__ import annotations
 
 from ...model.arrays import Floats
-from ..board import Board
-from ..flow import carry, copy, expect
-from ..jit import inline, is_raised, part, vectorised
-from .graph import Graph, Outset, last_fixed, reach, sweep_with_overlap
-from .prices import TINY, Market
+from ..core.board import Board
+from ..core.jit import inline, is_raised, part, vectorised
+from ..core.target_motion import copy, propagate, propagate_back
+from .graph import Graph, PartialPlan, last_fixed, reach, sweep_with_overlap
+from .prices import TINY, Subgradient
 
 
 @part
-def price_looks(board: Board, graph: Graph, outset: Outset, market: Market, prices: Floats) -> float:
+def price_looks(board: Board, graph: Graph, partial: PartialPlan, subgradient: Subgradient, prices: Floats) -> float:
     """Fill in `graph.ahead`. Returns the phantom's gain."""
-    paid, left, later, spared = 0.0, market.spare[0], market.spare[1], market.spare[2]
-    copy(outset.belief, market.stake[outset.step])
-    for step in range(outset.step, board.horizon + 1):
+    paid, left, later, spared = 0.0, subgradient.spare[0], subgradient.spare[1], subgradient.spare[2]
+    copy(partial.belief, subgradient.sensitivity[partial.step])
+    for step in range(partial.step, board.horizon + 1):
         if is_raised(graph.halt):
             break
-        if step > outset.step:
-            carry(board.drift, step, left, market.stake[step])
-        paid += graph.value[step] * _take(market.stake[step], prices[step], graph.chance, left, graph.seen[step])
+        if step > partial.step:
+            propagate(board.motion, step, left, subgradient.sensitivity[step])
+        paid += graph.value[step] * _take(
+            subgradient.sensitivity[step], prices[step], graph.chance, left, graph.seen[step]
+        )
     later[:] = 0.0
-    for step in range(board.horizon, outset.step - 1, -1):
+    for step in range(board.horizon, partial.step - 1, -1):
         if is_raised(graph.halt):
             break
         if step < board.horizon:
-            expect(board.drift, step + 1, spared, later)
-        first, end = reach(board, outset, step)
+            propagate_back(board.motion, step + 1, spared, later)
+        first, end = reach(board, partial, step)
         sweep_with_overlap(board, graph, step, first, end)
-        _earn(graph, step, prices[step], later, spared, market.stake[step])
+        _earn(graph, step, prices[step], later, spared, subgradient.sensitivity[step])
     return paid
 
 
@@ -49,8 +51,8 @@ def _take(arrived: Floats, price: Floats, chance: float, left: Floats, seen: Flo
 
 
 @vectorised
-def _earn(graph: Graph, step: int, price: Floats, later: Floats, spared: Floats, stake: Floats) -> None:
-    """A find is worth the weight of the steps until the phantom would have made it. `stake` comes in as mass."""
+def _earn(graph: Graph, step: int, price: Floats, later: Floats, spared: Floats, sensitivity: Floats) -> None:
+    """A find is worth the weight of the steps until the phantom would have made it. `sensitivity` comes in as mass."""
     ahead, worth, seen = graph.ahead[step, graph.margin :], graph.worth[step, graph.margin :], graph.seen[step]
     weight = graph.value[step] - graph.value[step + 1]
     for cell in range(len(price)):
@@ -58,36 +60,36 @@ def _earn(graph: Graph, step: int, price: Floats, later: Floats, spared: Floats,
         ahead[cell] += seen[cell] * saved
         spared[cell] = (1 - price[cell]) * saved
         worth[cell] = graph.chance * spared[cell]
-        stake[cell] *= saved
+        sensitivity[cell] *= saved
 
 
 @part
-def count_excess(board: Board, graph: Graph, outset: Outset, market: Market, prices: Floats) -> None:
+def count_excess(board: Board, graph: Graph, partial: PartialPlan, subgradient: Subgradient, prices: Floats) -> None:
     """A target in a cell at a step meets so many of the routes' looks, before and after. One is paid for."""
-    met, moved = market.spare[0], market.spare[1]
+    met, moved = subgradient.spare[0], subgradient.spare[1]
     moved[:] = 0.0
-    for step in range(outset.step, board.horizon + 1):
+    for step in range(partial.step, board.horizon + 1):
         if is_raised(graph.halt):
             break
-        if step > outset.step:
-            carry(board.drift, step, met, moved)
-        excess, seen, price = market.excess[step], graph.seen[step], prices[step]
+        if step > partial.step:
+            propagate(board.motion, step, met, moved)
+        excess, seen, price = subgradient.excess[step], graph.seen[step], prices[step]
         for cell in range(len(met)):
             met[cell] = moved[cell] * (1 - price[cell])
             excess[cell] = graph.chance * met[cell] / (seen[cell] + TINY) - 1
-        for uav in range(outset.uav if step == outset.step else 0, len(outset.plan)):
+        for uav in range(partial.uav if step == partial.step else 0, len(partial.plan)):
             cell = graph.routes[uav, step]
-            met[cell] += seen[cell] * _fresh_share(board, graph, outset, prices, uav, step)
+            met[cell] += seen[cell] * _fresh_share(board, graph, partial, prices, uav, step)
     moved[:] = 0.0
-    for step in range(board.horizon, outset.step - 1, -1):
+    for step in range(board.horizon, partial.step - 1, -1):
         if is_raised(graph.halt):
             break
         if step < board.horizon:
-            expect(board.drift, step + 1, met, moved)
-        excess, worth, price = market.excess[step], graph.worth[step, graph.margin :], prices[step]
-        for uav in range(outset.uav if step == outset.step else 0, len(outset.plan)):
+            propagate_back(board.motion, step + 1, met, moved)
+        excess, worth, price = subgradient.excess[step], graph.worth[step, graph.margin :], prices[step]
+        for uav in range(partial.uav if step == partial.step else 0, len(partial.plan)):
             cell = graph.routes[uav, step]
-            share = _fresh_share(board, graph, outset, prices, uav, step)
+            share = _fresh_share(board, graph, partial, prices, uav, step)
             moved[cell] += share * worth[cell] / (1 - price[cell])
         for cell in range(len(met)):
             met[cell] = moved[cell] * (1 - price[cell])
@@ -95,12 +97,12 @@ def count_excess(board: Board, graph: Graph, outset: Outset, market: Market, pri
 
 
 @inline
-def _fresh_share(board: Board, graph: Graph, outset: Outset, prices: Floats, uav: int, step: int) -> float:
+def _fresh_share(board: Board, graph: Graph, partial: PartialPlan, prices: Floats, uav: int, step: int) -> float:
     """The share of a look on the routes that the overlap with the look before it leaves."""
     before, cell = graph.routes[uav, step - 1], graph.routes[uav, step]
-    if step - 1 > last_fixed(outset, uav):
+    if step - 1 > last_fixed(partial, uav):
         for action in range(len(board.shift)):
             if board.legal[before] >> action & 1 and before + board.shift[action] == cell:
-                escorted = graph.seen[step - 1, before] * graph.escort[board.drift.turn[step], action, before]
-                return 1 - graph.chance * escorted * (1 - prices[step, cell]) / (graph.seen[step, cell] + TINY)
+                followed = graph.seen[step - 1, before] * graph.same_move[board.motion.turn[step], action, before]
+                return 1 - graph.chance * followed * (1 - prices[step, cell]) / (graph.seen[step, cell] + TINY)
     return 1.0

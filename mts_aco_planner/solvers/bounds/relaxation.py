@@ -7,12 +7,12 @@ from functools import cached_property
 import numpy as np
 
 from ...model.arrays import Floats, Ints
-from ..board import Board, empty_plan
-from ..jit import COMPILED, is_raised, kernel
-from ..ways import steps_from
+from ..core.board import Board, empty_plan
+from ..core.jit import COMPILED, is_raised, kernel
+from ..core.shortest_paths import steps_from
 from . import moving, static
-from .graph import ACTIONS, Graph, Outset, make_graph, trace
-from .prices import Market, adjust, make_market
+from .graph import ACTIONS, Graph, PartialPlan, make_graph, trace
+from .prices import Subgradient, adjust, make_subgradient
 
 MAX_BYTES = 300e6 if COMPILED else 1e5
 CHUNK = 2e6 if COMPILED else 1
@@ -28,26 +28,32 @@ PATIENCE = 12
 
 
 @kernel
-def relax(board: Board, graph: Graph, outset: Outset, market: Market, prices: Floats) -> float:
+def relax(board: Board, graph: Graph, partial: PartialPlan, subgradient: Subgradient, prices: Floats) -> float:
     """The most that can be gained from the outset on, at these prices."""
     if board.moving:
-        paid = moving.price_looks(board, graph, outset, market, prices)
+        paid = moving.price_looks(board, graph, partial, subgradient, prices)
     else:
-        paid = static.price_looks(board, graph, outset, market, prices)
-    return np.inf if is_raised(graph.halt) else paid + trace(board, graph, outset)
+        paid = static.price_looks(board, graph, partial, subgradient, prices)
+    return np.inf if is_raised(graph.halt) else paid + trace(board, graph, partial)
 
 
 @kernel
 def reprice(
-    board: Board, graph: Graph, outset: Outset, market: Market, prices: Floats, fall: float, novelty: float
+    board: Board,
+    graph: Graph,
+    partial: PartialPlan,
+    subgradient: Subgradient,
+    prices: Floats,
+    fall: float,
+    novelty: float,
 ) -> None:
     """After `relax`: raise the prices of what its routes took too often, and lower the others."""
     if board.moving:
-        moving.count_excess(board, graph, outset, market, prices)
+        moving.count_excess(board, graph, partial, subgradient, prices)
     else:
-        static.count_excess(board, graph, outset, market, prices)
+        static.count_excess(board, graph, partial, subgradient, prices)
     if not is_raised(graph.halt):
-        adjust(market, prices, outset.step if board.moving else 0, fall, novelty)
+        adjust(subgradient, prices, partial.step if board.moving else 0, fall, novelty)
 
 
 def price_rows(board: Board) -> int:
@@ -62,7 +68,7 @@ def sweep_size(board: Board) -> int:
 def relaxation_bytes(board: Board) -> int:
     rows = board.horizon + 5 * price_rows(board)
     if board.moving:
-        rows += 2 * board.horizon + ACTIONS * len(board.drift.first)
+        rows += 2 * board.horizon + ACTIONS * len(board.motion.first)
     return 8 * rows * (len(board.legal) + 2 * board.width)
 
 
@@ -74,7 +80,7 @@ class Relaxation:
         self.bound = float(value[1])
         self.stalled = relaxation_bytes(board) > MAX_BYTES or board.sight > 0
         """Whether more calls of `tighten` would be wasted. Prices are for looks at one cell."""
-        self._outset = Outset(empty_plan(board), 1, 0, board.forecast[int(board.moving)])
+        self._partial = PartialPlan(empty_plan(board), 1, 0, board.forecast[int(board.moving)])
         self._levels = [] if board.moving else list(LEVELS)
         self._pace, self._idle, self._rounds = FIRST_PACE, 0, 0
         self._record = np.inf
@@ -88,8 +94,8 @@ class Relaxation:
         return np.zeros((price_rows(self.board), len(self.board.legal)))
 
     @cached_property
-    def market(self) -> Market:
-        return make_market(self.prices)
+    def subgradient(self) -> Subgradient:
+        return make_subgradient(self.prices)
 
     def tighten(self, incumbent_gain: float, incumbent_plan: Ints) -> float:
         """Work for a few milliseconds, and return the best bound so far. The incumbent only guides the prices."""
@@ -104,7 +110,7 @@ class Relaxation:
         return self.bound
 
     def _relax(self, prices: Floats) -> float:
-        bound = float(relax(self.board, self.graph, self._outset, self.market, prices))
+        bound = float(relax(self.board, self.graph, self._partial, self.subgradient, prices))
         self.bound = min(self.bound, bound)
         return bound
 
@@ -128,4 +134,4 @@ class Relaxation:
         elif self._idle == PATIENCE:
             self._pace, self._idle, self._record = self._pace / 2, 0, bound
         novelty = max(NOVELTY, 1 / self._rounds)
-        reprice(self.board, self.graph, self._outset, self.market, self.prices, self._pace * gap, novelty)
+        reprice(self.board, self.graph, self._partial, self.subgradient, self.prices, self._pace * gap, novelty)

@@ -10,10 +10,10 @@ from __future__ import annotations
 import numpy as np
 
 from ...model.arrays import Floats, Ints
-from ..board import Board, distance
-from ..jit import inline, is_raised, part, vectorised
-from .graph import Graph, Outset, last_fixed, reach, sweep
-from .prices import TINY, Market
+from ..core.board import Board, distance
+from ..core.jit import inline, is_raised, part, vectorised
+from .graph import Graph, PartialPlan, last_fixed, reach, sweep
+from .prices import TINY, Subgradient
 
 MAX_TIERS = 4
 UNPRICED = 0.01
@@ -33,36 +33,36 @@ def level_prices(board: Board, graph: Graph, steps: Ints, level: float) -> Float
 
 
 @part
-def cap_prices(board: Board, graph: Graph, outset: Outset, prices: Floats) -> None:
+def cap_prices(board: Board, graph: Graph, partial: PartialPlan, prices: Floats) -> None:
     """No cell need cost more than the earliest look at it is worth."""
     for cell in range(len(board.legal)):
         soonest = board.horizon + 1
-        for uav in range(len(outset.plan)):
-            fixed = last_fixed(outset, uav)
-            soonest = min(soonest, fixed + max(distance(board, outset.plan[uav, fixed], cell), 1))
+        for uav in range(len(partial.plan)):
+            fixed = last_fixed(partial, uav)
+            soonest = min(soonest, fixed + max(distance(board, partial.plan[uav, fixed], cell), 1))
         for tier in range(len(prices)):
             prices[tier, cell] = min(prices[tier, cell], graph.value[soonest] / graph.value[1])
 
 
 @part
-def price_looks(board: Board, graph: Graph, outset: Outset, market: Market, prices: Floats) -> float:
+def price_looks(board: Board, graph: Graph, partial: PartialPlan, subgradient: Subgradient, prices: Floats) -> float:
     """Fill in `graph.ahead`. Returns what is paid for the mass."""
     paid, miss = 0.0, 1 - graph.chance
     share = graph.value[1] * graph.chance**2
     for tier in range(len(prices)):
-        paid += (tier + 1) * _stake(outset.belief, share, prices[tier], market.stake[tier])
+        paid += (tier + 1) * _price_mass(partial.belief, share, prices[tier], subgradient.sensitivity[tier])
         share *= miss
     unpriced = share / graph.chance
-    for step in range(board.horizon, outset.step - 1, -1):
+    for step in range(board.horizon, partial.step - 1, -1):
         if is_raised(graph.halt):
             break
-        first, end = reach(board, outset, step)
+        first, end = reach(board, partial, step)
         sweep(board, graph, step, first, end)
         ahead, worth = graph.ahead[step, graph.margin + first : graph.margin + end], _worth(graph, step)
         for tier in range(len(prices)):
-            _earn(ahead, worth, market.stake[tier, first:end], prices[tier, first:end])
+            _earn(ahead, worth, subgradient.sensitivity[tier, first:end], prices[tier, first:end])
         if unpriced > 0:
-            belief = outset.belief[first:end]
+            belief = partial.belief[first:end]
             for index in range(len(ahead)):
                 ahead[index] += unpriced * worth * belief[index]
     return paid
@@ -74,26 +74,26 @@ def _worth(graph: Graph, step: int) -> float:
 
 
 @vectorised
-def _stake(belief: Floats, share: float, price: Floats, stake: Floats) -> float:
+def _price_mass(belief: Floats, share: float, price: Floats, sensitivity: Floats) -> float:
     paid = 0.0
     for cell in range(len(belief)):
-        stake[cell] = share * belief[cell]
-        paid += stake[cell] * price[cell]
+        sensitivity[cell] = share * belief[cell]
+        paid += sensitivity[cell] * price[cell]
     return paid
 
 
 @vectorised
-def _earn(ahead: Floats, worth: float, stake: Floats, price: Floats) -> None:
+def _earn(ahead: Floats, worth: float, sensitivity: Floats, price: Floats) -> None:
     for index in range(len(ahead)):
-        ahead[index] += stake[index] * max(worth - price[index], 0.0)
+        ahead[index] += sensitivity[index] * max(worth - price[index], 0.0)
 
 
 @part
-def count_excess(board: Board, graph: Graph, outset: Outset, market: Market, prices: Floats) -> None:
+def count_excess(board: Board, graph: Graph, partial: PartialPlan, subgradient: Subgradient, prices: Floats) -> None:
     for tier in range(len(prices)):
-        market.excess[tier] = -1.0 - tier
-        for uav in range(len(outset.plan)):
-            for step in range(last_fixed(outset, uav) + 1, board.horizon + 1):
+        subgradient.excess[tier] = -1.0 - tier
+        for uav in range(len(partial.plan)):
+            for step in range(last_fixed(partial, uav) + 1, board.horizon + 1):
                 cell = graph.routes[uav, step]
                 if _worth(graph, step) > prices[tier, cell]:
-                    market.excess[tier, cell] += 1
+                    subgradient.excess[tier, cell] += 1

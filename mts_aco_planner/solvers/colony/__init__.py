@@ -8,10 +8,10 @@ from __future__ import annotations
 from dataclasses import dataclass, field
 
 from ...model.checks import number, whole
-from ..jit import COMPILED
-from ..search import Search
+from ..core.jit import COMPILED
+from ..run import SolverRun
 from . import compiled, reference
-from .rules import Rules
+from .parameters import ColonyParameters
 
 
 @dataclass(frozen=True)
@@ -34,13 +34,13 @@ class Colony:
         if self.ants is not None:
             whole(self.ants, "ants", 1, 10**9)
 
-    def rules(self, search: Search) -> Rules:
-        decisions = search.problem.horizon * len(search.problem.uavs)
+    def parameters(self, run: SolverRun) -> ColonyParameters:
+        decisions = run.problem.horizon * len(run.problem.uavs)
         ants = 8 * decisions if self.ants is None else int(self.ants)
-        return Rules(float(self.alpha), float(self.beta), float(self.rho), ants, self.by_time)
+        return ColonyParameters(float(self.alpha), float(self.beta), float(self.rho), ants, self.by_time)
 
-    def __call__(self, search: Search) -> None:
+    def __call__(self, run: SolverRun) -> None:
         # The reference knows only the limits that a cell's legal moves say. Without Numba, kernels run as plain Python.
-        (compiled if COMPILED or search.board.limited or search.board.sight else reference).run(
-            search, self.rules(search)
+        (compiled if COMPILED or run.board.constrained or run.board.sight else reference).run_colony(
+            run, self.parameters(run)
         )

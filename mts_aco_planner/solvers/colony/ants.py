@@ -7,88 +7,102 @@ from typing import NamedTuple
 import numpy as np
 
 from ...model.arrays import Floats, Ints
-from ..board import Board, copy_plan, empty_plan
-from ..draws import subkey, uniform
-from ..flight import HALTED, Flight, Limits, fly, make_flight, next_step, open_actions, take_off, touch_down
-from ..jit import inline, is_raised, kernel
-from ..trail import Trail, look, make_trail
-from .heuristic import Memo, RunningSums, heuristic, make_memo
-from .rules import Rules
+from ..core.board import Board, copy_plan, empty_plan
+from ..core.constraints import (
+    HALTED,
+    Constraints,
+    ConstraintState,
+    begin_plan,
+    finish_plan,
+    make_constraint_state,
+    next_step,
+    open_actions,
+    take_action,
+)
+from ..core.jit import inline, is_raised, kernel
+from ..core.rng import subkey, uniform
+from ..core.scoring import DetectedMass, look, make_detected_mass
+from .heuristic import HeuristicCache, RunningSums, heuristic, make_heuristic_cache
+from .parameters import ColonyParameters
 
 
-class Nest(NamedTuple):
+class ColonyState(NamedTuple):
     """What all ants read."""
 
-    rules: Rules
+    parameters: ColonyParameters
     tau: Floats
     sums: RunningSums
     halt: Ints
 
 
-class Squad(NamedTuple):
+class AntWorkspace(NamedTuple):
     """One thread's working memory, and the best plan of its last flight."""
 
-    trail: Trail
-    flight: Flight
-    memo: Memo
+    detected: DetectedMass
+    state: ConstraintState
+    cache: HeuristicCache
     odds: Floats
     plan: Ints
     best: Ints
 
 
-def make_squad(board: Board, limits: Limits) -> Squad:
+def make_ant_workspace(board: Board, constraints: Constraints) -> AntWorkspace:
     plans = empty_plan(board), empty_plan(board)
-    return Squad(make_trail(board), make_flight(limits), make_memo(board), np.zeros(32), *plans)
+    return AntWorkspace(
+        make_detected_mass(board), make_constraint_state(constraints), make_heuristic_cache(board), np.zeros(32), *plans
+    )
 
 
 @kernel
-def fly_squad(
-    board: Board, nest: Nest, squad: Squad, seed: np.uint64, iteration: int, first: int, last: int
+def fly_ants(
+    board: Board, colony: ColonyState, workspace: AntWorkspace, seed: np.uint64, iteration: int, first: int, last: int
 ) -> tuple[float, int]:
     """Fly ants `first` to `last` − 1. Returns the least cost, and how many finished before a halt."""
     least, key = np.inf, subkey(seed, iteration)
     for ant in range(first, last):
-        cost = _fly(board, nest, squad, subkey(key, ant))
+        cost = _fly(board, colony, workspace, subkey(key, ant))
         if cost == HALTED:
             return least, ant - first
         if cost < least:
             least = cost
-            copy_plan(squad.plan, squad.best)
+            copy_plan(workspace.plan, workspace.best)
     return least, last - first
 
 
 @inline
-def _fly(board: Board, nest: Nest, squad: Squad, key: np.uint64) -> float:
+def _fly(board: Board, colony: ColonyState, workspace: AntWorkspace, key: np.uint64) -> float:
     """One ant's cost, or `HALTED`."""
-    trail, flight, plan, fleet = squad.trail, squad.flight, squad.plan, len(board.starts)
-    take_off(board, flight, trail)
+    detected, state, plan, fleet = workspace.detected, workspace.state, workspace.plan, len(board.starts)
+    begin_plan(board, state, detected)
     unfound, cost = 1.0, 0.0
     for step in range(1, board.horizon + 1):
-        if is_raised(nest.halt):
+        if is_raised(colony.halt):
             return HALTED
-        next_step(board, flight, trail, plan, step)
+        next_step(board, state, detected, plan, step)
         for uav in range(fleet):
-            options = open_actions(board, flight, plan, uav, step)
+            options = open_actions(board, state, plan, uav, step)
             if options:
-                action = _choose(board, nest, squad, uav, step, options, uniform(key, (step - 1) * fleet + uav))
-                fly(board, flight, plan, uav, step, action)
+                action = _choose(board, colony, workspace, uav, step, options, uniform(key, (step - 1) * fleet + uav))
+                take_action(board, state, plan, uav, step, action)
         for uav in range(fleet):
-            unfound -= look(board, trail, uav, step, plan[uav, step])
+            unfound -= look(board, detected, uav, step, plan[uav, step])
         cost += board.weight[step] * max(unfound, 0.0)
-    return touch_down(board, flight, trail, plan, cost)
+    return finish_plan(board, state, detected, plan, cost)
 
 
 @inline
-def _choose(board: Board, nest: Nest, squad: Squad, uav: int, step: int, legal: int, draw: float) -> int:
+def _choose(
+    board: Board, colony: ColonyState, workspace: AntWorkspace, uav: int, step: int, legal: int, draw: float
+) -> int:
     """Sample an action by Eq. 14 or 15. Where the heuristic sees nothing, the pheromones decide alone."""
-    rules, odds, here = nest.rules, squad.odds, squad.plan[uav, step - 1]
-    tau = nest.tau[uav, step if rules.by_time else here]
+    parameters, odds, here = colony.parameters, workspace.odds, workspace.plan[uav, step - 1]
+    tau = colony.tau[uav, step if parameters.by_time else here]
     total = 0.0
-    if rules.beta > 0:
-        heuristic(board, nest.sums, squad.memo, squad.trail, step, here, odds)
-        total = _make_wheel(odds, tau, legal, rules.alpha, rules.beta)
+    if parameters.beta > 0:
+        heuristic(board, colony.sums, workspace.cache, workspace.detected, step, here, odds)
+        total = _make_wheel(odds, tau, legal, parameters.alpha, parameters.beta)
     if total == 0:
-        total = _make_wheel(odds, tau, legal, rules.alpha, 0.0)
+        total = _make_wheel(odds, tau, legal, parameters.alpha, 0.0)
     spin, action = draw * total, 0
     for slot in range(len(tau) - 1):
         action += odds[slot] <= spin

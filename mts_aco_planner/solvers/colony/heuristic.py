@@ -12,13 +12,13 @@ import numpy as np
 
 from ...model.arrays import Floats, Ints
 from ...model.moves import HOVER
-from ..board import Board
-from ..jit import inline, part, vectorised
-from ..trail import Trail, left, slots_near
-from .rules import NO_MASS, WEDGE_SLOPE
+from ..core.board import Board
+from ..core.jit import inline, part, vectorised
+from ..core.scoring import DetectedMass, left, slots_near
+from .parameters import NO_MASS, WEDGE_SLOPE
 
 N, NE, E, SE, S, SW, W, NW = range(8)
-MEMO_ROWS = 1 << 16
+CACHE_ROWS = 1 << 16
 
 
 class RunningSums(NamedTuple):
@@ -28,7 +28,7 @@ class RunningSums(NamedTuple):
     columns: Floats
 
 
-class Memo(NamedTuple):
+class HeuristicCache(NamedTuple):
     """The forecast's triangles at the (step, cell) pairs met lately. Ants keep meeting the same ones."""
 
     key: Ints
@@ -44,28 +44,30 @@ def make_running_sums(board: Board) -> RunningSums:
     return RunningSums(rows, columns)
 
 
-def make_memo(board: Board) -> Memo:
-    rows = min(MEMO_ROWS, 1 << ((board.horizon + 1) * len(board.legal)).bit_length())
-    return Memo(np.zeros(rows, dtype=np.int64), np.empty((rows, 8)))
+def make_heuristic_cache(board: Board) -> HeuristicCache:
+    rows = min(CACHE_ROWS, 1 << ((board.horizon + 1) * len(board.legal)).bit_length())
+    return HeuristicCache(np.zeros(rows, dtype=np.int64), np.empty((rows, 8)))
 
 
 @inline
-def heuristic(board: Board, sums: RunningSums, memo: Memo, trail: Trail, step: int, cell: int, eta: Floats) -> None:
+def heuristic(
+    board: Board, sums: RunningSums, cache: HeuristicCache, detected: DetectedMass, step: int, cell: int, eta: Floats
+) -> None:
     """Fill `eta` for a UAV in `cell` that is about to take `step`."""
     depth = board.horizon - step + 1
     key = step * len(board.legal) + cell
-    row = key & (len(memo.key) - 1)
-    if memo.key[row] != key:
-        memo.key[row], layer = key, step if board.moving else 0
-        _triangles(sums.rows[layer], sums.columns[layer], board.x[cell], board.y[cell], depth, memo.eta[row])
-    first, end = slots_near(board, trail, cell, depth)
-    taken = _trail_triangles(trail, first, end, float(board.x[cell]), float(board.y[cell]), depth + 1.0)
+    row = key & (len(cache.key) - 1)
+    if cache.key[row] != key:
+        cache.key[row], layer = key, step if board.moving else 0
+        _triangles(sums.rows[layer], sums.columns[layer], board.x[cell], board.y[cell], depth, cache.eta[row])
+    first, end = slots_near(board, detected, cell, depth)
+    taken = _detected_triangles(detected, first, end, float(board.x[cell]), float(board.y[cell]), depth + 1.0)
     scale = 1 / depth
     for action in range(8):
-        mass = (memo.eta[row, action] - taken[action]) * scale
+        mass = (cache.eta[row, action] - taken[action]) * scale
         eta[action] = mass if mass > NO_MASS else 0.0
     if board.hover:
-        mass = left(board, trail, step, cell)
+        mass = left(board, detected, step, cell)
         eta[HOVER] = mass if mass > NO_MASS else 0.0
 
 
@@ -98,12 +100,14 @@ def _add_side(
 
 
 @vectorised
-def _trail_triangles(trail: Trail, first: int, end: int, x: float, y: float, beyond: float) -> tuple[float, ...]:
+def _detected_triangles(
+    detected: DetectedMass, first: int, end: int, x: float, y: float, beyond: float
+) -> tuple[float, ...]:
     """Free of branches and of stores, so that it compiles to SIMD."""
     n = ne = e = se = s = sw = w = nw = 0.0
     for slot in range(np.uint64(first), np.uint64(end)):
-        dx, dy = trail.x[slot] - x, trail.y[slot] - y
-        mass = trail.mass[slot] * max(beyond - max(abs(dx), abs(dy)), 0.0)
+        dx, dy = detected.x[slot] - x, detected.y[slot] - y
+        mass = detected.mass[slot] * max(beyond - max(abs(dx), abs(dy)), 0.0)
         east, west = dx > WEDGE_SLOPE * abs(dy), -dx > WEDGE_SLOPE * abs(dy)
         north, south = dy > WEDGE_SLOPE * abs(dx), -dy > WEDGE_SLOPE * abs(dx)
         above, below = mass if north else 0.0, mass if south else 0.0

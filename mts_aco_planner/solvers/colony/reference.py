@@ -9,46 +9,46 @@ from numpy.lib.stride_tricks import sliding_window_view
 
 from ...model.arrays import Floats, Ints
 from ...model.moves import HOVER
-from ..board import empty_plan
-from ..draws import seed_key, subkeys, uniforms
-from ..search import Search
-from .rules import LEAST_COST, NO_MASS, Rules, make_pheromones, pheromone_limits
+from ..core.board import empty_plan
+from ..core.rng import seed_key, subkeys, uniforms
+from ..run import SolverRun
+from .parameters import LEAST_COST, NO_MASS, ColonyParameters, make_pheromones, pheromone_limits
 
 BATCH_CELLS = 250_000
 """Ants fly in batches whose beliefs hold about this many cells in all."""
 
 
-def run(search: Search, rules: Rules) -> None:
-    board = search.board
-    tau = make_pheromones(board, rules)
+def run_colony(run: SolverRun, parameters: ColonyParameters) -> None:
+    board = run.board
+    tau = make_pheromones(board, parameters)
     uavs = np.arange(len(board.starts))[:, None]
     batch = max(1, BATCH_CELLS // len(board.legal))
-    while search.running:
-        key = subkeys(seed_key(search.seed), np.array([search.iterations], dtype=np.uint64))
+    while run.running:
+        key = subkeys(seed_key(run.seed), np.array([run.iterations], dtype=np.uint64))
         cost = np.inf
-        for first in range(0, rules.ants, batch):
-            keys = subkeys(key, np.arange(first, min(first + batch, rules.ants), dtype=np.uint64))
-            plans, actions, costs = fly(search, rules, tau, keys)
-            if search.halt[0]:
+        for first in range(0, parameters.ants, batch):
+            keys = subkeys(key, np.arange(first, min(first + batch, parameters.ants), dtype=np.uint64))
+            plans, actions, costs = take_action(run, parameters, tau, keys)
+            if run.halt[0]:
                 return
-            search.evaluations += len(keys)
+            run.evaluations += len(keys)
             best = np.argmin(costs)  # line 21
             if costs[best] < cost:
                 plan, taken, cost = plans[best], actions[best], costs[best]
-                if cost < search.cost:
-                    search.offer_plan(plan)  # line 22
-        low, high = pheromone_limits(search.cost, rules.rho, taken.size)
-        if search.iterations == 0:
+                if cost < run.cost:
+                    run.offer_plan(plan)  # line 22
+        low, high = pheromone_limits(run.cost, parameters.rho, taken.size)
+        if run.iterations == 0:
             tau[:] = high
-        places = np.arange(1, board.horizon + 1) if rules.by_time else plan[:, :-1]
+        places = np.arange(1, board.horizon + 1) if parameters.by_time else plan[:, :-1]
         np.add.at(tau, (uavs, places, taken), 1 / max(cost, LEAST_COST))  # Eqs. 9 and 11
-        np.clip(tau * (1 - rules.rho), low, high, out=tau)  # Eqs. 10 and 12, and line 26
-        search.iterations += 1
+        np.clip(tau * (1 - parameters.rho), low, high, out=tau)  # Eqs. 10 and 12, and line 26
+        run.iterations += 1
 
 
-def fly(search: Search, rules: Rules, tau: Floats, keys: Ints) -> tuple[Ints, Ints, Floats]:
+def take_action(run: SolverRun, parameters: ColonyParameters, tau: Floats, keys: Ints) -> tuple[Ints, Ints, Floats]:
     """Lines 4 to 20: the plan, the actions and the cost of an ant for each key."""
-    problem, board = search.problem, search.board
+    problem, board = run.problem, run.board
     ants, fleet = np.arange(len(keys)), len(board.starts)
     plans = np.repeat(empty_plan(board)[None], len(ants), axis=0)
     actions = np.zeros((len(ants), fleet, board.horizon), dtype=np.int64)
@@ -56,18 +56,18 @@ def fly(search: Search, rules: Rules, tau: Floats, keys: Ints) -> tuple[Ints, In
     belief = np.repeat(board.forecast[0][:, None], len(ants), axis=1)  # [cell, ant]
     unfound, cost = np.ones(len(ants)), np.zeros(len(ants))
     for step in range(1, board.horizon + 1):
-        if search.halt[0]:
+        if run.halt[0]:
             break
         transition = problem.transition(step, problem.window)
         if transition is not None:
             belief = transition.T @ belief  # Eq. 5
         here = plans[:, :, step - 1]
         odds = (board.legal[here, None] >> np.arange(len(board.shift)) & 1).astype(float)  # [ant, uav, action]
-        if rules.beta:
+        if parameters.beta:
             rasters = belief.T.reshape(-1, board.height, board.width)
             eta = odds * heuristic(rasters, board.x[here], board.y[here], board.horizon - step + 1, len(board.shift))
-            odds = np.where(eta.any(axis=2, keepdims=True), eta**rules.beta, odds)
-        odds *= tau[np.arange(fleet), step if rules.by_time else here] ** rules.alpha  # Eqs. 14 and 15
+            odds = np.where(eta.any(axis=2, keepdims=True), eta**parameters.beta, odds)
+        odds *= tau[np.arange(fleet), step if parameters.by_time else here] ** parameters.alpha  # Eqs. 14 and 15
         wheel = odds.cumsum(axis=2)
         spin = draws[(step - 1) * fleet : step * fleet].T * wheel[:, :, -1]
         actions[:, :, step - 1] = (wheel <= spin[:, :, None]).sum(axis=2)  # line 13

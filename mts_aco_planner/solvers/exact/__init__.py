@@ -5,9 +5,9 @@ from __future__ import annotations
 from dataclasses import dataclass, replace
 
 from ..auto import Auto
-from ..search import Search
+from ..run import SolverRun
 from ..stop import Clock, Stop
-from .prover import Prover, is_provable
+from .proof import BranchAndBound, is_provable
 
 FIRST_SECONDS, FIRST_ITERATIONS = 0.25, 64
 GROWTH = 4
@@ -20,54 +20,54 @@ SMALL_SHARE, LARGE_SHARE = 0.15, 0.9
 
 @dataclass(frozen=True)
 class Exact:
-    def __call__(self, search: Search) -> None:
-        if not is_provable(search):
-            Auto()(search)
+    def __call__(self, run: SolverRun) -> None:
+        if not is_provable(run):
+            Auto()(run)
             return
-        is_small = len(search.board.starts) * search.board.horizon <= PROVABLE_MOVES
-        share, prover = SMALL_SHARE if is_small else LARGE_SHARE, Prover(search)
+        is_small = len(run.board.starts) * run.board.horizon <= PROVABLE_MOVES
+        share, prover = SMALL_SHARE if is_small else LARGE_SHARE, BranchAndBound(run)
         prover.compile()
-        length = FIRST_SECONDS if search.stop.iterations is None else FIRST_ITERATIONS
-        while search.running and not search.optimal:
-            start, limit = _spent(search), search.stop.iterations or search.stop.seconds or float("inf")
+        length = FIRST_SECONDS if run.stop.iterations is None else FIRST_ITERATIONS
+        while run.running and not run.optimal:
+            start, limit = _spent(run), run.stop.iterations or run.stop.seconds or float("inf")
             end = limit if start + GROWTH * length > limit else start + length
-            _consult_auto(search, share * (end - start))
-            while search.plan is not None and search.running:
+            _consult_auto(run, share * (end - start))
+            while run.plan is not None and run.running:
                 prover.advance()
-                if search.optimal or _spent(search) >= end:
+                if run.optimal or _spent(run) >= end:
                     break
             length *= GROWTH
 
 
-def _spent(search: Search) -> float:
+def _spent(run: SolverRun) -> float:
     """Rounds are measured in iterations where those are limited, so that such a run can be repeated."""
-    return search.seconds if search.stop.iterations is None else search.iterations
+    return run.seconds if run.stop.iterations is None else run.iterations
 
 
-def _consult_auto(search: Search, length: float) -> None:
+def _consult_auto(run: SolverRun, length: float) -> None:
     """Run `auto` from the best plan so far, and keep what it finds and proves."""
-    stop = _part_of(search, length)
+    stop = _part_of(run, length)
 
     def take_plan(_: object = None) -> None:
         if side.plan is not None:
-            search.offer_plan(side.plan)
+            run.offer_plan(side.plan)
 
     with Clock(stop) as clock:
-        side = replace(search, stop=stop, clock=clock, iterations=0, evaluations=0)
-        side.board, side.seed = search.board, search.seed + search.iterations
-        side.on_improvement = take_plan if search.on_improvement else None
-        if search.plan is not None:
-            side.warm_start = search.result().paths
+        side = replace(run, stop=stop, clock=clock, iterations=0, evaluations=0)
+        side.board, side.seed = run.board, run.seed + run.iterations
+        side.on_improvement = take_plan if run.on_improvement else None
+        if run.plan is not None:
+            side.warm_start = run.result().paths
         Auto()(side)
-    search.iterations += side.iterations
-    search.evaluations += side.evaluations
-    search.least_cost = max(search.least_cost, side.least_cost)
-    search.lower_bound = max(search.lower_bound, side.lower_bound)
+    run.iterations += side.iterations
+    run.evaluations += side.evaluations
+    run.least_cost = max(run.least_cost, side.least_cost)
+    run.lower_bound = max(run.lower_bound, side.lower_bound)
     take_plan()
 
 
-def _part_of(search: Search, length: float) -> Stop:
-    stop = search.stop
+def _part_of(run: SolverRun, length: float) -> Stop:
+    stop = run.stop
     if stop.iterations is None:
         return Stop(max(length, 1e-6), cancel=stop.cancel)
-    return Stop(stop.seconds and max(stop.seconds - search.seconds, 1e-6), max(int(length), 1), stop.cancel)
+    return Stop(stop.seconds and max(stop.seconds - run.seconds, 1e-6), max(int(length), 1), stop.cancel)

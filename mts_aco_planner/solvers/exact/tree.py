@@ -7,14 +7,14 @@ from typing import NamedTuple
 import numpy as np
 
 from ...model.arrays import Floats, Ints
-from ..board import LANDED, Board, copy_plan, empty_plan
-from ..bounds.graph import Graph, Outset
-from ..bounds.prices import Market
+from ..bounds.graph import Graph, PartialPlan
+from ..bounds.prices import Subgradient
 from ..bounds.relaxation import price_rows, relax, reprice
 from ..bounds.static import cap_prices
-from ..flight import LENGTH, Limits, can_get_home, is_clear, may_end
-from ..flow import carry, copy
-from ..jit import inline, is_raised, kernel, part
+from ..core.board import LANDED, Board, copy_plan, empty_plan
+from ..core.constraints import LENGTH, Constraints, can_get_home, is_clear, may_end
+from ..core.jit import inline, is_raised, kernel, part
+from ..core.target_motion import copy, propagate
 
 SLACK = 1e-10
 """A branch must promise this much more than the best plan. Less is rounding."""
@@ -36,7 +36,7 @@ class Tree(NamedTuple):
     effort: Effort
     depth: Ints
     """Its one element is -1 once the whole tree is closed."""
-    limits: Limits
+    constraints: Constraints
     paths: Ints
     plan: Ints
     """`paths` as the bounds take it: a UAV that has landed is still on its last cell, as if it could fly on."""
@@ -49,7 +49,7 @@ class Tree(NamedTuple):
     """`[depth, cell]`: what they have left, just before the next look."""
     prices: Floats
     """`[depth, row, cell]`. A node starts from its parent's."""
-    hope: Floats
+    move_bound: Floats
     """`[depth, action]`: no plan that goes on so gains more. `CLOSED` once it is taken, or if it is illegal.
 
     The last action is to land, or to stay landed.
@@ -61,12 +61,12 @@ def tree_bytes(board: Board) -> int:
     return 8 * len(board.starts) * board.horizon * (1 + price_rows(board)) * len(board.legal)
 
 
-def make_tree(board: Board, limits: Limits, effort: Effort) -> Tree:
+def make_tree(board: Board, constraints: Constraints, effort: Effort) -> Tree:
     levels, cells = len(board.starts) * board.horizon, len(board.legal)
     return Tree(
         effort=effort,
         depth=np.full(1, -1, dtype=np.int64),
-        limits=limits,
+        constraints=constraints,
         paths=empty_plan(board),
         plan=empty_plan(board),
         flown=np.zeros(levels + 1),
@@ -74,7 +74,7 @@ def make_tree(board: Board, limits: Limits, effort: Effort) -> Tree:
         gain=np.zeros(levels + 1),
         belief=np.zeros((levels, cells)),
         prices=np.zeros((levels, price_rows(board), cells)),
-        hope=np.full((levels, len(board.shift) + 1), CLOSED),
+        move_bound=np.full((levels, len(board.shift) + 1), CLOSED),
         spare=np.zeros(cells),
     )
 
@@ -86,23 +86,25 @@ def reopen(board: Board, tree: Tree, prices: Floats) -> None:
 
 
 @kernel
-def branch(board: Board, graph: Graph, market: Market, tree: Tree, best: float, nodes: int) -> tuple[float, int]:
+def branch(
+    board: Board, graph: Graph, subgradient: Subgradient, tree: Tree, best: float, nodes: int
+) -> tuple[float, int]:
     """Visit up to `nodes` nodes. Returns `best`, or the higher gain of `best_plan`, and the nodes visited."""
     visited = 0
     while visited < nodes and tree.depth[0] >= 0 and not is_raised(graph.halt):
         depth = tree.depth[0]
-        action = _most_hopeful(tree.hope[depth])
-        hope = tree.hope[depth, action]
-        if hope <= best + SLACK:
+        action = _most_promising(tree.move_bound[depth])
+        move_bound = tree.move_bound[depth, action]
+        if move_bound <= best + SLACK:
             tree.depth[0] -= 1
             continue
         visited += 1
-        tree.hope[depth, action] = CLOSED
+        tree.move_bound[depth, action] = CLOSED
         _move(board, tree, depth, action)
-        if depth + 1 < len(tree.hope):
+        if depth + 1 < len(tree.move_bound):
             tree.depth[0] += 1
-            _inherit(board, graph, tree, depth + 1, hope)
-            _weigh(board, graph, market, tree, depth + 1, best)
+            _inherit(board, graph, tree, depth + 1, move_bound)
+            _bound_moves(board, graph, subgradient, tree, depth + 1, best)
         elif tree.gain[depth + 1] > best:
             best = tree.gain[depth + 1]
             copy_plan(tree.paths, tree.best_plan)
@@ -110,36 +112,36 @@ def branch(board: Board, graph: Graph, market: Market, tree: Tree, best: float, 
 
 
 @part
-def _weigh(board: Board, graph: Graph, market: Market, tree: Tree, depth: int, best: float) -> None:
+def _bound_moves(board: Board, graph: Graph, subgradient: Subgradient, tree: Tree, depth: int, best: float) -> None:
     """Lower the hopes of a node's moves by tightening its prices, until none is left or the effort is spent."""
-    outset, prices, hope = _outset(tree, depth), tree.prices[depth], tree.hope[depth]
-    here = outset.plan[outset.uav, outset.step - 1]
-    ahead = graph.ahead[outset.step]
+    partial, prices, move_bound = _partial(tree, depth), tree.prices[depth], tree.move_bound[depth]
+    here = partial.plan[partial.uav, partial.step - 1]
+    ahead = graph.ahead[partial.step]
     for turn in range(tree.effort.rounds):
-        bound = tree.gain[depth] + relax(board, graph, outset, market, prices)
+        bound = tree.gain[depth] + relax(board, graph, partial, subgradient, prices)
         if bound == np.inf:
             return
-        of_the_rest = bound - ahead[graph.margin + graph.routes[outset.uav, outset.step]]
+        of_the_rest = bound - ahead[graph.margin + graph.routes[partial.uav, partial.step]]
         for action in range(len(board.shift)):
-            hope[action] = min(hope[action], of_the_rest + ahead[graph.margin + here + board.shift[action]])
-        hope[-1] = min(hope[-1], of_the_rest)
-        if hope[_most_hopeful(hope)] <= best + SLACK or turn + 1 == tree.effort.rounds:
+            move_bound[action] = min(move_bound[action], of_the_rest + ahead[graph.margin + here + board.shift[action]])
+        move_bound[-1] = min(move_bound[-1], of_the_rest)
+        if move_bound[_most_promising(move_bound)] <= best + SLACK or turn + 1 == tree.effort.rounds:
             return
         novelty = max(tree.effort.novelty, 1 / (turn + 1))
-        reprice(board, graph, outset, market, prices, tree.effort.pace * (bound - best), novelty)
+        reprice(board, graph, partial, subgradient, prices, tree.effort.pace * (bound - best), novelty)
 
 
 @inline
-def _outset(tree: Tree, depth: int) -> Outset:
+def _partial(tree: Tree, depth: int) -> PartialPlan:
     fleet = len(tree.plan)
-    return Outset(tree.plan, depth // fleet + 1, depth % fleet, tree.belief[depth])
+    return PartialPlan(tree.plan, depth // fleet + 1, depth % fleet, tree.belief[depth])
 
 
 @inline
-def _most_hopeful(hope: Floats) -> int:
+def _most_promising(move_bound: Floats) -> int:
     best = 0
-    for action in range(len(hope)):
-        if hope[action] > hope[best]:
+    for action in range(len(move_bound)):
+        if move_bound[action] > move_bound[best]:
             best = action
     return best
 
@@ -147,7 +149,7 @@ def _most_hopeful(hope: Floats) -> int:
 @part
 def _move(board: Board, tree: Tree, depth: int, action: int) -> None:
     """Fix one more move and look there (Eq. 6). After the last UAV of a step, the target moves (Eq. 5)."""
-    plan, step, uav, belief = _outset(tree, depth)
+    plan, step, uav, belief = _partial(tree, depth)
     flies = action < len(board.shift)
     cell = plan[uav, step - 1] + (board.shift[action] if flies else 0)
     found = flies * board.chance[uav] * belief[cell]
@@ -160,33 +162,33 @@ def _move(board: Board, tree: Tree, depth: int, action: int) -> None:
         copy(belief, left)
         left[cell] -= found
         if drifts:
-            carry(board.drift, step + 1, left, tree.belief[depth + 1])
+            propagate(board.motion, step + 1, left, tree.belief[depth + 1])
 
 
 @part
-def _inherit(board: Board, graph: Graph, tree: Tree, depth: int, hope: float) -> None:
+def _inherit(board: Board, graph: Graph, tree: Tree, depth: int, move_bound: float) -> None:
     """A new node has its parent's prices, and the same hope for each legal move."""
-    outset = _outset(tree, depth)
-    open_moves(board, tree, depth, hope)
-    for row in range(outset.step if board.moving else 0, tree.prices.shape[1]):
+    partial = _partial(tree, depth)
+    open_moves(board, tree, depth, move_bound)
+    for row in range(partial.step if board.moving else 0, tree.prices.shape[1]):
         copy(tree.prices[depth - 1, row], tree.prices[depth, row])
     if not board.moving:
-        cap_prices(board, graph, outset, tree.prices[depth])
+        cap_prices(board, graph, partial, tree.prices[depth])
 
 
 @kernel
-def open_moves(board: Board, tree: Tree, depth: int, hope: float) -> None:
-    """Give `hope` to each move that keeps to the limits, with the moves that are fixed."""
-    _, step, uav, _ = _outset(tree, depth)
-    here, limits = tree.paths[uav, step - 1], tree.limits
-    tree.paths[uav:, step], tree.hope[depth] = LANDED, CLOSED
-    if here == LANDED or may_end(limits, uav, here):
-        tree.hope[depth, -1] = hope
+def open_moves(board: Board, tree: Tree, depth: int, move_bound: float) -> None:
+    """Give `move_bound` to each move that keeps to the limits, with the moves that are fixed."""
+    _, step, uav, _ = _partial(tree, depth)
+    here, constraints = tree.paths[uav, step - 1], tree.constraints
+    tree.paths[uav:, step], tree.move_bound[depth] = LANDED, CLOSED
+    if here == LANDED or may_end(constraints, uav, here):
+        tree.move_bound[depth, -1] = move_bound
     for action in range(len(board.shift) if here != LANDED else 0):
         there, flown = here + board.shift[action], _flown(tree, depth) + LENGTH[action]
-        is_legal = board.legal[here] >> action & 1 and can_get_home(board, limits, uav, step, here, there, flown)
-        if is_legal and is_clear(board, limits, tree.paths, uav, step, there):
-            tree.hope[depth, action] = hope
+        is_legal = board.legal[here] >> action & 1 and can_get_home(board, constraints, uav, step, here, there, flown)
+        if is_legal and is_clear(board, constraints, tree.paths, uav, step, there):
+            tree.move_bound[depth, action] = move_bound
 
 
 @inline

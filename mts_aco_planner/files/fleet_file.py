@@ -1,0 +1,77 @@
+"""A fleet file: the vehicles, how to reach them, and where they may fly."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+from ..errors import InputError
+from ..model import Anchor, Problem
+from .documents import check_format, read_document
+from .error_context import in_file
+from .schema import check_schema
+
+FORMAT = 1
+SCHEMA_FILE = Path(__file__).with_name("fleet.schema.json")
+
+
+@dataclass(frozen=True)
+class Vehicle:
+    name: str
+    url: str
+    system_id: int
+    altitude_offset: float = 0.0
+
+
+@dataclass(frozen=True)
+class Fleet:
+    vehicles: Sequence[Vehicle]
+    anchor: Anchor
+    ground_altitude: float | None = None  # None: each vehicle's home is at z = 0
+    altitude: float = 30.0
+    min_altitude: float = 10.0
+    max_altitude: float = 120.0
+    radius: float = 1000.0
+
+    def __post_init__(self) -> None:
+        for number, vehicle in enumerate(self.vehicles):
+            for key in ("name", "url", "system_id"):
+                if any(getattr(vehicle, key) == getattr(other, key) for other in self.vehicles[:number]):
+                    raise InputError("another vehicle has the same; give each its own", f"vehicles[{number}].{key}")
+            height = self.altitude + vehicle.altitude_offset
+            if not self.min_altitude < height < self.max_altitude:
+                band = f"min_altitude, {self.min_altitude:g} m, and max_altitude, {self.max_altitude:g} m"
+                raise InputError(f"{vehicle.name} would fly at {height:g} m; keep it between {band}", "altitude")
+
+    @property
+    def names(self) -> list[str]:
+        return [vehicle.name for vehicle in self.vehicles]
+
+
+def load_fleet(source: str | os.PathLike[str], scenario: Problem) -> Fleet:
+    """Read the fleet that is to fly `scenario`. Raises an InputError that names the file, the key and the cure."""
+    path = Path(source).expanduser()
+    with in_file(path):
+        keys = read_document(path)
+        check_format(keys, FORMAT)
+        check_schema(keys, SCHEMA_FILE)
+        del keys["format"]
+        vehicles = [Vehicle(**each | {"system_id": int(each["system_id"])}) for each in keys.pop("vehicles")]
+        for number, vehicle in enumerate(vehicles):
+            if vehicle.name not in scenario.names:  # or a slip of the pen would free it of its range
+                known = ", ".join(scenario.names)
+                raise InputError(
+                    f"the scenario has no {vehicle.name}; its UAVs are {known}", f"vehicles[{number}].name"
+                )
+        own = Anchor(**keys.pop("anchor")) if "anchor" in keys else None
+        return Fleet(vehicles, _one_anchor(own, scenario.grid.anchor), **keys)
+
+
+def _one_anchor(own: Anchor | None, scenarios: Anchor | None) -> Anchor:
+    if own and scenarios and own != scenarios:
+        raise InputError("the scenario is anchored elsewhere; delete this key to fly it there", "anchor")
+    if anchor := own or scenarios:
+        return anchor
+    raise InputError("the scenario does not say where on Earth it is; give {latitude: ..., longitude: ...}", "anchor")

@@ -1,1 +1,0 @@
-"""The closed loop without ROS: when to plan again, and a simulated target and fleet to fly the plans."""

@@ -1,0 +1,166 @@
+"""How the target moves: P(ν^t | ν^{t-1}) of Eq. 1, as sparse matrices."""
+
+from __future__ import annotations
+
+from abc import ABC, abstractmethod
+from collections.abc import Sequence
+from functools import lru_cache
+from typing import TYPE_CHECKING
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ...errors import InputError
+from ..arrays import Floats, Ints
+from ..grid import Grid, Window
+
+if TYPE_CHECKING:
+    from scipy.sparse import csr_matrix
+
+SUM_TOLERANCE = 0.011
+"""Probabilities rounded to two digits, such as three times 0.33, still count as summing to 1."""
+
+
+class Motion(ABC):
+    """A Markov chain on the cells. It has `turns` matrices, and `turn` says which one a step uses."""
+
+    turns: int = 1
+    speed: int
+    """The most cells that the target crosses in a step, along either axis."""
+
+    def turn(self, step: int) -> int:
+        """Steps count from 1."""
+        return (step - 1) % self.turns
+
+    def check_fits(self, grid: Grid) -> None:  # noqa: B027 (most motions fit any grid)
+        """Refuse a grid that this motion was not made for."""
+
+    @abstractmethod
+    def entries(self, window: Window) -> int:
+        """About how many numbers all the matrices for `window` hold."""
+
+    def matrix(self, turn: int, window: Window) -> csr_matrix:
+        """`[from, to]` over the window's cells. Within `speed` of an edge that the grid lacks, it may be wrong."""
+        matrices = self._matrices_of(window)
+        if turn not in matrices:
+            matrices[turn] = self._build(turn, window)
+        return matrices[turn]
+
+    @lru_cache(maxsize=3)  # noqa: B019 (replanning asks for the same whole grid, and much the same window, each time)
+    def _matrices_of(self, window: Window) -> dict[int, csr_matrix]:
+        return {}
+
+    @abstractmethod
+    def _build(self, turn: int, window: Window) -> csr_matrix: ...
+
+
+class KernelMotion(Motion):
+    """The same odds of each move everywhere. The kernels are laid out like pictures and used in turn.
+
+    A move off the grid stays where it is.
+    """
+
+    def __init__(self, kernels: Sequence[ArrayLike]) -> None:
+        if len(kernels) == 0:
+            raise InputError("is empty; give at least one kernel", "motion.kernels")
+        keys = ["motion.kernel"] if len(kernels) == 1 else [f"motion.kernels[{i}]" for i in range(len(kernels))]
+        self._moves = [_moves_of(kernel, key) for kernel, key in zip(kernels, keys, strict=True)]
+        self.turns = len(kernels)
+        self.speed = max(int(max(np.abs(dx).max(), np.abs(dy).max())) for dx, dy, _ in self._moves)
+
+    def entries(self, window: Window) -> int:
+        return window.cells * sum(len(odds) for _, _, odds in self._moves)
+
+    def _build(self, turn: int, window: Window) -> csr_matrix:
+        from scipy.sparse import csr_matrix
+
+        dx, dy, odds = self._moves[turn]
+        x, y = np.arange(window.width)[:, None] + dx, np.arange(window.height)[:, None] + dy
+        inside = ((y >= 0) & (y < window.height))[:, None] & ((x >= 0) & (x < window.width))[None]
+        shifts = inside.reshape(window.cells, -1) * (dy * window.width + dx).astype(np.int32)
+        targets = shifts + np.arange(window.cells, dtype=np.int32)[:, None]
+        rows = np.arange(window.cells + 1) * len(odds)
+        matrix = csr_matrix((np.tile(odds, window.cells), targets.ravel(), rows), shape=(window.cells,) * 2)
+        matrix.sum_duplicates()
+        return matrix
+
+
+def _moves_of(kernel: ArrayLike, key: str) -> tuple[Ints, Ints, Floats]:
+    """dx, dy and probability of each move that the kernel allows."""
+    try:
+        odds = np.array(kernel, dtype=float)
+    except (TypeError, ValueError):
+        raise InputError("must be rows of numbers, all of one length", key) from None
+    if odds.ndim != 2 or odds.shape[0] != odds.shape[1] or odds.shape[0] % 2 == 0:
+        size = " × ".join(map(str, odds.shape)) or "one number"
+        raise InputError(f"must be a square of odd size, such as 3 × 3, not {size}", key)
+    if not (np.isfinite(odds) & (odds >= 0)).all():
+        raise InputError("must hold probabilities from 0 to 1", key)
+    if abs(odds.sum() - 1) > SUM_TOLERANCE:
+        raise InputError(f"sums to {odds.sum():.6g}; make its probabilities sum to 1", key)
+    rows, columns = np.nonzero(odds)
+    middle = len(odds) // 2
+    return columns - middle, middle - rows, odds[rows, columns] / odds.sum()
+
+
+class TransitionMotion(Motion):
+    """Odds for each cell, as rows of `from_x, from_y, to_x, to_y, probability`. A cell with no row stays."""
+
+    KEY = "motion.transitions"
+
+    def __init__(self, grid: Grid, rows: ArrayLike) -> None:
+        from scipy.sparse import csr_matrix
+
+        table = self._checked(grid, rows)
+        from_x, from_y, to_x, to_y = table[:, :4].astype(np.int64).T
+        sources, targets = from_y * grid.width + from_x, to_y * grid.width + to_x
+        totals = np.bincount(sources, table[:, 4], grid.cells)
+        wrong = sources[np.abs(totals[sources] - 1) > SUM_TOLERANCE]
+        if len(wrong):
+            raise InputError(
+                f"the rows from cell {list(grid.cell(wrong[0]))} sum to {totals[wrong[0]]:.6g}; "
+                "make them sum to 1, with a row for staying",
+                self.KEY,
+            )
+        staying = np.flatnonzero(totals == 0)
+        odds = np.concatenate([table[:, 4] / totals[sources], np.ones(len(staying))])
+        places = np.concatenate([sources, staying]), np.concatenate([targets, staying])
+        self._grid = grid
+        self._matrix = csr_matrix((odds, places), shape=(grid.cells, grid.cells))
+        self._matrix.eliminate_zeros()
+        self.speed = int(np.abs(table[:, 2:4] - table[:, :2]).max(initial=0))
+
+    @classmethod
+    def _checked(cls, grid: Grid, rows: ArrayLike) -> Floats:
+        table = np.asarray(rows, dtype=float)
+        if table.size == 0:
+            return np.empty((0, 5))
+        if table.ndim != 2 or table.shape[1] != 5:
+            raise InputError("needs five columns: from_x, from_y, to_x, to_y, probability", cls.KEY)
+        cells, odds = table[:, :4], table[:, 4]
+        on_grid = (cells >= 0) & (cells < [grid.width, grid.height] * 2) & (cells == np.floor(cells))
+        for good, fault in (
+            (on_grid.all(axis=1), f"must name cells of the {grid.width} × {grid.height} grid, counted from 0"),
+            ((odds >= 0) & (odds <= 1), "must end in a probability from 0 to 1"),
+        ):
+            if not good.all():
+                row = ",".join(f"{value:g}" for value in table[np.argmin(good)])
+                raise InputError(f"the row {row} {fault}", cls.KEY)
+        return table
+
+    def check_fits(self, grid: Grid) -> None:
+        if grid.shape != self._grid.shape:
+            raise InputError(
+                f"are for a {self._grid.width} × {self._grid.height} grid, but the belief is "
+                f"{grid.width} × {grid.height}; use a belief of that size, or a kernel",
+                self.KEY,
+            )
+
+    def entries(self, window: Window) -> int:
+        return int(self._matrix.nnz)
+
+    def _build(self, turn: int, window: Window) -> csr_matrix:
+        if window == self._grid.whole:
+            return self._matrix
+        inside = np.arange(self._grid.cells).reshape(self._grid.shape)[window.slices].ravel()
+        return self._matrix[inside][:, inside]

@@ -1,0 +1,217 @@
+"""When to plan again, and from where. No ROS and no threads, and the caller brings the clock.
+
+    replanner.update(problem)                     # the belief and the UAVs' cells, as they are now
+    if replanner.due():
+        job = replanner.begin()
+        plan = replanner.finish(job, job.solve("auto", iterations=50))
+
+The fleet may fly on, and `update` may be called, between `begin` and `finish`.
+"""
+
+from __future__ import annotations
+
+import threading
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+import numpy as np
+
+from ..model import Cell, Grid, Paths, Problem, Uav
+from ..solvers import Result, Stop, prepare, solve
+from ..solvers.bounds import quick_gain
+from ..solvers.core.board import make_board
+from .plan_choice import choose, rescored, with_paths
+from .progress import PathProgress, closes_same_cells, forecast, is_same, placed, repair, uses_up_range
+
+RESERVE = 0.25  # of the horizon: a path with no more left than this is near its end
+
+
+@dataclass(frozen=True, eq=False)
+class Job:
+    """One run of the solver. It shares nothing with the Replanner but `cancel`, so any thread may solve it."""
+
+    problem: Problem  # as it was when the job began
+    committed: Paths  # what each UAV is expected to fly meanwhile, its present cell first
+    warm_start: Paths | None  # the rest of the last plan, from the end of `committed`
+    cancel: threading.Event = field(default_factory=threading.Event)
+
+    def solve(
+        self, solver: str = "auto", *, seconds: float | None = None, iterations: int | None = None, **options: Any
+    ) -> Result:
+        """The plan to fly from where the UAVs will be. `options` go to `solvers.solve`."""
+        stop = Stop(seconds=seconds, iterations=iterations, cancel=self.cancel)
+        problem = forecast(self.problem, self.committed)
+        solved = solve(problem, solver, stop=stop, warm_start=self.warm_start, **options)
+        return solved if self.cancel.is_set() else choose(problem, solved, self.warm_start)
+
+    def is_for(self, problem: Problem) -> bool:
+        """Whether this is the very problem that the solver is given."""
+        return all(len(path) == 1 for path in self.committed.values()) and is_same(self.problem, problem)
+
+
+@dataclass(frozen=True, eq=False)
+class Plan:
+    """Legal paths from the cells that the UAVs are in now, and the job and result that they were made from."""
+
+    problem: Problem
+    paths: Paths
+    job: Job
+    result: Result
+
+    def scored(self) -> Result:
+        """The result with these paths, and with a score and a bound that hold for this problem."""
+        if self.job.is_for(self.problem):
+            return with_paths(self.problem, self.result, self.paths)
+        result = rescored(self.problem, self.result, self.paths)
+        return replace(result, lower_bound=min(_quick_bound(self.problem), result.expected_time))
+
+
+def _quick_bound(problem: Problem) -> float:
+    """No plan has a lower ET, whatever the problem's objective."""
+    board = make_board(replace(problem, objective="expected_time"))
+    return max(problem.horizon - float(quick_gain(board, board.value)), 0.0)
+
+
+def prepare_jobs(solver: str) -> None:
+    """Compile, or load from the disk cache, all that a job and its plan's score need."""
+    prepare(solver)
+    problem = Problem(Grid(4, 1), np.eye(1, 4, 3), [Uav("a", (0, 0))], 1)
+    choose(problem, solve(problem, solver, stop=Stop(iterations=1)), None)
+    _quick_bound(problem)
+
+
+class Replanner:
+    """Follows the fleet along its paths, and says when a new plan is due.
+
+    A belief may change faster than plans are made, so a new one lets the running job finish, and is planned for next.
+    Only what makes a job useless cancels it: another grid, fleet or airspace, or a call of `cancel`.
+    `clock` gives the fleet's time in seconds, by which hovers are counted.
+    """
+
+    def __init__(self, clock: Callable[[], float] = lambda: 0.0) -> None:
+        self._clock = clock
+        self.steps_flown = 0  # by the fleet along its paths, over all plans
+        self._problem: Problem | None = None
+        self._cells: dict[str, Cell] = {}
+        self._ranges: dict[str, float | None] = {}
+        self._routes: dict[str, PathProgress] = {}
+        self._plan: Plan | None = None
+        self._job: Job | None = None
+        self._flown_at_begin: dict[str, int] = {}
+        self._requested = False
+
+    def update(self, problem: Problem) -> bool:
+        """Take the latest belief, airspace and UAVs, and say whether the belief is another."""
+        before, self._problem = self._problem, problem
+        is_news = before is None or not np.array_equal(before.belief, problem.belief)
+        if before is None or before.grid != problem.grid:
+            self.reset()
+        elif _terms(before) != _terms(problem) or not closes_same_cells(before, problem):
+            self.cancel()
+        elif is_news:
+            self.request()
+        self.locate({uav.name: uav.cell for uav in problem.uavs}, {uav.name: uav.range for uav in problem.uavs})
+        return is_news
+
+    def locate(self, cells: Mapping[str, Cell], ranges: Mapping[str, float | None] | None = None) -> None:
+        """Take new cells, and the metres left to fly, for the same fleet and belief. This is cheap on any grid."""
+        self._cells = dict(cells)
+        self._ranges.update(ranges or {})
+        self._routes = {name: route for name, route in self._routes.items() if name in cells}
+        now = self._now()
+        self.steps_flown += max((route.advance(cells[name], now) for name, route in self._routes.items()), default=0)
+
+    def request(self) -> None:
+        """Plan again, after the running job if there is one."""
+        self._requested = True
+
+    def cancel(self) -> None:
+        """Drop the running job, and plan again."""
+        if self._job:
+            self._job.cancel.set()
+        self._job = None
+        self.request()
+
+    def reset(self) -> None:
+        """Cancel, and forget the paths too: the fleet no longer flies them."""
+        self.cancel()
+        self._routes = {}
+
+    def due(self, lead: int = 0) -> bool:
+        """Whether to begin a job, which will take as long as the fleet needs for `lead` steps."""
+        if self._problem is None or self._job is not None:
+            return False
+        reserve = lead + int(RESERVE * self._problem.horizon)
+        return self._requested or any(self._needs_plan(self._problem, uav, reserve) for uav in self._problem.uavs)
+
+    def _needs_plan(self, problem: Problem, uav: Uav, reserve: int) -> bool:
+        if (route := self._routes.get(uav.name)) is None:
+            return False
+        is_near_end = route.flown > 0 and route.steps_left <= reserve and not route.is_last
+        left = self._ranges.get(uav.name)
+        return is_near_end or route.is_left(self._cells[uav.name]) or route.outruns(problem, uav.destination, left)
+
+    def begin(self, lead: int = 0) -> Job:
+        """Start a job that plans from `lead` steps further along the present paths."""
+        problem = self._present()
+        ahead = {name: [cell] for name, cell in self._cells.items()}
+        for name, route in self._routes.items():
+            ahead[name] = route.rest_from(problem, self._cells[name])
+        committed = {name: path[: lead + 1] for name, path in ahead.items()}
+        rest = {name: path[len(committed[name]) - 1 :] for name, path in ahead.items()}
+        self._flown_at_begin = {name: route.flown for name, route in self._routes.items()}
+        self._job, self._requested = Job(problem, committed, rest if self._routes else None), False
+        return self._job
+
+    def finish(self, job: Job, result: Result) -> Plan | None:
+        """Fit a job's result to where the fleet is now, and adopt it. None if the job was cancelled."""
+        if job is not self._job:
+            return None
+        self._job = None
+        problem = self._present()
+        intended = {name: committed[:-1] + list(result.paths[name]) for name, committed in job.committed.items()}
+        flown = {name: route.flown - self._flown_at_begin[name] for name, route in self._routes.items()}
+        paths = repair(problem, intended, flown)
+        if any(self._surprised(name, job.committed[name], intended[name]) for name in paths):
+            self.request()
+        return self._adopt(Plan(problem, paths, job, result))
+
+    def divert(self) -> Plan | None:
+        """If the airspace has changed under the paths being flown, lead them around it at once."""
+        if not (self._routes and self._plan and self._problem):
+            return None
+        if closes_same_cells(self._plan.problem, self._problem):
+            return None
+        problem = self._present()
+        rest = {name: [cell] for name, cell in self._cells.items()}
+        rest.update({name: route.path[route.flown :] for name, route in self._routes.items()})
+        self.cancel()
+        return self._adopt(replace(self._plan, problem=problem, paths=repair(problem, rest, {})))
+
+    def _adopt(self, plan: Plan) -> Plan:
+        since = {name: route.since for name, route in self._routes.items()}  # a new plan does not begin a hover anew
+        self._plan, self._routes = plan, {}
+        for uav in plan.problem.uavs:
+            path = plan.paths[uav.name]
+            is_last = uses_up_range(plan.problem, uav, path)
+            self._routes[uav.name] = PathProgress(path, since.get(uav.name, self._now()), is_last=is_last)
+        return plan
+
+    def _surprised(self, name: str, committed: list[Cell], intended: list[Cell]) -> bool:
+        """Whether a UAV left its new path, or stood still when it was expected to fly: its plan can be bettered."""
+        cell = self._cells[name]
+        return cell not in intended or (cell == committed[0] and cell not in committed[-2:])
+
+    def _now(self) -> float:
+        """The time in steps."""
+        return self._clock() / self._problem.step_seconds if self._problem else 0.0
+
+    def _present(self) -> Problem:
+        if self._problem is None:
+            raise RuntimeError("call update() before planning")
+        return placed(self._problem, self._cells, self._ranges)
+
+
+def _terms(problem: Problem) -> tuple[object, ...]:
+    return [(uav.name, uav.destination) for uav in problem.uavs], problem.horizon

@@ -1,0 +1,1 @@
+"""The parts of `belief_node` and `target_node`."""

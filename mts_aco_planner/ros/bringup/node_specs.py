@@ -1,0 +1,109 @@
+"""Which nodes make up a search, and with what parameters. The launch files and `mts-aco demo` both start from here."""
+
+from __future__ import annotations
+
+import sys
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any
+
+import yaml
+
+from ...errors import InputError
+
+if TYPE_CHECKING:
+    from ...files.fleet_file import Fleet, Vehicle
+
+PACKAGE = "mts_aco_planner"
+SIMULATOR_PARAMETERS = frozenset({"frame_id", "max_steps", "real_time_factor"})
+SHARED_PARAMETERS = frozenset({"altitude", "scenario", "seed"})
+
+
+@dataclass(frozen=True)
+class NodeDescription:
+    """One node to start. A parameter that is not named keeps the node's default, or a parameter file's value."""
+
+    executable: str
+    name: str
+    parameters: dict[str, Any]
+
+    def command(self) -> list[str]:
+        """The command that starts this node under the running Python, with no need of `ros2 run`."""
+        command = [sys.executable, "-m", f"{PACKAGE}.ros.{self.executable}", "--ros-args", "-r", f"__node:={self.name}"]
+        for name, value in self.parameters.items():
+            command += ["-p", f"{name}:={_as_yaml(value)}"]
+        return command
+
+
+def planner(**parameters: Any) -> NodeDescription:
+    """The planner alone. A parameter that is None is left out."""
+    return _node("planner_node", parameters)
+
+
+def simulation(scenario: str, seed: int | None = None, **parameters: Any) -> list[NodeDescription]:
+    """The planner, and the simulator whose clock it follows. Each parameter goes to the nodes that have it.
+
+    Raises InputError for a bad scenario, before any process has started.
+    """
+    from ...files import load_scenario
+
+    uavs = [uav.name for uav in load_scenario(scenario).uavs]
+    given = {"scenario": str(scenario), "seed": seed, **parameters}
+    for_planner = {name: value for name, value in given.items() if name not in SIMULATOR_PARAMETERS}
+    for_simulator = {name: value for name, value in given.items() if name in SIMULATOR_PARAMETERS | SHARED_PARAMETERS}
+    return [planner(uavs=uavs, use_sim_time=True, **for_planner), _node("simulator_node", for_simulator)]
+
+
+def simulated_flight(scenario: str, fleet: Fleet, **parameters: Any) -> list[NodeDescription]:
+    """The simulator in place of the fleet's vehicles. It flies all of a scenario's UAVs."""
+    nodes = simulation(scenario, altitude=fleet.altitude, **parameters)
+    if missing := [name for name in nodes[0].parameters["uavs"] if name not in fleet.names]:
+        raise InputError(f"the fleet lacks the scenario's {', '.join(missing)}; to simulate it, list the same in both")
+    return nodes
+
+
+def flight(
+    scenario: str,
+    fleet: Fleet,
+    simulated_target: bool = False,
+    checkpoint: str | None = None,
+    use_sim_time: bool | None = None,
+    seed: int | None = None,
+    **for_planner: Any,
+) -> list[NodeDescription]:
+    """The planner, the belief, and a mavlink_node for each vehicle. A simulated target is seen from their poses."""
+    search = {"uavs": fleet.names, "scenario": str(scenario), "use_sim_time": use_sim_time}
+    band = {"min_altitude": fleet.min_altitude, "max_altitude": fleet.max_altitude}
+    logbook = f"{checkpoint}.logbook.json" if checkpoint else None
+    return [
+        planner(altitude=fleet.altitude, seed=seed, logbook=logbook, **search, **for_planner),
+        _node("belief_node", {"checkpoint": checkpoint, **search, **band}),
+        *([_node("target_node", {"seed": seed, **search, **band})] if simulated_target else []),
+        *(_mavlink(fleet, vehicle, use_sim_time=use_sim_time, **band) for vehicle in fleet.vehicles),
+    ]
+
+
+def _mavlink(fleet: Fleet, vehicle: Vehicle, **parameters: Any) -> NodeDescription:
+    anchor = fleet.anchor.latitude, fleet.anchor.longitude, fleet.ground_altitude
+    parameters |= {
+        "uav": vehicle.name,
+        "url": vehicle.url,
+        "system_id": vehicle.system_id,
+        "anchor": [float(number) for number in anchor if number is not None],
+        "radius": fleet.radius,
+        "altitude": fleet.altitude,
+        "altitude_offset": vehicle.altitude_offset,
+    }
+    return _node("mavlink_node", parameters, name=f"mavlink_{vehicle.name}")
+
+
+def _node(executable: str, parameters: dict[str, Any], name: str = "") -> NodeDescription:
+    return NodeDescription(executable, name or executable, {key: v for key, v in parameters.items() if v is not None})
+
+
+def _as_yaml(value: Any) -> str:
+    """Quote all text, or ROS reads a scenario called `y` or `007` as a boolean or a number."""
+    if isinstance(value, str):
+        return yaml.safe_dump(value, default_style='"', allow_unicode=True, width=sys.maxsize).strip()
+    if isinstance(value, list | tuple):
+        return f"[{', '.join(map(_as_yaml, value))}]"
+    return str(value)

@@ -1,0 +1,1 @@
+"""What several nodes share: message conversions, parameters, quality of service and diagnostics."""

@@ -1,0 +1,92 @@
+"""A node's health on /diagnostics, and in its log without flooding it."""
+
+from __future__ import annotations
+
+import math
+import time
+from collections.abc import Callable, Mapping
+from typing import Any
+
+from diagnostic_msgs.msg import DiagnosticArray, DiagnosticStatus, KeyValue
+from rclpy.node import Node
+
+from ...errors import InputError
+from .spin import create_wall_timer
+
+Report = Callable[[], tuple[str, Mapping[str, object]]]
+
+PERIOD = 0.5  # wall seconds between reports
+LOG_PERIOD = 5.0  # wall seconds between log lines about one fault
+CLOCK_PATIENCE = 2.0  # wall seconds for which simulated time may stand still
+
+
+class Diagnostics:
+    """Publishes `report()`, a summary and named values, together with the faults that stand.
+
+    A fault stands under its key until it is cleared, and is published at least once however briefly it stood.
+    """
+
+    def __init__(self, node: Node, report: Report) -> None:
+        self._node, self._report = node, report
+        self._faults: dict[str, tuple[bytes, str]] = {}
+        self._unpublished: dict[str, tuple[bytes, str]] = {}
+        self._logged_at: dict[str, float] = {}
+        self._clock_reading, self._clock_moved_at = 0, time.monotonic()
+        self._publisher = node.create_publisher(DiagnosticArray, "/diagnostics", 10)
+        create_wall_timer(node, PERIOD, self.publish)
+
+    def warn(self, key: str, text: str) -> None:
+        if self._raise(key, DiagnosticStatus.WARN, text):
+            self._node.get_logger().warning(text)
+
+    def error(self, key: str, text: str) -> None:
+        if self._raise(key, DiagnosticStatus.ERROR, text):
+            self._node.get_logger().error(text)
+
+    def clear(self, key: str) -> None:
+        self._faults.pop(key, None)
+
+    def guarded(self, topic: str, callback: Callable[[Any], None]) -> Callable[[Any], None]:
+        """Wrap a subscription's callback, so that its InputError refuses the message and the node lives on."""
+
+        def receive(message: Any) -> None:
+            try:
+                callback(message)
+            except InputError as error:
+                self.warn(topic, f"refused a message on {topic}: {error}")
+            else:
+                self.clear(topic)
+
+        return receive
+
+    def publish(self) -> None:
+        self._watch_clock()
+        summary, values = self._report()
+        faults, self._unpublished = {**self._unpublished, **self._faults}, {}
+        status = DiagnosticStatus(
+            name=self._node.get_fully_qualified_name().lstrip("/"),
+            hardware_id=self._node.get_namespace(),
+            level=max((level for level, _ in faults.values()), default=DiagnosticStatus.OK),
+            message="; ".join(text for _, text in faults.values()) or summary,
+            values=[KeyValue(key=key, value=str(value)) for key, value in {"state": summary, **values}.items()],
+        )
+        message = DiagnosticArray(status=[status])
+        message.header.stamp = self._node.get_clock().now().to_msg()
+        self._publisher.publish(message)
+
+    def _raise(self, key: str, level: bytes, text: str) -> bool:
+        """Record a fault, and say whether it is time to log it."""
+        self._faults[key] = self._unpublished[key] = (level, text)
+        now = time.monotonic()
+        if now - self._logged_at.get(key, -math.inf) < LOG_PERIOD:
+            return False
+        self._logged_at[key] = now
+        return True
+
+    def _watch_clock(self) -> None:
+        reading = self._node.get_clock().now().nanoseconds
+        if reading != self._clock_reading:
+            self._clock_reading, self._clock_moved_at = reading, time.monotonic()
+            self.clear("/clock")
+        elif time.monotonic() - self._clock_moved_at > CLOCK_PATIENCE:
+            self.warn("/clock", "use_sim_time is set, but /clock is silent or paused")

@@ -1,0 +1,39 @@
+"""The `keepout` topic: a mask in the form that Nav2's keep-out filter reads."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from functools import lru_cache
+
+from nav_msgs.msg import OccupancyGrid
+
+from ...errors import InputError
+from ...model import Grid, Problem
+from ...model.airspace import Airspace, airspace
+from ...replanning.zones import Zones, closed_cells
+from .conversions import read_raster, same_frame
+
+CLOSED = 100
+
+
+@dataclass(frozen=True, eq=False)
+class Keepout:
+    zones: Zones
+    frame_id: str
+
+
+def read_keepout(message: OccupancyGrid) -> Keepout:
+    grid, cells = read_raster(message)
+    return Keepout(Zones(grid, cells >= CLOSED), message.header.frame_id)
+
+
+@lru_cache(maxsize=1)
+def open_airspace(grid: Grid, frame_id: str, scenario: Problem | None, keepout: Keepout | None) -> Airspace:
+    """What the scenario's `no_fly` and the keep-out leave of `grid`."""
+    if keepout and not same_frame(keepout.frame_id, frame_id):
+        raise InputError(f"the keep-out is in the frame {keepout.frame_id!r}, but the map is in {frame_id!r}")
+    no_fly = Zones(scenario.grid, scenario.no_fly) if scenario and scenario.no_fly is not None else None
+    closed = closed_cells(grid, no_fly, keepout.zones if keepout else None)
+    if closed is not None and closed.all():
+        raise InputError("no_fly and the keep-out close every cell of the map")
+    return airspace(grid.shape, closed, scenario.moves if scenario else 8, bool(scenario and scenario.hover))

@@ -1,0 +1,174 @@
+"""A node's parameters as a frozen dataclass: declared, described, coerced, checked, and changeable at run time.
+
+    @dataclass(frozen=True)
+    class Settings:
+        seed: int = parameter(0, "Seed of the random numbers.", minimum=0)
+
+    parameters = Parameters(node, Settings, on_change)
+    parameters.values.seed
+
+A check that spans fields goes in the dataclass's `__post_init__`, and raises InputError.
+"""
+
+from __future__ import annotations
+
+import difflib
+import math
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field, fields
+from typing import Any, Generic, TypeVar
+
+from rcl_interfaces.msg import ParameterDescriptor, SetParametersResult
+from rclpy.node import Node
+from rclpy.parameter import Parameter
+
+from ...errors import InputError
+
+Settings = TypeVar("Settings")
+
+ARRAY_TYPES = {str: Parameter.Type.STRING_ARRAY, float: Parameter.Type.DOUBLE_ARRAY}
+KIND_NAMES = {bool: "true or false", int: "a whole number", float: "a finite number", str: "text"}
+
+
+@dataclass(frozen=True)
+class Rule:
+    """What one parameter is for, and which values it takes. Its type is that of its default."""
+
+    default: Any
+    description: str
+    minimum: float | None = None
+    above: float | None = None
+    maximum: float | None = None
+    choices: Sequence[str] = ()
+    items: type = str  # of an array, whose default is a tuple
+    read_only: bool = False
+    per_uav: bool = False  # declared as `<uav>.<field>` for each of the settings' `fleet`; held as a dict by UAV
+
+    @property
+    def constraints(self) -> str:
+        bounds = {"at least": self.minimum, "above": self.above, "at most": self.maximum}
+        limits = " and ".join(f"{words} {bound}" for words, bound in bounds.items() if bound is not None)
+        return f"one of {', '.join(self.choices)}" if self.choices else limits
+
+    def read(self, name: str, value: Any) -> Any:
+        if not isinstance(self.default, tuple):
+            return self._read_one(name, value, type(self.default))
+        if value is None:  # how an empty list arrives from YAML
+            return ()
+        if isinstance(value, (str, int, float)):
+            raise InputError(f"parameter {name} must be a list, such as [{value}]")
+        return tuple(self._read_one(name, item, self.items) for item in value)
+
+    def _read_one(self, name: str, value: Any, kind: Any) -> Any:
+        if kind in (int, float) and type(value) in (int, float) and abs(value) < 2**63:
+            value = kind(value) if kind is float or value == int(value) else value
+        if type(value) is not kind or (kind is float and not math.isfinite(value)):
+            raise InputError(f"parameter {name} must be {KIND_NAMES[kind]}, not {value!r}")
+        if (
+            (self.choices and value not in self.choices)
+            or (self.minimum is not None and value < self.minimum)
+            or (self.above is not None and value <= self.above)
+            or (self.maximum is not None and value > self.maximum)
+        ):
+            raise InputError(f"parameter {name} must be {self.constraints}, not {value!r}")
+        return value
+
+
+def parameter(default: Any, description: str, **limits: Any) -> Any:
+    """A dataclass field that is a ROS parameter. `limits` are the fields of Rule."""
+    rule = Rule(default, description, **limits)
+    if rule.per_uav:
+        return field(default_factory=dict, metadata={"rule": rule})
+    return field(default=default, metadata={"rule": rule})
+
+
+class Parameters(Generic[Settings]):
+    """Keeps `values` equal to the node's parameters. A bad value raises InputError at start, and is refused later."""
+
+    def __init__(
+        self, node: Node, settings: type[Settings], on_change: Callable[[Settings], None] | None = None
+    ) -> None:
+        self._node, self._settings, self._on_change = node, settings, on_change
+        self._rules: dict[str, Rule] = {f.name: f.metadata["rule"] for f in fields(settings) if f.metadata}  # type: ignore[arg-type]
+        self._declared: dict[str, Rule] = {}
+        self._declaring = False
+        self.values = self._declare_and_read()
+        self._warn_of_typos()
+        # The set callback only checks. A change is applied afterwards, once ROS has accepted all of it.
+        self._changed = node.create_guard_condition(self._apply)
+        node.add_on_set_parameters_callback(self._check)
+
+    def _declare_and_read(self) -> Settings:
+        for name, rule in self._rules.items():
+            if not rule.per_uav:
+                self._declare(name, rule)
+        for uav in getattr(self._read(), "fleet", ()):
+            for name, rule in self._rules.items():
+                if rule.per_uav:
+                    self._declare(f"{uav}.{name}", rule)
+        return self._read()
+
+    def _declare(self, name: str, rule: Rule) -> None:
+        if name in self._declared:
+            return
+        descriptor = ParameterDescriptor(
+            description=rule.description,
+            additional_constraints=rule.constraints,
+            read_only=rule.read_only,
+            dynamic_typing=True,  # or ROS refuses 2 where 2.0 is meant, before we see it
+        )
+        is_array = isinstance(rule.default, tuple)
+        self._declaring = True
+        try:
+            if not self._node.has_parameter(name):
+                self._node.declare_parameter(name, list(rule.default) if is_array else rule.default, descriptor)
+            value = rule.read(name, self._node.get_parameter(name).value)
+            if not rule.read_only:  # store it under its proper type: ROS takes [] for a byte array
+                kind = ARRAY_TYPES[rule.items] if is_array else None
+                self._node.set_parameters([Parameter(name, kind, list(value) if is_array else value)])
+        finally:
+            self._declaring = False
+        self._declared[name] = rule
+
+    def _read(self, proposed: Sequence[Parameter] = ()) -> Settings:
+        changes = {change.name: change.value for change in proposed}
+        values: dict[str, Any] = {}
+        for name, rule in self._declared.items():
+            value = rule.read(name, changes[name] if name in changes else self._node.get_parameter(name).value)
+            if rule.per_uav:
+                uav, _, key = name.rpartition(".")
+                values.setdefault(key, {})[uav] = value
+            else:
+                values[name] = value
+        return self._settings(**values)
+
+    def _check(self, proposed: list[Parameter]) -> SetParametersResult:
+        if self._declaring:
+            return SetParametersResult(successful=True)
+        try:
+            for change in proposed:
+                if change.type_ == Parameter.Type.NOT_SET:
+                    raise InputError(f"parameter {change.name} cannot be deleted")
+            self._read(proposed)
+        except InputError as error:
+            return SetParametersResult(successful=False, reason=str(error))
+        self._changed.trigger()
+        return SetParametersResult(successful=True)
+
+    def _apply(self) -> None:
+        try:
+            values = self._declare_and_read()
+        except InputError as error:  # a launch file's bad value for a UAV that joins only now
+            self._node.get_logger().error(f"{error}; the change is not applied")
+            return
+        if values != self.values:
+            self.values = values
+            if self._on_change:
+                self._on_change(values)
+
+    def _warn_of_typos(self) -> None:
+        for name in getattr(self._node, "_parameter_overrides", ()):
+            if not self._node.has_parameter(name) and not name.startswith("qos_overrides."):
+                nearest = difflib.get_close_matches(name, self._declared, n=1)
+                hint = f"; did you mean {nearest[0]}?" if nearest else ""
+                self._node.get_logger().warning(f"unknown parameter {name} is ignored{hint}")

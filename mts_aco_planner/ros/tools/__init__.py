@@ -1,0 +1,1 @@
+"""The ROS side of `mts-aco demo` and `mts-aco doctor`."""

@@ -1,0 +1,92 @@
+"""The statistics of simulated times to detection."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+from scipy.special import ndtri, stdtrit
+
+from ..model.arrays import Floats, Ints
+
+CONFIDENCE = 0.95
+_UPPER_TAIL = (1 + CONFIDENCE) / 2
+
+
+@dataclass(frozen=True, eq=False)
+class FlownSearch:
+    """One flown search."""
+
+    runs: int
+    found_at: Ints  # the step of each find, in order
+    steps: int  # flown in all
+    ended: str | None = None  # why it could not go on, with targets left
+
+    @property
+    def times(self) -> Ints:
+        """Each run's step of detection. A run that was cut off counts as the steps flown."""
+        return np.pad(self.found_at, (0, self.runs - len(self.found_at)), constant_values=self.steps)
+
+
+class Curve(NamedTuple):
+    """The share of targets found by each step from 0, and its confidence interval at that step."""
+
+    share: Floats
+    low: Floats
+    high: Floats
+
+
+class Detections:
+    """Runs of one search share its paths, so with several searches no interval is narrower than their spread allows."""
+
+    def __init__(self, searches: Sequence[FlownSearch]) -> None:
+        self.searches = searches
+        self._times = np.concatenate([search.times for search in searches])
+        self.runs = len(self._times)
+        self.found = sum(len(search.found_at) for search in searches)
+        self.cut_off = self.runs - self.found
+        self.steps = max(search.steps for search in searches)
+        self.ended = next((search.ended for search in searches if search.ended), None)
+
+    @property
+    def mean(self) -> float:
+        """In steps. If runs were cut off, their true mean is higher."""
+        return float(self._times.mean())
+
+    @property
+    def interval(self) -> tuple[float, float] | None:
+        """Student's interval of `mean`. One run has none."""
+        if self.runs < 2:
+            return None
+        means = np.array([search.times.mean() for search in self.searches])
+        margin = float(max(_margin(self._times), _margin(means)))
+        return max(self.mean - margin, 0.0), self.mean + margin
+
+    @property
+    def median(self) -> float | None:
+        """In steps. It is unknown unless more than half of the targets were found."""
+        return float(np.median(self._times)) if self.found > self.cut_off else None
+
+    def curve(self) -> Curve:
+        found = np.array([np.bincount(search.found_at, minlength=self.steps + 1).cumsum() for search in self.searches])
+        share = found.sum(axis=0) / self.runs
+        low, high = _wilson(share, self.runs)
+        margin = _margin(found / np.array([[search.runs] for search in self.searches]))
+        return Curve(share, np.minimum(low, share - margin).clip(0), np.maximum(high, share + margin).clip(max=1))
+
+
+def _margin(samples: Floats | Ints) -> Floats:
+    """Half the width of Student's interval for the mean along the first axis. It is 0 for one sample."""
+    count = len(samples)
+    if count < 2:
+        return np.zeros(samples.shape[1:])
+    return stdtrit(count - 1, _UPPER_TAIL) * samples.std(axis=0, ddof=1) / np.sqrt(count)
+
+
+def _wilson(share: Floats, count: int) -> tuple[Floats, Floats]:
+    """Wilson's score interval for a proportion, which keeps a width at 0 and at 1."""
+    pull = ndtri(_UPPER_TAIL) ** 2 / count
+    centre, margin = share + pull / 2, np.sqrt(pull * share * (1 - share) + pull**2 / 4)
+    return (centre - margin) / (1 + pull), (centre + margin) / (1 + pull)

@@ -1,0 +1,132 @@
+"""Scoring changes for a moving target, by the cells that they touch.
+
+A change to the steps `first` to `last` leaves a small difference in the belief. Only that difference is moved along,
+and only as far as `last`: what the later looks make of it is known already, from a pass backwards. Changes are tried
+with `last` falling from the horizon to 1, so that pass never has to be redone.
+"""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ...model.arrays import Floats, Ints
+from ..core.board import LANDED, NOWHERE, Board, cell_seen, cells_seen
+from ..core.jit import inline, part
+from ..core.scoring import END, FIRST, DetectedMass, add, clear, predict
+from ..core.target_motion import copy, propagate, propagate_back
+from .operators import Edit
+
+
+class ForwardBackward(NamedTuple):
+    mass: Floats
+    """`[step, cell]`: the mass still unfound after the looks of that step."""
+    found: Floats
+    """`[uav, step, index]`: the mass that each look finds in each of its cells."""
+    worth: Floats
+    """What later looks gain from a unit of mass that is in each cell after the step now being changed."""
+    spare: Floats
+
+
+def make_forward_backward(board: Board) -> ForwardBackward:
+    steps, cells = board.forecast.shape if board.moving else (0, 0)
+    found = np.zeros((len(board.starts), steps, board.disc.shape[1]))
+    return ForwardBackward(np.zeros((steps, cells)), found, np.zeros(cells), np.zeros(cells))
+
+
+@part
+def enter(board: Board, passes: ForwardBackward, plan: Ints) -> float:
+    """Follow a plan to its last step, and return its gain."""
+    gain = 0.0
+    copy(board.forecast[0], passes.mass[0])
+    for step in range(1, board.horizon + 1):
+        mass = passes.mass[step]
+        propagate(board.motion, step, passes.mass[step - 1], mass)
+        for uav in range(len(plan)):
+            for index in range(cells_seen(board, uav, plan[uav, step])):
+                cell = cell_seen(board, plan[uav, step], index)
+                if cell != NOWHERE:
+                    passes.found[uav, step, index] = found = board.chance[uav] * mass[cell]
+                    mass[cell] -= found
+                    gain += board.value[step] * found
+    passes.worth[:] = 0.0
+    return gain
+
+
+@part
+def step_back(board: Board, passes: ForwardBackward, plan: Ints, step: int) -> None:
+    """Go on from changes that end at `step` to those that end just before it."""
+    copy(passes.worth, passes.spare)
+    for uav in range(len(plan)):
+        for index in range(cells_seen(board, uav, plan[uav, step])):
+            cell = cell_seen(board, plan[uav, step], index)
+            if cell != NOWHERE:
+                passes.spare[cell] += board.chance[uav] * (board.value[step] - passes.spare[cell])
+    propagate_back(board.motion, step, passes.spare, passes.worth)
+
+
+@inline
+def follow(
+    board: Board, passes: ForwardBackward, detected: DetectedMass, old: Ints, new: Ints, edit: Edit, adopt: np.bool_
+) -> float:
+    """What the edit gains. With `adopt`, the fields become those of the new plan.
+
+    The trail is the mass that the old plan leaves, less the mass that the new one leaves.
+    """
+    gain = 0.0
+    clear(detected)
+    for step in range(edit.first, edit.last + 1):
+        predict(board, detected, step)
+        affected = 0  # a bit for each UAV
+        for uav in range(len(old)):
+            affected |= _is_affected(board, detected, old, new, edit, uav, step) << uav
+        for uav in range(len(old)):
+            if affected >> uav & 1:
+                gain -= board.value[step] * _give_back(board, passes, detected, uav, step, old[uav, step])
+        for uav in range(len(new)):
+            if affected >> uav & 1:
+                gain += board.value[step] * _take(board, passes, detected, uav, step, new[uav, step], adopt)
+        if adopt:
+            for slot in range(detected.span[FIRST], detected.span[END]):
+                passes.mass[step, detected.cell[slot]] -= detected.mass[slot]
+    for slot in range(detected.span[FIRST], detected.span[END]):
+        gain -= detected.mass[slot] * passes.worth[detected.cell[slot]]
+    return gain
+
+
+@inline
+def _give_back(board: Board, passes: ForwardBackward, detected: DetectedMass, uav: int, step: int, place: int) -> float:
+    total = 0.0
+    for index in range(cells_seen(board, uav, place)):
+        cell = cell_seen(board, place, index)
+        if cell != NOWHERE:
+            add(board, detected, cell, -passes.found[uav, step, index])
+            total += passes.found[uav, step, index]
+    return total
+
+
+@inline
+def _take(
+    board: Board, passes: ForwardBackward, detected: DetectedMass, uav: int, step: int, place: int, adopt: np.bool_
+) -> float:
+    total = 0.0
+    for index in range(cells_seen(board, uav, place)):
+        cell = cell_seen(board, place, index)
+        if cell != NOWHERE:
+            found = board.chance[uav] * (passes.mass[step, cell] - detected.mass[detected.slot[cell]])
+            add(board, detected, cell, found)
+            total += found
+            if adopt:
+                passes.found[uav, step, index] = found
+    return total
+
+
+@inline
+def _is_affected(board: Board, detected: DetectedMass, old: Ints, new: Ints, edit: Edit, uav: int, step: int) -> int:
+    """Whether a look may find something else than before. Leaving the others out keeps the trail short."""
+    if board.sight:
+        return 1  # wide looks can overlap in a chain
+    cell, other = old[uav, step], edit.other if edit.other >= 0 else edit.uav
+    met = cell in (old[edit.uav, step], new[edit.uav, step], old[other, step], new[other, step])
+    return int(met or (cell != LANDED and detected.mass[detected.slot[cell]] != 0))

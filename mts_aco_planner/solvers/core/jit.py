@@ -1,0 +1,78 @@
+"""How kernels are compiled. Without Numba they run as plain Python."""
+
+from __future__ import annotations
+
+import zlib
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any, TypeVar, cast
+
+import numpy as np
+
+from ...model.arrays import Ints
+
+try:
+    import numba
+    from numba.extending import intrinsic
+except ImportError:
+    COMPILED = False
+else:
+    COMPILED = not numba.config.DISABLE_JIT
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+# Numba's disk cache notices an edit to a kernel's own file, but not one to a kernel that it calls in another file.
+# Naming every kernel after all the sources that hold kernels closes that gap.
+_SOURCES = (path.read_bytes() for path in sorted(Path(__file__).parents[1].rglob("*.py")))
+_VERSION = zlib.crc32(b"".join(source for source in _SOURCES if b"jit import" in source))
+
+
+def _compiler(**options: Any) -> Callable[[Function], Function]:
+    def compiled(function: Function) -> Function:
+        if not COMPILED:
+            return function
+        function.__qualname__ += f"_{_VERSION:08x}"
+        # Kernels allocate nothing, so they can do without reference counts (_nrt). Counting every array of a named
+        # tuple on every call would cost more than most of them compute.
+        shared = {"nogil": True, "error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True}
+        return cast(Function, numba.njit(**shared, **options)(function))
+
+    return compiled
+
+
+kernel = _compiler(cache=True)
+"""A function that Python calls. It releases the GIL."""
+
+part = _compiler(no_cpython_wrapper=True)
+"""A function that only kernels call."""
+
+inline = _compiler(no_cpython_wrapper=True, forceinline=True)
+"""A small, hot `part`."""
+
+glue = _compiler(inline="always")
+"""A function that calls large ones from one place. Compiled on its own, it would have them all compiled again."""
+
+vectorised = _compiler(no_cpython_wrapper=True, forceinline=True, fastmath={"reassoc", "nsz", "contract", "nnan"})
+"""An `inline` whose sums may be reordered."""
+
+int64 = cast(Callable[[Any], int], np.int64)
+"""Widens to int64. Numba compiles a function again for each integer type, and each literal, that it is called with."""
+
+
+def is_raised(flag: Ints) -> bool:
+    """Read a flag that another thread sets."""
+    return bool(flag[0])
+
+
+if COMPILED:
+
+    @intrinsic  # type: ignore[no-redef]
+    def is_raised(_typing: Any, flag: Any) -> Any:
+        """The load is atomic, so that the compiler cannot move it out of a loop."""
+
+        def generate(context: Any, builder: Any, _signature: Any, arguments: Any) -> Any:
+            data = context.make_array(flag)(context, builder, arguments[0]).data
+            value = builder.load_atomic(data, "monotonic", 8)
+            return builder.icmp_unsigned("!=", value, value.type(0))
+
+        return numba.types.boolean(flag), generate

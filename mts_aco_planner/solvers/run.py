@@ -1,0 +1,123 @@
+"""One run of a solver: what it is given, and the best plan that it has found."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from functools import cached_property
+
+import numpy as np
+
+from ..model import Paths, Problem
+from ..model.arrays import Floats, Ints
+from .bounds import quick_gain
+from .core.board import Board, make_board, paths_of
+from .core.constraints import Constraints, make_constraints
+from .core.greedy import PlanBuilder, make_builder
+from .core.scoring import DetectedMass, score
+from .result import Result
+from .stop import Clock, Stop
+
+PROOF_TOLERANCE = 1e-9
+"""A plan whose cost is this near the least possible is optimal: the rest is rounding."""
+
+QUICK_CELLS = 250_000
+"""Once time is up, only a board this small still gets its first bound."""
+
+
+@dataclass
+class SolverRun:
+    """A solver reads its task from here, offers plans, counts its effort, and returns once `running` is false."""
+
+    problem: Problem
+    solver: str
+    stop: Stop
+    seed: int
+    threads: int
+    warm_start: Paths | None
+    on_improvement: Callable[[Result], None] | None
+    clock: Clock
+    iterations: int = 0
+    evaluations: int = 0
+    plan: Ints | None = field(default=None, init=False)
+    cost: float = field(default=float("inf"), init=False)
+    expected_time: float = field(default=float("inf"), init=False)
+    detection_probability: float = field(default=0.0, init=False)
+    least_cost: float = field(default=0.0, init=False)
+    """No legal plan costs less."""
+    lower_bound: float = field(default=0.0, init=False)
+    """No legal plan has a lower ET. Where ET is the objective, it equals `least_cost`."""
+
+    @cached_property
+    def board(self) -> Board:
+        return make_board(self.problem)
+
+    @cached_property
+    def constraints(self) -> Constraints:
+        return make_constraints(self.problem)
+
+    @cached_property
+    def builder(self) -> PlanBuilder:
+        return make_builder(self.problem, self.board, self.constraints)
+
+    @property
+    def detected(self) -> DetectedMass:
+        return self.builder.detected
+
+    @cached_property
+    def time_value(self) -> Floats:
+        """What `board.value` is where ET is the objective."""
+        return np.arange(self.board.horizon + 1.0, -1, -1).clip(max=self.board.horizon)
+
+    @property
+    def seconds(self) -> float:
+        return self.clock.seconds
+
+    @property
+    def halt(self) -> Ints:
+        """Turns 1 when time is up or the caller cancels. Kernels poll it."""
+        return self.clock.halt
+
+    @property
+    def running(self) -> bool:
+        return not self.halt[0] and (self.stop.iterations is None or self.iterations < self.stop.iterations)
+
+    @property
+    def optimal(self) -> bool:
+        return bool(self.cost <= self.least_cost + PROOF_TOLERANCE)
+
+    def offer_plan(self, plan: Ints, insist: bool = False) -> float:
+        """Score a legal plan, and keep it if it is the best so far or if the solver insists. Returns its cost."""
+        cost, expected_time, detection_probability = score(self.board, self.detected, plan)
+        is_first, improved = self.plan is None, cost < self.cost
+        if improved or insist:
+            self.plan, self.cost, self.expected_time = plan.copy(), float(cost), float(expected_time)
+            self.detection_probability = float(detection_probability)
+        if improved and self.on_improvement is not None:
+            self.on_improvement(self.result())
+        if is_first and (not self.halt[0] or len(self.board.legal) <= QUICK_CELLS):
+            self.bound_time(quick_gain(self.board, self.time_value))
+            if self.problem.objective != "expected_time":
+                self.least_cost = max(self.least_cost, self.board.value[1] - quick_gain(self.board, self.board.value))
+        return float(cost)
+
+    def bound_time(self, gain: float) -> None:
+        """Note that no plan gains more than this by `time_value`."""
+        self.lower_bound = max(self.lower_bound, float(self.board.horizon - gain))
+        if self.problem.objective == "expected_time":
+            self.least_cost = max(self.least_cost, self.lower_bound)
+
+    def result(self) -> Result:
+        assert self.plan is not None
+        return Result(
+            paths=paths_of(self.problem, self.plan),
+            expected_time=self.expected_time,
+            detection_probability=self.detection_probability,
+            solver=self.solver,
+            seed=self.seed,
+            iterations=self.iterations,
+            evaluations=self.evaluations,
+            seconds=self.seconds,
+            lower_bound=min(self.lower_bound, self.expected_time),
+            optimal=self.optimal,
+        )

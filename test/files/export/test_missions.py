@@ -1,0 +1,202 @@
+import csv
+import json
+import math
+import time
+from itertools import pairwise
+from xml.etree import ElementTree
+
+import numpy as np
+import pytest
+from pyproj import Geod
+
+from mts_aco_planner.errors import InputError
+from mts_aco_planner.files.export import Profile, check_export, export_missions
+from mts_aco_planner.model import Anchor, Grid, KernelMotion, Problem, Uav
+from mts_aco_planner.model.earth import to_map
+
+EARTH = Geod(ellps="WGS84")
+ZURICH = Anchor(47.39, 8.54)
+ANCHORS = [ZURICH, Anchor(-33.9, 151.2), Anchor(64.1, -21.9), Anchor(-54.8, -68.3), Anchor(-16.8, 179.999)]
+PATH = [(0, 0), (1, 0), (2, 0), (3, 0), (3, 0), (3, 0), (4, 1), (5, 2), (5, 3)]
+TURNS = [(0, 0), (3, 0), (5, 2), (5, 3), (0, 0)]
+PROFILE = Profile(40, 5)
+DRIFT = KernelMotion([[[0, 0, 0], [0, 0.5, 0.5], [0, 0, 0]]])
+
+
+def problem(anchor=ZURICH, uavs=None, size=8, horizon=8, **keys):
+    grid = Grid(size, size, 50, anchor=anchor)
+    return Problem(grid, np.ones(grid.shape), uavs or [Uav("a", (0, 0))], horizon, step_time=10, hover=True, **keys)
+
+
+def export(file, search, path=PATH, profile=PROFILE):
+    return export_missions(search, dict.fromkeys(search.names, path), [file], profile)
+
+
+def items_of(file):
+    return json.loads(file.read_text())["mission"]["items"]
+
+
+def in_cells(positions):
+    return [tuple(metres / 50 - 0.5 for metres in to_map(ZURICH, *position)) for position in positions]
+
+
+def assert_at_turns(positions, anchor):
+    """Against geodesics from the anchor, and not our own projection."""
+    assert len(positions) == len(TURNS)
+    for (latitude, longitude), cell in zip(positions, TURNS, strict=True):
+        east, north = 50 * np.add(cell, 0.5)
+        bearing = math.degrees(math.atan2(east, north))
+        x, y, _ = EARTH.fwd(anchor.longitude, anchor.latitude, bearing, math.hypot(east, north))
+        assert -180 <= longitude < 180
+        assert EARTH.inv(x, y, longitude, latitude)[2] < 0.05
+
+
+@pytest.fixture(scope="module")
+def importer():
+    """MAVSDK's importers need a vehicle. One heartbeat, handed over in memory, stands for it."""
+    import mavsdk
+    from mavsdk.plugins.mission_raw import MissionRaw
+    from pymavlink.dialects.v20 import common
+
+    link = common.MAVLink(None, srcSystem=1, srcComponent=1)
+    heartbeat = link.heartbeat_encode(common.MAV_TYPE_QUADROTOR, common.MAV_AUTOPILOT_PX4, 0, 0, 0).pack(link)
+    with mavsdk.Mavsdk(mavsdk.Configuration.create_with_component_type(mavsdk.ComponentType.GROUND_STATION)) as sdk:
+        sdk.add_any_connection("raw://")
+        deadline = time.monotonic() + 30
+        while not sdk.system_count() and time.monotonic() < deadline:
+            sdk.pass_received_raw_bytes(heartbeat)
+            time.sleep(0.05)
+        yield MissionRaw(sdk.get_systems()[0])
+
+
+@pytest.mark.parametrize("anchor", ANCHORS)
+def test_mavsdk_and_pymavlink_read_the_missions_back(tmp_path, importer, anchor):
+    from pymavlink.mavwp import MAVWPLoader
+
+    (plan,), (rows,) = (export(tmp_path / name, problem(anchor)).files for name in ("m.plan", "m.waypoints"))
+    assert (plan.name, rows.name) == ("m_a.plan", "m_a.waypoints")
+    imported, loader = importer.import_qgroundcontrol_mission(str(plan)), MAVWPLoader()
+    loader.load(str(rows))
+    from_rows = importer.import_mission_planner_mission(str(rows)).mission_items
+    for items, unit in ((imported.mission_items, 1e-7), (from_rows[-8:], 1e-7), (loader.wpoints[1:], 1)):
+        assert [item.command for item in items] == [22, 178, 16, 16, 16, 16, 16, 20]
+        assert items[1].param2 == 5
+        assert [(item.param1, item.z) for item in items[2:7]] == [(0, 40), (20, 40), (0, 40), (0, 40), (0, 40)]
+        assert_at_turns([(item.x * unit, item.y * unit) for item in items[2:7]], anchor)
+    assert [item.command for item in imported.geofence_items] == [5001] * 4
+
+
+@pytest.mark.parametrize("anchor", ANCHORS)
+def test_the_fleet_formats_hold_the_same_places(tmp_path, anchor):
+    geojson, kml, gpx, table = files = [tmp_path / name for name in ("m.geojson", "m.KML", "m.gpx", "m.csv")]
+    export_missions(problem(anchor), {"a": PATH}, files, PROFILE)
+    geometry = json.loads(geojson.read_text())["features"][0]["geometry"]
+    lines = geometry["coordinates"] if geometry["type"] == "MultiLineString" else [geometry["coordinates"]]
+    assert all(abs(start[0] - end[0]) < 1 for line in lines for start, end in pairwise(line))
+    assert_at_turns([(y, x) for line in lines for x, y in line if abs(x) != 180], anchor)
+    triples = [point.split(",") for point in ElementTree.parse(kml).findtext(".//{*}coordinates").split()]
+    assert_at_turns([(float(y), float(x)) for x, y, _ in triples], anchor)
+    points = ElementTree.parse(gpx).findall(".//{*}rtept")
+    assert_at_turns([(float(point.get("lat")), float(point.get("lon"))) for point in points], anchor)
+    rows = list(csv.DictReader(table.read_text().splitlines()))
+    assert_at_turns([(float(row["latitude"]), float(row["longitude"])) for row in rows], anchor)
+    assert [row["action"] for row in rows] == ["takeoff", "search", "search", "search", "return"]
+
+
+def test_a_plan_that_depends_on_time_keeps_it_or_says_so(tmp_path):
+    timed = export(tmp_path / "m.plan", problem(motion=DRIFT))
+    assert [waypoint.seconds for waypoint in timed.missions[0].waypoints[:4]] == pytest.approx([0, 30, 70, 80])
+    assert [item["params"][1] for item in items_of(timed.files[0]) if item["command"] == 178] == [5, 7.0711, 5]
+    assert timed.cautions == []
+    (caution,) = export(tmp_path / "m.plan", problem(motion=DRIFT), profile=Profile(40, 5, speed=5)).cautions
+    assert "up to 8 s off" in caution
+
+
+def test_each_uav_has_its_altitude(tmp_path):
+    fleet = problem(uavs=[Uav("a", (0, 0)), Uav("b", (0, 0))])
+    assert [items_of(file)[0]["params"][6] for file in export(tmp_path / "m.plan", fleet).files] == [40, 45]
+    assert "share one altitude" in export(tmp_path / "m.plan", fleet, profile=Profile(40, 0)).cautions[0]
+
+
+@pytest.mark.parametrize(
+    ("search", "path", "words"),
+    [
+        (problem(uavs=[Uav("a", (0, 0), range=400)]), PATH, "a flies 633 m with its way home, past its range"),
+        (problem(uavs=[Uav("a", (0, 0), range=0)]), PATH[:1], "no step for a"),
+        (problem(horizon=500), [(step % 2, 0) for step in range(501)], "has 504 items"),
+    ],
+)
+def test_a_doubtful_mission_is_written_with_a_warning(tmp_path, search, path, words):
+    done = export(tmp_path / "m.plan", search, path)
+    assert words in "".join(done.cautions)
+    assert items_of(done.files[0])[-1]["command"] == 20
+
+
+def zoned(seed):
+    """Discs, one with a hole, or else scattered cells that touch at their corners; and a random path among them."""
+    random, (y, x) = np.random.default_rng(seed), np.mgrid[:40, :40]
+    closed = random.random((40, 40)) < (0.15 if seed % 3 == 0 else 0)
+    for index, centre in enumerate(random.uniform(5, 38, (4, 2))):
+        distance = np.hypot(x - centre[0], y - centre[1])
+        closed |= (distance < 7) & ((distance > 3) | (index > 0))
+    closed[:4, :4] = False
+    search, path = problem(size=40, horizon=90, no_fly=closed), [(0, 0)]
+    for _ in range(90):
+        path.append(max(search.neighbours(path[-1]), key=lambda cell: sum(cell) + 5 * random.random()))
+    return search, path
+
+
+@pytest.mark.parametrize("seed", range(9))
+def test_the_fence_shuts_out_every_closed_cell_and_lets_the_whole_flight_through(tmp_path, seed):
+    from shapely import LineString, Polygon, box, union_all
+
+    search, path = zoned(seed)
+    done = export(tmp_path / "m.plan", search, path)
+    polygons = json.loads(done.files[0].read_text())["geoFence"]["polygons"]
+    assert [polygon["inclusion"] for polygon in polygons] == [True] + [False] * (len(polygons) - 1)
+    outer, *holes = [in_cells(polygon["polygon"]) for polygon in polygons]
+    allowed = Polygon(outer, holes)
+    flown = LineString(in_cells(item["params"][4:6] for item in items_of(done.files[0]) if item["command"] == 16))
+    closed = union_all([box(x - 0.499, y - 0.499, x + 0.499, y + 0.499) for y, x in np.argwhere(search.no_fly)])
+    assert allowed.is_valid
+    assert allowed.contains(flown.buffer(0.39))
+    assert not allowed.intersects(closed)
+    assert flown.is_closed
+    is_too_large = len(outer) + sum(map(len, holes)) > 64
+    assert is_too_large == ("vertices" in "".join(done.cautions))
+    assert not is_too_large or seed % 3 == 0
+
+
+def test_a_uav_in_a_hole_of_a_zone_is_fenced_in(tmp_path):
+    closed = np.ones((8, 8), dtype=bool)
+    closed[0], closed[3:5, 3:6] = False, False
+    done = export(tmp_path / "m.plan", problem(uavs=[Uav("a", (3, 3))], horizon=1, no_fly=closed), [(3, 3), (4, 4)])
+    (polygon,) = json.loads(done.files[0].read_text())["geoFence"]["polygons"]
+    corners = {(round(x, 2), round(y, 2)) for x, y in in_cells(polygon["polygon"])}
+    assert corners == {(2.5, 2.5), (5.5, 2.5), (5.5, 4.5), (2.5, 4.5)}
+
+
+def test_a_name_stays_text_and_in_the_folder(tmp_path):
+    name = '=1+1,"/../<b>&]]>\x1b é'
+    files = [tmp_path / f"m.{suffix}" for suffix in ("plan", "kml", "gpx", "csv")]
+    done = export_missions(problem(uavs=[Uav(name, (0, 0))], name=name), {name: PATH}, files, PROFILE)
+    assert sorted(done.files) == sorted(tmp_path.iterdir())
+    shown = name.replace("\x1b", " ")
+    for file in files[1:3]:
+        assert list(ElementTree.parse(file).getroot().itertext()).count(shown) == 2
+    assert list(csv.reader(files[3].read_text("utf-8").splitlines()))[1][0] == f"'{shown}"
+
+
+@pytest.mark.parametrize(
+    ("search", "name", "words"),
+    [
+        (problem(anchor=None), "m.kml", "grid.anchor: is missing"),
+        (problem(), "m.kmz", "end it in one of .plan"),
+        (problem(), "no/m.plan", "create its folder"),
+        (problem(uavs=[Uav("a/1", (0, 0)), Uav("A 1", (1, 1))]), "m.plan", "would share the file"),
+    ],
+)
+def test_an_export_that_cannot_work_is_refused(tmp_path, search, name, words):
+    with pytest.raises(InputError, match=words):
+        check_export(search, [tmp_path / name])
+    assert not list(tmp_path.iterdir())

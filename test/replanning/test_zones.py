@@ -1,0 +1,32 @@
+import numpy as np
+import pytest
+
+from mts_aco_planner.model import Grid
+from mts_aco_planner.replanning.zones import Zones, closed_cells
+
+
+@pytest.mark.parametrize("seed", range(30))
+def test_every_overlapped_cell_is_closed_and_no_far_one(seed):
+    random = np.random.default_rng(seed)
+    mask = Grid(9, 6, random.uniform(1, 25), tuple(random.uniform(20, 60, 2)), random.uniform(-3, 3) * (seed % 3 > 0))
+    grid = Grid(14, 11, 10.0, (-5.0, 3.0), random.uniform(-0.3, 0.3) * (seed % 2))
+    raster = random.random(mask.shape) < 0.15
+    closed = Zones(mask, raster).on(grid)
+
+    within = np.linspace(-0.49, 0.49, 12)
+    points = [mask.centre((x + dx, y + dy)) for y, x in np.argwhere(raster) for dx in within for dy in within]
+    assert all(closed[cell[::-1]] for point in points if grid.contains(cell := grid.cell_at(*point)))
+    for y, x in np.argwhere(closed):
+        assert np.hypot(*np.subtract(points, grid.centre((x, y))).T).min() < 8.5 + 0.1 * mask.resolution
+
+
+def test_the_same_grid_in_float32_closes_the_same_cells():
+    raster = np.random.default_rng(0).random((200, 300)) < 0.3
+    assert np.array_equal(Zones(Grid(300, 200, 20.3), raster).on(Grid(300, 200, float(np.float32(20.3)))), raster)
+
+
+def test_zones_add_up_and_one_off_the_map_closes_nothing():
+    grid, one = Grid(3, 1), np.ones((1, 1), dtype=bool)
+    west, east, away = (Zones(Grid(1, 1, origin=(x, 0.0)), one) for x in (0.0, 2.0, 3.0))
+    assert closed_cells(grid, west, None, east).tolist() == [[True, False, True]]
+    assert closed_cells(grid, away) is None
