@@ -1,4 +1,4 @@
-"""Checks on single values, with messages that name the key."""
+"""Checks on single values. Each raises an `InputError` that names `key`, the place where the value was given."""
 
 from __future__ import annotations
 
@@ -14,13 +14,14 @@ def number(value: object, key: str, low: float = -math.inf, high: float = math.i
     if isinstance(value, bool) or not isinstance(value, Real) or not -1e300 < cast(float, value) < 1e300:
         raise InputError(f"must be a finite number, not {value!r}", key)
     if not low <= float(value) <= high:
-        wanted = f"at least {low:.15g}" if high == math.inf else f"from {low:.15g} to {high:.15g}"
-        raise InputError(f"must be {wanted}, not {value}", key)
+        if high == math.inf:
+            raise InputError(f"must be at least {low:.15g}, not {value}", key)
+        raise InputError(f"must be from {low:.15g} to {high:.15g}, not {value}", key)
     return float(value)
 
 
 def positive(value: object, key: str, high: float = math.inf) -> float:
-    """`value` as a finite float above 0."""
+    """`value` as a finite float above 0 and at most `high`."""
     checked = number(value, key)
     if not 0 < checked <= high:
         wanted = "above 0" if high == math.inf else f"above 0 and at most {high:.15g}"

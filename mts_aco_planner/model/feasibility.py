@@ -1,104 +1,128 @@
-"""Whether a problem has a legal plan at all.
+"""Whether a fleet has a legal plan at all. `Problem` runs these checks on itself.
 
-A legal step of the whole fleet can be flown backwards, and so for ever. A legal plan therefore exists if a legal first
-step does.
+A legal step of the whole fleet can be flown backwards, then forwards again, and so on for ever. A legal plan therefore
+exists if a legal first step does.
 """
 
 from __future__ import annotations
 
 import math
+from collections.abc import Sequence
 from itertools import combinations
-from typing import TYPE_CHECKING
 
 from ..errors import InputError
+from .airspace import Airspace
 from .grid import Cell
 from .moves import STEPS, keeps_apart
 from .uav import SLACK, Uav
 
-if TYPE_CHECKING:
-    from .problem import Problem
-
 MAX_TRIES = 20_000
+"""The search for a first step gives up after it has tried this many moves."""
 
 
-def check_starts(problem: Problem) -> None:
-    for index, uav in enumerate(problem.uavs):
-        if uav.name in problem.names[:index]:
+def check_starts(airspace: Airspace, uavs: Sequence[Uav], underway: bool) -> None:
+    """Refuse a UAV that has the name of another, or that cannot start from its cell.
+
+    A fleet that is `underway` may be in closed cells and away from home.
+    """
+    names = set()
+    for index, uav in enumerate(uavs):
+        if uav.name in names:
             raise InputError(f"two UAVs are called {uav.name}; give each its own name", f"uavs[{index}].name")
-        if fault := _fault(problem, uav):
+        names.add(uav.name)
+        if fault := _start_fault(airspace, uav, underway):
             raise InputError(fault, f"uavs[{index}].cell")
-    if problem.separation and not problem.underway:
-        for one, other in combinations(problem.uavs, 2):
-            cells = math.dist(one.cell, other.cell)
-            if cells < problem.separation / problem.grid.resolution - SLACK:
-                raise InputError(
-                    f"{one.name} and {other.name} start {cells * problem.grid.resolution:.1f} m apart, but must keep "
-                    f"{problem.separation:g} m; move one, or lower the separation",
-                    "separation",
-                )
 
 
-def _fault(problem: Problem, uav: Uav) -> str | None:
-    grid, (x, y) = problem.grid, uav.cell
-    if not grid.contains(uav.cell):
-        cure = f"use x from 0 to {grid.width - 1} and y from 0 to {grid.height - 1}"
-        return f"{uav.name} starts at {[x, y]}, off the grid; {cure}"
-    if problem.no_fly is not None and problem.no_fly[y, x] and not problem.underway:
-        return f"{uav.name} starts at {[x, y]}, which no_fly closes; move it, or open that cell"
-    if not problem.neighbours(uav.cell):
-        cause = "use a larger grid" if problem.no_fly is None else "no_fly shuts it in, so open a way out"
-        return f"{uav.name} has no cell to move to; {cause}, or allow hover"
+def check_start_separation(uavs: Sequence[Uav], separation: float, resolution: float) -> None:
+    """Refuse two UAVs that start less than `separation` metres apart, where a cell is `resolution` metres wide."""
+    for one, other in combinations(uavs, 2):
+        cells = math.dist(one.cell, other.cell)
+        if cells < separation / resolution - SLACK:
+            raise InputError(
+                f"{one.name} and {other.name} start {cells * resolution:.1f} m apart, but must keep "
+                f"{separation:g} m; move one, or lower the separation",
+                "separation",
+            )
+
+
+def _start_fault(airspace: Airspace, uav: Uav, underway: bool) -> str | None:
+    if not airspace.contains(uav.cell):
+        height, width = airspace.shape
+        cure = f"use x from 0 to {width - 1} and y from 0 to {height - 1}"
+        return f"{uav.name} starts at {list(uav.cell)}, off the grid; {cure}"
+    if airspace.is_closed(uav.cell) and not underway:
+        return f"{uav.name} starts at {list(uav.cell)}, which no_fly closes; move it, or open that cell"
+    if not airspace.neighbours(uav.cell):
+        cure = "use a larger grid" if airspace.closed is None else "no_fly shuts it in, so open a way out"
+        return f"{uav.name} has no cell to move to; {cure}, or allow hover"
     home = uav.destination
     if home is None or home == uav.cell:
         return None
-    if not problem.underway:
+    if not underway:
         return f"{uav.name} is away from its home, which only a search that is underway allows"
-    if not grid.contains(home) or problem.airspace.way_between(uav.cell, home) == math.inf:
+    if not airspace.contains(home) or airspace.way_between(uav.cell, home) == math.inf:
         return f"{uav.name} has no way home to {list(home)}, as return_home asks; open one"
     return None
 
 
-def first_step(problem: Problem) -> list[Cell | None]:
-    """A cell for each UAV to fly to, such that the fleet keeps its separation. None: it stays on the ground."""
-    starts = [uav.cell for uav in problem.uavs]
-    if problem.hover or problem.underway or not problem.separation:
-        return list(starts)  # a UAV may wait, or nobody minds where it goes
-    for dx, dy in STEPS:
-        if all(problem.can_move((x, y), (x + dx, y + dy)) for x, y in starts):
+def find_first_step(airspace: Airspace, uavs: Sequence[Uav], separation: float, resolution: float) -> list[Cell | None]:
+    """A cell for each UAV to fly to, such that the fleet keeps `separation`. None means that the UAV stays landed.
+
+    `separation` and `resolution`, the width of a cell, are in metres. Raises an `InputError` if no step is found.
+    """
+    starts = [uav.cell for uav in uavs]
+    for dx, dy in STEPS:  # UAVs that all make the same move keep their distances.
+        if all(airspace.can_move((x, y), (x + dx, y + dy)) for x, y in starts):
             return [(x + dx, y + dy) for x, y in starts]
-    return _search_first_step(problem)
+    return _backtrack(airspace, uavs, separation, resolution)
 
 
-def _search_first_step(problem: Problem) -> list[Cell | None]:
-    """Backtracking. The UAV with the fewest moves left chooses next."""
-    uavs, separation = problem.uavs, problem.separation / problem.grid.resolution
-    tries, blamed = 0, uavs[0]
+def _backtrack(airspace: Airspace, uavs: Sequence[Uav], separation: float, resolution: float) -> list[Cell | None]:
+    """Search for a first step by backtracking. The UAV with the fewest moves left chooses next."""
+    separation_in_cells = separation / resolution
+    tries = 0
+    last_tried = uavs[0]
 
-    def agree(one: int, to: Cell | None, other: int, other_to: Cell | None) -> bool:
-        (x, y), (other_x, other_y) = uavs[one].cell, uavs[other].cell
+    def compatible(one: int, to: Cell | None, other: int, other_to: Cell | None) -> bool:
         if to is None or other_to is None:
             return True
-        return keeps_apart(x - other_x, y - other_y, to[0] - other_to[0], to[1] - other_to[1], separation)
+        x, y = uavs[one].cell
+        other_x, other_y = uavs[other].cell
+        return keeps_apart(x - other_x, y - other_y, to[0] - other_to[0], to[1] - other_to[1], separation_in_cells)
 
     def complete(options: dict[int, list[Cell | None]]) -> dict[int, Cell | None] | None:
-        nonlocal tries, blamed
+        nonlocal tries, last_tried
         if not options:
             return {}
         one = min(options, key=lambda index: len(options[index]))
-        blamed = uavs[one]
-        for to in options[one] if tries < MAX_TRIES else []:
+        last_tried = uavs[one]
+        if tries >= MAX_TRIES:
+            return None
+        for to in options[one]:
             tries += 1
-            rest = {u: [c for c in cells if agree(one, to, u, c)] for u, cells in options.items() if u != one}
-            if (chosen := complete(rest)) is not None:
+            remaining = {
+                other: [cell for cell in cells if compatible(one, to, other, cell)]
+                for other, cells in options.items()
+                if other != one
+            }
+            chosen = complete(remaining)
+            if chosen is not None:
                 return {**chosen, one: to}
         return None
 
-    grounded: list[Cell | None] = [None]
-    chosen = complete({u: [*problem.neighbours(uav.cell), *grounded * uav.may_land] for u, uav in enumerate(uavs)})
+    chosen = complete({index: _first_moves(airspace, uav) for index, uav in enumerate(uavs)})
     if chosen is None:
         raise InputError(
-            f"no first move was found for {blamed.name} that keeps {problem.separation:g} m from the others; "
+            f"no first move was found for {last_tried.name} that keeps {separation:g} m from the others; "
             "spread the starts, lower the separation, or allow hover",
             "separation",
         )
     return [chosen[index] for index in range(len(uavs))]
+
+
+def _first_moves(airspace: Airspace, uav: Uav) -> list[Cell | None]:
+    moves: list[Cell | None] = [*airspace.neighbours(uav.cell)]
+    if uav.may_land:
+        moves.append(None)
+    return moves

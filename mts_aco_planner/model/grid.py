@@ -15,7 +15,12 @@ Cell = tuple[int, int]
 
 @dataclass(frozen=True)
 class Anchor:
-    """Where on Earth the map frame's (0, 0) is, in WGS 84 degrees."""
+    """Where on Earth the map frame's (0, 0) is.
+
+    Args:
+        latitude: WGS 84 degrees north, from -90 to 90.
+        longitude: WGS 84 degrees east, from -180 to 180.
+    """
 
     latitude: float
     longitude: float
@@ -45,9 +50,17 @@ class Window(NamedTuple):
 
 @dataclass(frozen=True)
 class Grid:
-    """Square cells of `resolution` metres. `origin` and `yaw` place the corner of cell (0, 0) in the map frame.
+    """A rectangle of square cells, placed in the map frame.
 
     A raster on the grid is an array `[y, x]`, so its first row is the southern one.
+
+    Args:
+        width: The number of cells along the grid's x axis.
+        height: The number of cells along the grid's y axis.
+        resolution: The width of a cell in metres.
+        origin: Where the outer corner of cell (0, 0) is in the map frame, in metres.
+        yaw: The angle by which the grid is turned about `origin`, in radians counter-clockwise.
+        anchor: Where the map frame is on Earth. Positions in latitude and longitude need it.
     """
 
     width: int
@@ -73,6 +86,7 @@ class Grid:
         return self.width * self.height
 
     def contains(self, cell: Cell) -> bool:
+        """Whether `cell` is on the grid."""
         return 0 <= cell[0] < self.width and 0 <= cell[1] < self.height
 
     def index(self, cell: Cell) -> int:
@@ -80,19 +94,27 @@ class Grid:
         return cell[1] * self.width + cell[0]
 
     def cell(self, index: int) -> Cell:
+        """The cell at `index` in a flattened raster."""
         y, x = divmod(int(index), self.width)
         return x, y
 
-    def cell_at(self, x: float, y: float) -> Cell:
-        """The cell under a point of the map frame. It may be off the grid."""
+    def in_cells(self, x: float, y: float) -> tuple[float, float]:
+        """The point (x, y) of the map frame, measured in cells along the grid's axes from `origin`."""
         east, north = x - self.origin[0], y - self.origin[1]
         cos, sin = math.cos(self.yaw), math.sin(self.yaw)
-        along, across = cos * east + sin * north, cos * north - sin * east
-        return math.floor(along / self.resolution), math.floor(across / self.resolution)
+        along = cos * east + sin * north
+        across = cos * north - sin * east
+        return along / self.resolution, across / self.resolution
+
+    def cell_at(self, x: float, y: float) -> Cell:
+        """The cell under the point (x, y) of the map frame, which is in metres. The cell may be off the grid."""
+        along, across = self.in_cells(x, y)
+        return math.floor(along), math.floor(across)
 
     def centre(self, cell: Cell) -> tuple[float, float]:
-        """The cell's centre in the map frame."""
-        along, across = (cell[0] + 0.5) * self.resolution, (cell[1] + 0.5) * self.resolution
+        """The centre of `cell` in the map frame, in metres."""
+        along = (cell[0] + 0.5) * self.resolution
+        across = (cell[1] + 0.5) * self.resolution
         cos, sin = math.cos(self.yaw), math.sin(self.yaw)
         return self.origin[0] + cos * along - sin * across, self.origin[1] + sin * along + cos * across
 
@@ -103,6 +125,8 @@ class Grid:
     def around(self, cells: Iterable[Cell], margin: int) -> Window:
         """The smallest window that holds every cell of the grid within `margin` steps of `cells`."""
         xs, ys = zip(*cells, strict=True)
-        west, south = max(min(xs) - margin, 0), max(min(ys) - margin, 0)
-        east, north = min(max(xs) + margin + 1, self.width), min(max(ys) + margin + 1, self.height)
+        west = max(min(xs) - margin, 0)
+        south = max(min(ys) - margin, 0)
+        east = min(max(xs) + margin + 1, self.width)
+        north = min(max(ys) + margin + 1, self.height)
         return Window(west, south, east - west, north - south)

@@ -1,4 +1,4 @@
-"""What a plan is worth: Eqs. 4 to 7, written to be read. The solvers' fast scoring is tested against this."""
+"""The score of a plan: Eqs. 4 to 7, written to be read. The solvers' fast scoring is tested against this."""
 
 from __future__ import annotations
 
@@ -24,7 +24,16 @@ class Score:
 
 
 def evaluate(problem: Problem, paths: Mapping[str, Sequence[Cell]]) -> Score:
-    """Score anyone's paths. Illegal ones raise an `InputError`."""
+    """Check a plan and score it. The plan may come from any source.
+
+    Args:
+        problem: The search that the plan is for.
+        paths: Each UAV's cells by its name, from step 0 to the horizon. The path of a UAV with a range or with
+            `return_home` may end sooner.
+
+    Raises:
+        InputError: If the plan is illegal. The message names the UAV and the fault.
+    """
     check_paths(problem, paths)
     belief = problem.belief.flatten()
     found = np.zeros(problem.horizon)

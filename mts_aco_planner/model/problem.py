@@ -1,4 +1,4 @@
-"""One search to plan. It alone says which moves are legal and what a look sees."""
+"""One search to plan. The problem says which moves are legal and what a look sees."""
 
 from __future__ import annotations
 
@@ -15,9 +15,8 @@ from ..errors import InputError
 from .airspace import Airspace, airspace
 from .arrays import Bools, Floats, Ints
 from .checks import number, positive, whole
-from .feasibility import check_starts, first_step
+from .feasibility import check_start_separation, check_starts, find_first_step
 from .grid import Cell, Grid, Window
-from .moves import STEPS
 from .size_limits import check_memory, check_size, estimate_bytes, limits_bytes
 from .target.motion import Motion
 from .uav import Sensor, Uav, disc
@@ -28,20 +27,37 @@ if TYPE_CHECKING:
 OBJECTIVES = ("expected_time", "detection_probability")
 
 CRUISE_SPEED = 5.0
-"""Metres a second. It sets the time of a step where `step_time` does not."""
+"""In metres a second. It sets the duration of a step if `step_time` is not given."""
 
 
 @dataclass(frozen=True, eq=False)
 class Problem:
-    """A belief, a fleet and a horizon.
+    """A belief, a fleet and a horizon. A problem is frozen, so change it with `dataclasses.replace`.
 
     In each step the target moves, every UAV moves, and every UAV looks. There is no look at step 0.
-    `belief` is a raster of weights, normalised here. `elapsed` counts the steps that the target has already moved,
-    which matters where its motion changes from step to step. `no_fly` is a raster of closed cells, and `separation` is
-    in metres.
 
-    A fleet that is `underway` is planned for wherever it has got to: a UAV in a closed cell leaves by the shortest way,
-    two that are too near come no nearer, one that is hemmed in waits, and one that is late flies straight home.
+    Args:
+        grid: The cells, and where they lie in the map frame.
+        belief: A raster `[y, x]` of weights that say where the target may be. It is normalised to sum to 1.
+        uavs: The fleet. Each UAV needs a name of its own.
+        horizon: The number of steps to plan.
+        motion: How the target moves. None means that it stays where it is.
+        sensor: The sensor of each UAV that has none of its own.
+        step_time: The duration of a step in seconds. None means the time to cross a cell at `CRUISE_SPEED`.
+        name: The scenario's name, for reports.
+        description: The scenario's description, for reports.
+        elapsed: The steps that the target has already moved. This matters if its motion changes from step to step.
+        objective: "expected_time" to find the target soon, or "detection_probability" to find it within the horizon.
+        moves: 8 with diagonal moves, or 4 without them.
+        hover: Whether a UAV may stay in its cell for a step.
+        no_fly: A raster `[y, x]` that is true in the cells that no UAV may enter.
+        separation: The least distance between two UAVs, in metres.
+        underway: Whether the fleet is already flying, and must be planned for wherever it is. A UAV in a closed cell
+            then leaves by the shortest path, two UAVs that are too near come no nearer, a UAV that the others block
+            waits, and a UAV that is late flies straight home.
+
+    Raises:
+        InputError: If a value is invalid, the problem is too large, or the fleet has no legal plan.
     """
 
     grid: Grid
@@ -79,9 +95,11 @@ class Problem:
         check_size(self.grid.cells, len(self.uavs), self.horizon)
         if self.no_fly is not None:
             self._check_no_fly()
-        check_starts(self)
+        check_starts(self.airspace, self.uavs, self.underway)
+        if self.separation and not self.underway:
+            check_start_separation(self.uavs, self.separation, self.grid.resolution)
         self._check_memory()
-        _ = self.first_step  # refuses a fleet that cannot set off
+        _ = self.first_step  # This refuses a fleet that has no legal first step.
         object.__setattr__(self, "belief", normalised(self.belief, self.grid))
 
     def _check_no_fly(self) -> None:
@@ -110,7 +128,10 @@ class Problem:
 
     @property
     def step_seconds(self) -> float:
-        return self.grid.resolution / CRUISE_SPEED if self.step_time is None else float(self.step_time)
+        """The duration of a step."""
+        if self.step_time is None:
+            return self.grid.resolution / CRUISE_SPEED
+        return float(self.step_time)
 
     @cached_property
     def window(self) -> Window:
@@ -125,27 +146,25 @@ class Problem:
 
     @cached_property
     def first_step(self) -> list[Cell | None]:
-        return first_step(self)
+        """A cell for each UAV at step 1 that keeps the separation. None means that the UAV stays landed."""
+        if self.hover or self.underway or not self.separation:
+            return [uav.cell for uav in self.uavs]  # Each UAV may wait, or its move does not matter to the others.
+        return find_first_step(self.airspace, self.uavs, self.separation, self.grid.resolution)
 
     def neighbours(self, cell: Cell) -> list[Cell]:
         """The cells that a UAV may fly to from `cell` in one step."""
-        if not self.grid.contains(cell):
-            return []
-        x, y = cell
-        legal = int(self.airspace.legal[y, x])
-        return [(x + dx, y + dy) for action, (dx, dy) in enumerate(STEPS) if legal >> action & 1]
+        return self.airspace.neighbours(cell)
 
     def can_move(self, start: Cell, end: Cell) -> bool:
-        return tuple(end) in self.neighbours(start)
+        """Whether one legal move leads from `start` to `end`."""
+        return self.airspace.can_move(start, end)
 
     def reach(self, uav: Uav) -> float:
-        """How many cells' length a UAV may still fly. One that has too little left to get home flies straight there."""
-        if uav.range is None:
-            return math.inf
-        way_home = self.airspace.way_between(uav.cell, uav.destination) if uav.destination else 0.0
-        return max(uav.range / self.grid.resolution, way_home)
+        """The length in cells that `uav` may still fly. It is never less than the UAV's way home."""
+        return self.airspace.reach(uav, self.grid.resolution)
 
     def sensor_of(self, uav: Uav) -> Sensor:
+        """The sensor of `uav`: its own, or else the fleet's."""
         return uav.sensor or self.sensor
 
     def sight(self, uav: Uav) -> float:
@@ -154,22 +173,27 @@ class Problem:
 
     def footprint(self, uav: int, cell: Cell) -> tuple[Ints, float]:
         """What a look by UAV number `uav` from `cell` covers, as indices into a flat raster, and its Pd there."""
-        sight, chance = self.sight(self.uavs[uav]), self.sensor_of(self.uavs[uav]).detection_probability
+        sight = self.sight(self.uavs[uav])
+        chance = self.sensor_of(self.uavs[uav]).detection_probability
         if sight == 0:
             return np.array([self.grid.index(cell)]), chance
         dx, dy = disc(sight)
         x, y = cell[0] + dx, cell[1] + dy
-        return (y * self.grid.width + x)[(x >= 0) & (x < self.grid.width) & (y >= 0) & (y < self.grid.height)], chance
+        on_grid = (x >= 0) & (x < self.grid.width) & (y >= 0) & (y < self.grid.height)
+        return (y * self.grid.width + x)[on_grid], chance
 
     def transition(self, step: int, window: Window | None = None) -> csr_matrix | None:
-        """`[from, to]`: how the target moves in `step`, which counts from 1. None for a static target."""
+        """`[from, to]`: how the target moves in `step`, which counts from 1. None for a static target.
+
+        The matrix covers the cells of `window`, or else the whole grid.
+        """
         if self.motion is None:
             return None
         return self.motion.matrix(self.motion.turn(self.elapsed + step), window or self.grid.whole)
 
 
 def normalised(weights: ArrayLike, grid: Grid) -> Floats:
-    """A read-only copy of a raster of weights that sums to 1."""
+    """A read-only copy of `weights`, a raster on `grid`, that is scaled to sum to 1."""
     belief = np.array(weights, dtype=float, order="C")
     if belief.shape != grid.shape:
         raise InputError(f"has the shape {belief.shape}, but the grid's (height, width) is {grid.shape}", "belief")
@@ -179,7 +203,7 @@ def normalised(weights: ArrayLike, grid: Grid) -> Floats:
         raise InputError(f"cell [{x}, {y}] holds {belief[y, x]}; weights must be finite and 0 or more", "belief")
     if peak == 0:
         raise InputError("is 0 everywhere; give a weight above 0 to a cell where the target may be", "belief")
-    belief /= peak  # first, so that the sum of huge weights cannot overflow
+    belief /= peak  # This comes first, so that the sum of huge weights cannot overflow.
     belief /= belief.sum()
     belief.flags.writeable = False
     return belief

@@ -11,6 +11,7 @@ MAX_BYTES = 4 * 10**9
 
 
 def check_size(cells: int, uavs: int, horizon: int) -> None:
+    """Refuse a problem with too many cells, UAVs or steps."""
     if cells > MAX_CELLS:
         raise InputError(f"{cells:,} cells are past the limit of {MAX_CELLS:,}; use larger cells or crop it", "belief")
     if uavs > MAX_UAVS:
@@ -22,19 +23,31 @@ def check_size(cells: int, uavs: int, horizon: int) -> None:
 
 
 def estimate_bytes(cells: int, cells_in_play: int, uavs: int, horizon: int, transitions: int) -> int:
-    """Memory to plan with. A moving target (`transitions` above 0) needs a forecast of every step."""
+    """The memory that planning takes.
+
+    `cells` counts the whole grid, and `cells_in_play` the problem's window. `transitions` counts the entries of the
+    target's motion matrices, and is 0 for a static target.
+    """
     rasters = 48 * cells + 8 * cells_in_play * (8 + uavs)
     paths = 400 * uavs * horizon
-    motion = 40 * transitions + 32 * cells_in_play * horizon if transitions else 0
-    return rasters + paths + motion
+    if not transitions:
+        return rasters + paths
+    forecast = 32 * cells_in_play * horizon
+    return rasters + paths + 40 * transitions + forecast
 
 
-def limits_bytes(cells: int, uavs: int, horizon: int, footprint: float, homes: int, walls: bool) -> int:
-    """What a wide sensor, ways home and closed cells add."""
-    return int(48 * uavs * horizon * footprint) + cells * (24 * homes + walls * (40 + 8 * uavs + 200 * (homes > 0)))
+def limits_bytes(cells: int, uavs: int, horizon: int, footprint: float, homes: int, has_closed_cells: bool) -> int:
+    """The memory that is added by looks of `footprint` cells, by the paths to `homes` homes, and by closed cells."""
+    per_cell = 24 * homes
+    if has_closed_cells:
+        per_cell += 40 + 8 * uavs
+        if homes:
+            per_cell += 200  # the graph for Dijkstra's algorithm
+    return int(48 * uavs * horizon * footprint) + cells * per_cell
 
 
 def check_memory(needed: int, what: str, key: str = "horizon") -> None:
+    """Refuse `needed` bytes if that is too much. The error says `what` needs them, and names the scenario's `key`."""
     if needed > MAX_BYTES:
         raise InputError(
             f"{what} would take about {needed / 1e9:,.1f} GB, past the limit of {MAX_BYTES / 1e9:.0f} GB; "

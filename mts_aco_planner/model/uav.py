@@ -14,14 +14,16 @@ from .checks import number, positive, whole
 from .grid import Cell
 
 SLACK = 1e-9
-"""In cells. A length that passes a limit by less than this is on the limit."""
+"""In cells. Two distances that differ by less than this are equal. Range has its own check, `moves.within_range`."""
 
 
 @dataclass(frozen=True)
 class Sensor:
-    """A look finds the target with this probability in every cell whose centre is within `radius` metres of its own.
+    """What a look can find. The default is the ideal sensor of Eq. 8.
 
-    The default is the ideal sensor of Eq. 8.
+    Args:
+        detection_probability: The chance that a look finds a target in a cell that it covers. Above 0, and at most 1.
+        radius: A look covers each cell whose centre is within this many metres of the centre of the UAV's cell.
     """
 
     detection_probability: float = 1.0
@@ -45,7 +47,16 @@ def disc(radius: float) -> tuple[Ints, Ints]:
 
 @dataclass(frozen=True)
 class Uav:
-    """`sensor` replaces the fleet's. `range` is in metres of path. With `return_home` the path ends on `home`."""
+    """One UAV of the fleet.
+
+    Args:
+        name: The key of the UAV's path in a plan.
+        cell: The cell (x, y) where its path starts.
+        sensor: Its own sensor. None means the sensor of the problem.
+        range: The most metres that it may fly. None means no limit.
+        return_home: Whether its path must end at its home.
+        home: The cell where it took off, if that is no longer `cell`.
+    """
 
     name: str
     cell: Cell
@@ -53,7 +64,6 @@ class Uav:
     range: float | None = None
     return_home: bool = False
     home: Cell | None = None
-    """Where it began, if that is no longer `cell`."""
 
     def __post_init__(self) -> None:
         if not isinstance(self.name, str) or not self.name.strip():
@@ -72,7 +82,9 @@ class Uav:
     @property
     def destination(self) -> Cell | None:
         """Where its path must end, if anywhere."""
-        return (self.home or self.cell) if self.return_home else None
+        if not self.return_home:
+            return None
+        return self.home or self.cell
 
     @property
     def may_land(self) -> bool:

@@ -9,10 +9,9 @@ from typing import NamedTuple
 
 from ..model import Cell, Problem, Uav
 from ..model.airspace import Airspace
-from ..model.moves import HOVER, STEPS
-from ..model.uav import SLACK
+from ..model.validation import fits_range
 
-SPENT = "it has used up its range"
+OUT_OF_RANGE = "it has used up its range"
 SHUT_IN = "it has no cell to move to"
 NO_WAY_HOME = "it has no way home"
 
@@ -25,7 +24,7 @@ class FleetStatus(NamedTuple):
 
     @property
     def why_none_flies(self) -> str:
-        if set(self.held.values()) == {SPENT}:
+        if set(self.held.values()) == {OUT_OF_RANGE}:
             return "the fleet is out of range"
         return "no UAV can fly on"
 
@@ -39,24 +38,29 @@ class Odometer:
     metres: float = 0.0
 
     def note(self, position: tuple[float, float], jitter: float) -> None:
-        """A position within `jitter` metres of the last that counted is noise, until the UAV has gone further."""
-        if (leg := math.dist(self.last, position)) > jitter:
-            self.last, self.metres = position, self.metres + leg
+        """Take a new position. One within `jitter` metres of the last counted position is noise, and is ignored."""
+        leg = math.dist(self.last, position)
+        if leg > jitter:
+            self.last = position
+            self.metres += leg
 
 
 def has_limits(problem: Problem) -> bool:
+    """Whether closed cells, separation, range or a return home restrict the plan."""
     return problem.no_fly is not None or problem.separation > 0 or any(uav.may_land for uav in problem.uavs)
 
 
 def moved(uav: Uav, cell: Cell, metres: float) -> Uav:
-    """The UAV after it has flown this far, to `cell`."""
+    """`uav` after it has flown `metres` to `cell`."""
     left = None if uav.range is None else max(uav.range - metres, 0.0)
     return replace(uav, cell=cell, range=left, home=uav.destination)
 
 
 def fleet_status(airspace: Airspace, resolution: float, uavs: Iterable[Uav]) -> FleetStatus:
+    """Sort `uavs` into those that can fly on in `airspace` and those that cannot. `resolution` is metres a cell."""
     status = FleetStatus([], {})
-    for uav in (_leaving(airspace, uav) for uav in uavs):
+    for given in uavs:
+        uav = _without_blocked_return(airspace, given)
         if reason := _why_held(airspace, resolution, uav):
             status.held[uav.name] = reason
         else:
@@ -64,42 +68,28 @@ def fleet_status(airspace: Airspace, resolution: float, uavs: Iterable[Uav]) -> 
     return status
 
 
-def in_range(airspace: Airspace, resolution: float, uav: Uav, there: Cell) -> bool:
-    """Whether a UAV may move to `there` and still get home. With too little left for that, it may fly straight home."""
-    if uav.range is None:
-        return True
-    needed, reach = math.dist(uav.cell, there), uav.range / resolution
-    if home := uav.destination:
-        needed, reach = needed + airspace.way_between(there, home), max(reach, airspace.way_between(uav.cell, home))
-    return needed <= reach + SLACK
-
-
-def moves_from(airspace: Airspace, cell: Cell) -> list[Cell]:
-    x, y = cell
-    return [(x + dx, y + dy) for action, (dx, dy) in enumerate(STEPS[:HOVER]) if airspace.legal[y, x] >> action & 1]
-
-
-def _leaving(airspace: Airspace, uav: Uav) -> Uav:
-    """A UAV with no way home is held only once it is out of the closed cells."""
-    inside = airspace.closed is not None and airspace.closed[uav.cell[::-1]]
-    return replace(uav, return_home=False) if inside and not _has_way_home(airspace, uav) else uav
+def _without_blocked_return(airspace: Airspace, uav: Uav) -> Uav:
+    """A UAV with no way home first leaves the closed cells, and is held only then."""
+    if airspace.is_closed(uav.cell) and not _has_way_home(airspace, uav):
+        return replace(uav, return_home=False)
+    return uav
 
 
 def _why_held(airspace: Airspace, resolution: float, uav: Uav) -> str | None:
-    if not airspace.legal[uav.cell[::-1]]:
+    if not airspace.neighbours(uav.cell):
         return SHUT_IN
     if not _has_way_home(airspace, uav):
         return NO_WAY_HOME
-    moves = moves_from(airspace, uav.cell) if uav.range is not None else []
-    if moves and not any(in_range(airspace, resolution, uav, there) for there in moves):
-        return SPENT
+    moves = airspace.moves_from(uav.cell)
+    if moves and not any(fits_range(airspace, resolution, uav, [uav.cell, there]) for there in moves):
+        return OUT_OF_RANGE
     return None
 
 
 def _has_way_home(airspace: Airspace, uav: Uav) -> bool:
-    if uav.destination is None:
+    home = uav.destination
+    if home is None:
         return True
-    (x, y), (height, width) = uav.destination, airspace.shape
-    if not (0 <= x < width and 0 <= y < height) or (airspace.closed is not None and airspace.closed[y, x]):
+    if not airspace.contains(home) or airspace.is_closed(home):
         return False
-    return airspace.way_between(uav.cell, uav.destination) < math.inf
+    return airspace.way_between(uav.cell, home) < math.inf

@@ -7,7 +7,6 @@ that each of them puts near its end. So a new plan has to be clearly better than
 from __future__ import annotations
 
 import math
-from collections.abc import Callable
 from dataclasses import replace
 
 from ..model import Paths, Problem, evaluate
@@ -15,34 +14,44 @@ from ..solvers import Result
 from ..solvers.core.beyond_horizon import redirect_idle_tails
 from ..solvers.core.board import make_board, paths_of, plan_of
 from ..solvers.core.greedy import make_builder
-from .progress import repair
+from .repair import repair
 
-MARGIN = 0.01  # by which a new plan must be better: a share of the last one's gain or cost, whichever is less
-ROUNDING = 1e-12  # gains that are nearer than this are equal
+MARGIN = 0.01
+"""A new plan must be better by this share of the last plan's gain or of its cost, whichever is less."""
+
+ROUNDING = 1e-12
+"""Gains that are nearer than this are equal."""
 
 
 def choose(problem: Problem, solved: Result, rest: Paths | None) -> Result:
-    """The solver's result, or `rest` flown on to the horizon. In both, idle UAVs head for the mass that is left."""
-    onward = _heading_onward(problem)
-    new = with_paths(problem, solved, onward(solved.paths))
+    """The plan to fly. In it, idle UAVs head for the mass that is left.
+
+    Args:
+        problem: The problem that was solved.
+        solved: The solver's result.
+        rest: What is left of the last plan, if there is one. It is extended to the horizon, and kept unless `solved` is
+            clearly better.
+    """
+    # Both plans share one board, because making it takes longer than redirecting a plan on a large map.
+    board = make_board(problem)
+    builder = make_builder(problem, board)
+
+    def redirected(paths: Paths) -> Result:
+        plan = redirect_idle_tails(problem, board, builder, plan_of(problem, paths), math.inf)
+        return with_paths(problem, solved, paths_of(problem, plan))
+
+    new = redirected(solved.paths)
     if rest is None:
         return new
-    kept = with_paths(problem, solved, onward(repair(problem, rest, {})))
+    kept = redirected(repair(problem, rest, {}))
     to_beat = gain(problem, kept)
-    return new if gain(problem, new) > to_beat + MARGIN * min(to_beat, 1 - to_beat) + ROUNDING else kept
-
-
-def _heading_onward(problem: Problem) -> Callable[[Paths], Paths]:
-    """`redirect_idle_paths` for several plans. They share one board, which takes long to make on a large map."""
-    board = make_board(problem)
-    pilot = make_builder(problem, board)
-    return lambda paths: paths_of(
-        problem, redirect_idle_tails(problem, board, pilot, plan_of(problem, paths), math.inf)
-    )
+    if gain(problem, new) > to_beat + MARGIN * min(to_beat, 1 - to_beat) + ROUNDING:
+        return new
+    return kept
 
 
 def with_paths(problem: Problem, solved: Result, paths: Paths) -> Result:
-    """The result of solving `problem`, with other paths. Its bound still holds, and its proof if they are as good."""
+    """`solved` with other `paths`. Its bound still holds, and so does its proof if the paths are as good."""
     if paths == solved.paths:
         return solved
     other = rescored(problem, solved, paths)
@@ -54,7 +63,7 @@ def with_paths(problem: Problem, solved: Result, paths: Paths) -> Result:
 
 
 def rescored(problem: Problem, result: Result, paths: Paths) -> Result:
-    """A result's effort with these paths and their score, and with nothing proved."""
+    """`result` with `paths` and their score for `problem`, and with no bound or proof."""
     score = evaluate(problem, paths)
     return replace(
         result,

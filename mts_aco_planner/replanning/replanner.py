@@ -1,4 +1,4 @@
-"""When to plan again, and from where. No ROS and no threads, and the caller brings the clock.
+"""When to plan again, and from where. There are no threads here, and the caller brings the clock.
 
     replanner.update(problem)                     # the belief and the UAVs' cells, as they are now
     if replanner.due():
@@ -22,9 +22,12 @@ from ..solvers import Result, Stop, prepare, solve
 from ..solvers.bounds import quick_gain
 from ..solvers.core.board import make_board
 from .plan_choice import choose, rescored, with_paths
-from .progress import PathProgress, closes_same_cells, forecast, is_same, placed, repair, uses_up_range
+from .problem_changes import closes_same_cells, forecast, is_same, placed
+from .progress import PathProgress, uses_up_range
+from .repair import repair
 
-RESERVE = 0.25  # of the horizon: a path with no more left than this is near its end
+RESERVE = 0.25
+"""A share of the horizon. A path with no more steps left than this is near its end."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,11 +42,16 @@ class Job:
     def solve(
         self, solver: str = "auto", *, seconds: float | None = None, iterations: int | None = None, **options: Any
     ) -> Result:
-        """The plan to fly from where the UAVs will be. `options` go to `solvers.solve`."""
+        """The plan to fly from where the UAVs will be.
+
+        `solver` runs for `seconds` or `iterations`, whichever ends first. `options` go to `solvers.solve`.
+        """
         stop = Stop(seconds=seconds, iterations=iterations, cancel=self.cancel)
         problem = forecast(self.problem, self.committed)
         solved = solve(problem, solver, stop=stop, warm_start=self.warm_start, **options)
-        return solved if self.cancel.is_set() else choose(problem, solved, self.warm_start)
+        if self.cancel.is_set():
+            return solved
+        return choose(problem, solved, self.warm_start)
 
     def is_for(self, problem: Problem) -> bool:
         """Whether this is the very problem that the solver is given."""
@@ -74,10 +82,10 @@ def _quick_bound(problem: Problem) -> float:
 
 
 def prepare_jobs(solver: str) -> None:
-    """Compile, or load from the disk cache, all that a job and its plan's score need."""
+    """Compile, or load from the disk cache, all that a job of `solver` and the score of its plan need."""
     prepare(solver)
     problem = Problem(Grid(4, 1), np.eye(1, 4, 3), [Uav("a", (0, 0))], 1)
-    choose(problem, solve(problem, solver, stop=Stop(iterations=1)), None)
+    choose(problem, solve(problem, solver, stop=Stop(iterations=1)), rest={"a": [(0, 0)]})
     _quick_bound(problem)
 
 
@@ -95,32 +103,34 @@ class Replanner:
         self._problem: Problem | None = None
         self._cells: dict[str, Cell] = {}
         self._ranges: dict[str, float | None] = {}
-        self._routes: dict[str, PathProgress] = {}
+        self._progress: dict[str, PathProgress] = {}
         self._plan: Plan | None = None
         self._job: Job | None = None
         self._flown_at_begin: dict[str, int] = {}
         self._requested = False
 
     def update(self, problem: Problem) -> bool:
-        """Take the latest belief, airspace and UAVs, and say whether the belief is another."""
-        before, self._problem = self._problem, problem
-        is_news = before is None or not np.array_equal(before.belief, problem.belief)
+        """Take the latest belief, airspace and UAVs, and say whether the belief has changed."""
+        before = self._problem
+        self._problem = problem
+        is_new_belief = before is None or not np.array_equal(before.belief, problem.belief)
         if before is None or before.grid != problem.grid:
             self.reset()
-        elif _terms(before) != _terms(problem) or not closes_same_cells(before, problem):
+        elif _fleet_and_horizon(before) != _fleet_and_horizon(problem) or not closes_same_cells(before, problem):
             self.cancel()
-        elif is_news:
+        elif is_new_belief:
             self.request()
         self.locate({uav.name: uav.cell for uav in problem.uavs}, {uav.name: uav.range for uav in problem.uavs})
-        return is_news
+        return is_new_belief
 
     def locate(self, cells: Mapping[str, Cell], ranges: Mapping[str, float | None] | None = None) -> None:
         """Take new cells, and the metres left to fly, for the same fleet and belief. This is cheap on any grid."""
         self._cells = dict(cells)
         self._ranges.update(ranges or {})
-        self._routes = {name: route for name, route in self._routes.items() if name in cells}
+        self._progress = {name: progress for name, progress in self._progress.items() if name in cells}
         now = self._now()
-        self.steps_flown += max((route.advance(cells[name], now) for name, route in self._routes.items()), default=0)
+        steps = [progress.advance(cells[name], now) for name, progress in self._progress.items()]
+        self.steps_flown += max(steps, default=0)
 
     def request(self) -> None:
         """Plan again, after the running job if there is one."""
@@ -136,7 +146,7 @@ class Replanner:
     def reset(self) -> None:
         """Cancel, and forget the paths too: the fleet no longer flies them."""
         self.cancel()
-        self._routes = {}
+        self._progress = {}
 
     def due(self, lead: int = 0) -> bool:
         """Whether to begin a job, which will take as long as the fleet needs for `lead` steps."""
@@ -146,22 +156,28 @@ class Replanner:
         return self._requested or any(self._needs_plan(self._problem, uav, reserve) for uav in self._problem.uavs)
 
     def _needs_plan(self, problem: Problem, uav: Uav, reserve: int) -> bool:
-        if (route := self._routes.get(uav.name)) is None:
+        progress = self._progress.get(uav.name)
+        if progress is None:
             return False
-        is_near_end = route.flown > 0 and route.steps_left <= reserve and not route.is_last
-        left = self._ranges.get(uav.name)
-        return is_near_end or route.is_left(self._cells[uav.name]) or route.outruns(problem, uav.destination, left)
+        is_near_end = progress.flown > 0 and progress.steps_left <= reserve and not progress.is_last
+        return (
+            is_near_end
+            or progress.has_strayed(self._cells[uav.name])
+            or progress.exceeds_range(problem, uav, self._ranges.get(uav.name))
+        )
 
     def begin(self, lead: int = 0) -> Job:
         """Start a job that plans from `lead` steps further along the present paths."""
         problem = self._present()
         ahead = {name: [cell] for name, cell in self._cells.items()}
-        for name, route in self._routes.items():
-            ahead[name] = route.rest_from(problem, self._cells[name])
+        for name, progress in self._progress.items():
+            ahead[name] = progress.rest_from(problem, self._cells[name])
         committed = {name: path[: lead + 1] for name, path in ahead.items()}
         rest = {name: path[len(committed[name]) - 1 :] for name, path in ahead.items()}
-        self._flown_at_begin = {name: route.flown for name, route in self._routes.items()}
-        self._job, self._requested = Job(problem, committed, rest if self._routes else None), False
+        self._flown_at_begin = {name: progress.flown for name, progress in self._progress.items()}
+        warm_start = rest if self._progress else None
+        self._job = Job(problem, committed, warm_start)
+        self._requested = False
         return self._job
 
     def finish(self, job: Job, result: Result) -> Plan | None:
@@ -171,41 +187,45 @@ class Replanner:
         self._job = None
         problem = self._present()
         intended = {name: committed[:-1] + list(result.paths[name]) for name, committed in job.committed.items()}
-        flown = {name: route.flown - self._flown_at_begin[name] for name, route in self._routes.items()}
+        flown = {name: progress.flown - self._flown_at_begin[name] for name, progress in self._progress.items()}
         paths = repair(problem, intended, flown)
-        if any(self._surprised(name, job.committed[name], intended[name]) for name in paths):
+        if any(self._deviated(name, job.committed[name], intended[name]) for name in paths):
             self.request()
         return self._adopt(Plan(problem, paths, job, result))
 
     def divert(self) -> Plan | None:
         """If the airspace has changed under the paths being flown, lead them around it at once."""
-        if not (self._routes and self._plan and self._problem):
+        if not (self._progress and self._plan and self._problem):
             return None
         if closes_same_cells(self._plan.problem, self._problem):
             return None
         problem = self._present()
         rest = {name: [cell] for name, cell in self._cells.items()}
-        rest.update({name: route.path[route.flown :] for name, route in self._routes.items()})
+        rest.update({name: progress.rest for name, progress in self._progress.items()})
         self.cancel()
         return self._adopt(replace(self._plan, problem=problem, paths=repair(problem, rest, {})))
 
     def _adopt(self, plan: Plan) -> Plan:
-        since = {name: route.since for name, route in self._routes.items()}  # a new plan does not begin a hover anew
-        self._plan, self._routes = plan, {}
+        # A hover that has begun goes on under the new plan.
+        since = {name: progress.since for name, progress in self._progress.items()}
+        self._plan = plan
+        self._progress = {}
         for uav in plan.problem.uavs:
             path = plan.paths[uav.name]
             is_last = uses_up_range(plan.problem, uav, path)
-            self._routes[uav.name] = PathProgress(path, since.get(uav.name, self._now()), is_last=is_last)
+            self._progress[uav.name] = PathProgress(path, since.get(uav.name, self._now()), is_last=is_last)
         return plan
 
-    def _surprised(self, name: str, committed: list[Cell], intended: list[Cell]) -> bool:
-        """Whether a UAV left its new path, or stood still when it was expected to fly: its plan can be bettered."""
+    def _deviated(self, name: str, committed: list[Cell], intended: list[Cell]) -> bool:
+        """Whether a UAV left its new path, or stood still when it should have flown. A new plan may be better."""
         cell = self._cells[name]
         return cell not in intended or (cell == committed[0] and cell not in committed[-2:])
 
     def _now(self) -> float:
         """The time in steps."""
-        return self._clock() / self._problem.step_seconds if self._problem else 0.0
+        if self._problem is None:
+            return 0.0
+        return self._clock() / self._problem.step_seconds
 
     def _present(self) -> Problem:
         if self._problem is None:
@@ -213,5 +233,5 @@ class Replanner:
         return placed(self._problem, self._cells, self._ranges)
 
 
-def _terms(problem: Problem) -> tuple[object, ...]:
+def _fleet_and_horizon(problem: Problem) -> tuple[object, ...]:
     return [(uav.name, uav.destination) for uav in problem.uavs], problem.horizon

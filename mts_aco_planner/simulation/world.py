@@ -1,4 +1,4 @@
-"""The simulated search: a hidden target, the vehicles that look for it, and the belief that their looks leave."""
+"""The simulated search: a hidden target, the UAVs that look for it, and the belief that their looks leave."""
 
 from __future__ import annotations
 
@@ -16,7 +16,8 @@ from .targets import Targets
 from .traffic import give_way
 from .uav import SimulatedUav
 
-NEGLIGIBLE = 1e-6  # of the belief: with less than this in sight, the search ends
+NEGLIGIBLE = 1e-6
+"""The search ends when the fleet can see less than this share of the belief."""
 
 
 @dataclass(frozen=True)
@@ -33,9 +34,12 @@ class Snapshot:
 
 
 class World:
-    """One search. A seed fixes a lone target's whole track wherever the fleet flies, so planners can be compared on it.
+    """One simulated search.
 
-    With more `targets`, each stands for a run of its own: the fleet learns of no find before the last.
+    Args:
+        problem: The prior, the target's motion and the fleet at its start.
+        seed: Fixes the whole track of a single target, wherever the fleet flies. Planners can so be compared on it.
+        targets: The number of targets. Each stands for a run of its own: the fleet learns of no find before the last.
     """
 
     def __init__(self, problem: Problem, seed: int = 0, targets: int = 1) -> None:
@@ -43,13 +47,13 @@ class World:
         self.problem = problem
         self.target = Targets(problem, targets, np.random.default_rng(for_target))
         self.vehicles = {uav.name: SimulatedUav(problem, uav) for uav in problem.uavs}
-        self.chart = problem  # says which moves are legal now
+        self.chart = problem  # the problem with the cells that are closed now
         self._airspace = problem.airspace
         self._findable: dict[tuple[str, ...], Bools] = {}  # by the names of the UAVs that fly
         self.filter = BayesFilter(problem)
         self.found_at: list[int] = []  # the step of each find
         self.found_by: str | None = None  # who found the last target
-        self._luck = np.random.default_rng(for_looks)
+        self._look_random = np.random.default_rng(for_looks)
 
     @property
     def step(self) -> int:
@@ -73,12 +77,15 @@ class World:
         """Why the search cannot go on, though a target is left."""
         if self.found_by:
             return None
-        if not (status := self.status).flying:
+        status = self.status
+        if not status.flying:
             return status.why_none_flies
-        return "the rest of the belief cannot be seen from open cells" if self._is_out_of_sight(status.flying) else None
+        if self._is_out_of_sight(status.flying):
+            return "the rest of the belief cannot be seen from open cells"
+        return None
 
     def _is_out_of_sight(self, flying: list[Uav]) -> bool:
-        if self.closed is None or self.problem.motion or any(self.closed[uav.cell[::-1]] for uav in flying):
+        if self.closed is None or self.problem.motion or any(self._airspace.is_closed(uav.cell) for uav in flying):
             return False
         from ..solvers.core.beyond_horizon import findable
 
@@ -88,15 +95,16 @@ class World:
         return bool(self.filter.belief.sum(where=self._findable[names]) < NEGLIGIBLE)
 
     def close(self, closed: Bools | None) -> None:
-        """Close these cells from now on, in place of the problem's `no_fly`."""
-        # A chart only says which moves are legal. Its one UAV may hover, so that no closed cells make it invalid.
-        chart = replace(self.problem, uavs=[Uav("any", (0, 0))], no_fly=closed, hover=True, underway=True)
-        self.chart, self._findable = chart, {}
-        self._airspace = airspace(chart.grid.shape, self.closed, chart.moves, self.problem.hover)
+        """Close the cells of the raster `closed` from now on, in place of the problem's `no_fly`."""
+        # Only this problem's airspace is used. Its one UAV may hover, so that no closed cells can make it invalid.
+        self.chart = replace(self.problem, uavs=[Uav("any", (0, 0))], no_fly=closed, hover=True, underway=True)
+        self._findable = {}
+        self._airspace = airspace(self.problem.grid.shape, self.closed, self.problem.moves, self.problem.hover)
         for vehicle in self.vehicles.values():
-            vehicle.chart = chart
+            vehicle.airspace = self.chart.airspace
 
     def follow(self, paths: Mapping[str, Sequence[Cell]]) -> None:
+        """Give each UAV that `paths` names its new path. An empty path means hold."""
         for name, path in paths.items():
             self.vehicles[name].follow(path)
 
@@ -110,7 +118,7 @@ class World:
             vehicle.fly(moves.get(name, vehicle.cell))
         looks = [(uav, moves[name]) for uav, name in enumerate(self.vehicles) if name in moves]
         for uav, cell in looks:
-            found = self.target.detected(uav, cell, self._luck)
+            found = self.target.detected(uav, cell, self._look_random)
             self.found_at += [self.step] * int(found.sum())
             if found.all():
                 self.found_by = self.problem.names[uav]
@@ -131,6 +139,6 @@ class World:
 
     def snapshot(self) -> Snapshot:
         held = self.status.held
-        routes = {name: [] if name in held else list(vehicle.route) for name, vehicle in self.vehicles.items()}
+        paths = {name: [] if name in held else list(vehicle.waypoints) for name, vehicle in self.vehicles.items()}
         searched = max(1 - self.filter.unfound, 0.0)
-        return Snapshot(self.step, self.cells, routes, self.target.cell, searched, self.found_by, self.ended)
+        return Snapshot(self.step, self.cells, paths, self.target.cell, searched, self.found_by, self.ended)

@@ -18,6 +18,7 @@ def test_points_are_floored_and_cells_come_out_as_centres():
 def test_yaw_turns_the_grid_about_its_corner():
     grid = Grid(4, 3, 10.0, origin=(5.0, 0.0), yaw=math.pi / 2)
     assert grid.centre((2, 0)) == pytest.approx((0.0, 25.0))
+    assert grid.in_cells(0.0, 25.0) == pytest.approx((2.5, 0.5))
 
 
 @pytest.mark.parametrize("seed", range(5))

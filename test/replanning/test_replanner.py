@@ -6,7 +6,8 @@ import pytest
 from mts_aco_planner.model import Grid, KernelMotion, Problem, Uav, check_paths, evaluate
 from mts_aco_planner.replanning.background import Pace
 from mts_aco_planner.replanning.plan_choice import choose
-from mts_aco_planner.replanning.progress import forecast, placed, repair
+from mts_aco_planner.replanning.problem_changes import forecast, placed
+from mts_aco_planner.replanning.repair import repair
 from mts_aco_planner.replanning.replanner import Replanner
 from mts_aco_planner.solvers import Result
 

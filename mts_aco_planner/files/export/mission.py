@@ -83,16 +83,18 @@ def anchor_of(grid: Grid) -> Anchor:
 
 
 def position(grid: Grid, cell: tuple[float, float]) -> Position:
-    """Whole numbers are cells' centres. Eight decimals of a degree are a millimetre."""
+    """Where `cell` is on Earth, to about a millimetre. Whole numbers are the centres of cells."""
     latitude, longitude = to_earth(anchor_of(grid), *grid.centre(cell))  # type: ignore[arg-type]
     return Position(round(latitude, 8), round((round(longitude, 8) + 180) % 360 - 180, 8))
 
 
 def depends_on_time(problem: Problem) -> bool:
+    """Whether the plan holds only if each cell is reached at its step."""
     return problem.motion is not None or (problem.separation > 0 and len(problem.uavs) > 1)
 
 
 def plan_missions(problem: Problem, paths: Paths, profile: Profile) -> list[Mission]:
+    """A mission for each UAV of `problem`, which flies its path of `paths` as `profile` says and then goes home."""
     return [
         _mission(problem, uav, paths[uav.name], profile.altitude + index * profile.altitude_step, profile.speed)
         for index, uav in enumerate(problem.uavs)
@@ -100,7 +102,8 @@ def plan_missions(problem: Problem, paths: Paths, profile: Profile) -> list[Miss
 
 
 def _mission(problem: Problem, uav: Uav, path: list[Cell], altitude: float, speed: float | None) -> Mission:
-    size, cruise = problem.grid.resolution, speed or problem.grid.resolution / problem.step_seconds
+    resolution = problem.grid.resolution
+    cruise = speed or resolution / problem.step_seconds
     keeps_time = speed is None and depends_on_time(problem)
     search = [Leg(path[0], cruise)]
     lateness = [0.0]
@@ -108,16 +111,22 @@ def _mission(problem: Problem, uav: Uav, path: list[Cell], altitude: float, spee
         if stride == 0:
             search[-1] = search[-1]._replace(hold=steps * problem.step_seconds)
         else:
-            search.append(Leg(end, cruise * stride if keeps_time else cruise))
-            lateness.append(lateness[-1] + steps * (stride * size / search[-1].speed - problem.step_seconds))
-    back = [Leg(cell, cruise) for cell in _way_home(problem, path[-1], uav.home or uav.cell)]
+            leg_speed = cruise * stride if keeps_time else cruise
+            search.append(Leg(end, leg_speed))
+            lateness.append(lateness[-1] + steps * (stride * resolution / leg_speed - problem.step_seconds))
+    back = [Leg(cell, cruise) for cell in _return_waypoints(problem, path[-1], uav.home or uav.cell)]
 
-    waypoints, metres, seconds, here = [], 0.0, 0.0, path[0]
+    waypoints = []
+    metres = 0.0
+    seconds = 0.0
+    here = path[0]
     for index, leg in enumerate(search + back):
-        length = math.dist(here, leg.cell) * size
+        length = math.dist(here, leg.cell) * resolution
         arrival = seconds + length / leg.speed
         waypoints.append(MissionWaypoint(position(problem.grid, leg.cell), leg, arrival, index >= len(search)))
-        metres, seconds, here = metres + length, arrival + leg.hold, leg.cell
+        metres += length
+        seconds = arrival + leg.hold
+        here = leg.cell
     return Mission(uav, altitude, waypoints, metres, max(map(abs, lateness)))
 
 
@@ -128,20 +137,17 @@ def _runs(path: Sequence[Cell]) -> Iterator[tuple[Cell, float, int]]:
         yield ends[-1], math.hypot(*move), len(ends)
 
 
-def _way_home(problem: Problem, start: Cell, home: Cell) -> list[Cell]:
-    """The turns of a way around the closed cells, which an autopilot's own return would fly straight across."""
+def _return_waypoints(problem: Problem, start: Cell, home: Cell) -> list[Cell]:
+    """The turns of the way home. It avoids the closed cells, which an autopilot's own return would fly across."""
     if start == home:
         return []
     if _is_clear(problem, start, home):
         return [home]
-    left, way = problem.airspace.ways_to(home, problem.grid.whole).length, [start]
-    if math.isinf(left[start[::-1]]):
+    way = problem.airspace.way_home(start, home)
+    if not way:
         raise InputError(f"closes every way from {list(start)} back to {list(home)}; open one", "no_fly")
-    while (here := way[-1]) != home:
-        onward = [cell for cell in problem.neighbours(here) if cell != here]
-        way.append(min(onward, key=lambda cell: round(math.dist(here, cell) + left[cell[::-1]], 6)))
     turns = [start]
-    for turn, beyond in pairwise(end for end, _, _ in _runs(way)):
+    for turn, beyond in pairwise(end for end, _, _ in _runs([start, *way])):
         if not _is_clear(problem, turns[-1], beyond):
             turns.append(turn)
     return [*turns[1:], home]
