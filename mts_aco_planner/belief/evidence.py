@@ -13,24 +13,24 @@ import numpy as np
 from ..model import BayesFilter, Cell, Problem
 from ..model.arrays import Floats
 
-DOUBT = 1e-3
-"""Of an even share. A detection finds at least this in its cell, so repeated ones can overrule a belief of 0."""
+BELIEF_FLOOR = 1e-3
+"""A share of a uniform belief. A detection first raises its cell to this, so repeated ones can overrule a 0."""
 LATENCY = 1.0
 """Seconds that a detector may take, beyond the step in which it saw the target."""
-MOST_MEMORIES = 8
-"""Earlier beliefs that are kept, one a step, to go back to."""
+MAX_HISTORY = 8
+"""The most earlier beliefs that are kept, one for each step, so that the filter can go back to them."""
 LONGEST_DRIFT = 20_000
-"""Steps. The target moves no more than this in one absence: a longer one is a change of clocks."""
+"""In steps. The target moves no more than this between two updates. A longer gap means that the clock was changed."""
 
 
 @dataclass(eq=False)
 class Miss:
-    """A look that reported nothing, except in the `spared` cells, which are indices into a flat raster."""
+    """A look that reported nothing, except in the `reported` cells, which are indices into a flat raster."""
 
     step: int
     uav: int
     cell: Cell
-    spared: set[int] = field(default_factory=set)
+    reported: set[int] = field(default_factory=set)
 
 
 @dataclass(eq=False)
@@ -57,7 +57,7 @@ class Clue:
 Evidence = Miss | Detection | Clue
 
 
-class _Memory(NamedTuple):
+class _HistoryEntry(NamedTuple):
     """The filter as it was before a step's evidence."""
 
     step: int
@@ -76,18 +76,19 @@ class EvidenceFilter(BayesFilter):
     def __init__(self, problem: Problem) -> None:
         super().__init__(problem)
         self.ruled_out = False
-        self.suspect: tuple[Detection, float] | None = None
+        self.last_detection: tuple[Detection, float] | None = None
         """The last detection taken in, and the belief that it left in its cell."""
         self._waiting: deque[Evidence] = deque()
-        self._patience = min(2 + math.ceil(LATENCY / problem.step_seconds), MOST_MEMORIES - 1)  # in steps
-        self._memories: deque[_Memory] = deque(maxlen=self._patience + 1)
+        self._max_delay = min(2 + math.ceil(LATENCY / problem.step_seconds), MAX_HISTORY - 1)  # in steps
+        self._history: deque[_HistoryEntry] = deque(maxlen=self._max_delay + 1)
         self._early: list[Detection] = []  # those that came before their look
 
     def add_miss(self, miss: Miss) -> None:
+        """Queue a look. A detection that came just before it may belong to it."""
         self._early = [early for early in self._early if miss.step - early.step <= 1]
         for early in list(self._early):
             if self._explains(miss, early):
-                miss.spared.add(early.index)
+                miss.reported.add(early.index)
                 self._early.remove(early)
         insort(self._waiting, miss, key=lambda evidence: evidence.step)
 
@@ -95,17 +96,17 @@ class EvidenceFilter(BayesFilter):
         self._waiting.append(clue)
 
     def add_detection(self, detection: Detection) -> None:
-        """It belongs to its UAV's last look at that cell, or else to the next."""
-        taken = [evidence for memory in self._memories for evidence in memory.evidence]
+        """Queue a detection. It belongs to its UAV's last look at that cell, or else to the next."""
+        taken = [evidence for entry in self._history for evidence in entry.evidence]
         misses = (miss for miss in reversed([*taken, *self._waiting]) if isinstance(miss, Miss))
         miss = next((miss for miss in misses if self._explains(miss, detection)), None)
-        if miss is None or detection.index in miss.spared:
+        if miss is None or detection.index in miss.reported:
             self._early = [early for early in self._early if detection.step - early.step <= 1] + [detection]
             self._waiting.append(detection)
             return
         while miss not in self._waiting:
             self._go_back()
-        miss.spared.add(detection.index)
+        miss.reported.add(detection.index)
         detection.step = miss.step
         self._waiting.insert(self._waiting.index(miss) + 1, detection)
 
@@ -113,7 +114,10 @@ class EvidenceFilter(BayesFilter):
         """Do one piece of what it takes to reach `step`. Returns False if nothing was left to do."""
         goal = self._waiting[0].step if self._waiting else step
         if self.step < goal:
-            self.step = goal - 1 if self.problem.motion is None else max(self.step, goal - LONGEST_DRIFT)
+            if self.problem.motion is None:
+                self.step = goal - 1
+            else:
+                self.step = max(self.step, goal - LONGEST_DRIFT)
             self.predict()
         elif self._waiting:
             self._take_next()
@@ -123,28 +127,29 @@ class EvidenceFilter(BayesFilter):
 
     def forget(self) -> None:
         """Free the earlier beliefs, when no detection will need them."""
-        self._memories.clear()
+        self._history.clear()
 
     def _explains(self, miss: Miss, detection: Detection) -> bool:
-        if miss.uav != detection.uav or detection.step - miss.step > self._patience:
+        if miss.uav != detection.uav or detection.step - miss.step > self._max_delay:
             return False
         return detection.index in self.problem.footprint(miss.uav, miss.cell)[0]
 
     def _go_back(self) -> None:
-        self.step, self.belief, self.unfound, self.ruled_out, evidence = self._memories.pop()
+        self.step, self.belief, self.unfound, self.ruled_out, evidence = self._history.pop()
         self._waiting.extendleft(reversed(evidence))
 
     def _pop(self) -> Evidence:
-        if not self._memories or self._memories[-1].step != self.step:
-            self._memories.append(_Memory(self.step, self.belief, self.unfound, self.ruled_out, []))
-        self._memories[-1].evidence.append(self._waiting[0])
+        if not self._history or self._history[-1].step != self.step:
+            self._history.append(_HistoryEntry(self.step, self.belief, self.unfound, self.ruled_out, []))
+        self._history[-1].evidence.append(self._waiting[0])
         return self._waiting.popleft()
 
     def _take_next(self) -> None:
         if misses := self._pop_plain_misses():
             self._take_misses(misses)
             return
-        match evidence := self._pop():
+        evidence = self._pop()
+        match evidence:
             case Miss():
                 self._take_partial_miss(evidence)
             case Detection():
@@ -155,39 +160,47 @@ class EvidenceFilter(BayesFilter):
     def _pop_plain_misses(self) -> list[tuple[int, Cell]]:
         """All that can be taken in at once, since an update costs a pass over the whole map."""
         misses = []
-        while self._waiting and isinstance(miss := self._waiting[0], Miss):
-            if miss.spared or miss.step > self.step:
+        while self._waiting:
+            miss = self._waiting[0]
+            if not isinstance(miss, Miss) or miss.reported or miss.step > self.step:
                 break
             misses.append((miss.uav, miss.cell))
             self._pop()
         return misses
 
     def _take_misses(self, misses: list[tuple[int, Cell]]) -> None:
-        if any(self.belief.ravel()[self.problem.footprint(*miss)[0]].any() for miss in misses):
-            self.ruled_out |= not self.update(misses)
+        sees_any_mass = any(self.belief.ravel()[self.problem.footprint(*miss)[0]].any() for miss in misses)
+        if not sees_any_mass:
+            return
+        is_mass_left = self.update(misses)
+        if not is_mass_left:
+            self.ruled_out = True
 
     def _take_partial_miss(self, miss: Miss) -> None:
         seen, chance = self.problem.footprint(miss.uav, miss.cell)
         weights = self.belief.flatten()
-        weights[np.setdiff1d(seen, list(miss.spared))] *= 1 - chance
+        weights[np.setdiff1d(seen, list(miss.reported))] *= 1 - chance
         self.unfound *= float(weights.sum())
-        self._believe(weights)
+        self._set_belief(weights)
 
     def _take_detection(self, detection: Detection) -> None:
         weights = self.belief.flatten()
-        weights[detection.index] = max(weights[detection.index], DOUBT / weights.size) * detection.ratio
-        self._believe(weights)
-        self.suspect = detection, float(self.belief.flat[detection.index])
+        weights[detection.index] = max(weights[detection.index], BELIEF_FLOOR / weights.size) * detection.ratio
+        self._set_belief(weights)
+        self.last_detection = detection, float(self.belief.flat[detection.index])
 
     def _take_clue(self, clue: Clue) -> None:
         grid = self.problem.grid
-        east, north = np.arange(grid.width) - clue.cell[0], np.arange(grid.height) - clue.cell[1]
+        east = np.arange(grid.width) - clue.cell[0]
+        north = np.arange(grid.height) - clue.cell[1]
         blob = np.outer(np.exp(-0.5 * (north / clue.radius) ** 2), np.exp(-0.5 * (east / clue.radius) ** 2))
-        weight, self.ruled_out = 1.0 if self.ruled_out else clue.weight, False
-        self._believe((1 - weight) * self.belief + weight * blob / blob.sum())
+        weight = 1.0 if self.ruled_out else clue.weight
+        self.ruled_out = False
+        self._set_belief((1 - weight) * self.belief + weight * blob / blob.sum())
 
-    def _believe(self, weights: Floats) -> None:
-        if (total := weights.sum()) > 0:
+    def _set_belief(self, weights: Floats) -> None:
+        total = weights.sum()
+        if total > 0:
             self.belief = (weights / total).reshape(self.belief.shape)
         else:
             self.ruled_out = True

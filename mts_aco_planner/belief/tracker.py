@@ -17,15 +17,26 @@ from .stopwatch import Stopwatch, step_at
 
 Point = tuple[float, float, float]
 
-CLUE_RADIUS = 2.0  # cells
-SHARPEST_CLUE = 0.01  # cells
-POSE_PATIENCE = 2.0  # seconds
-RAREST_ALARM = 1e-100  # a lower rate would overflow
+CLUE_RADIUS = 2.0
+"""In cells. The radius of a clue, if the rules give none."""
+LEAST_CLUE_RADIUS = 0.01
+"""In cells."""
+POSE_TIMEOUT = 2.0
+"""In seconds. The target waits this long for a UAV's next pose before it moves on."""
+LEAST_ALARM_RATE = 1e-100
+"""A lower rate of false alarms would overflow the likelihood ratio."""
 
 
 @dataclass(frozen=True)
 class TrackerRules(LookRules):
-    """How far detections and clues are trusted. A `clue_radius` of 0 is CLUE_RADIUS."""
+    """Which poses count, and how far detections and clues are trusted.
+
+    Args:
+        false_alarm_rate: The chance that a look reports a target that is not there. With 0, any detection is a find.
+        confirm_probability: A detection is a find once the belief in its cell reaches this.
+        clue_weight: The chance that a clue is right.
+        clue_radius: The standard deviation of a clue's position in metres. 0 means `CLUE_RADIUS` cells.
+    """
 
     false_alarm_rate: float = 0.0
     confirm_probability: float = 0.95
@@ -53,21 +64,29 @@ class SearchState:
 
 
 class BeliefTracker:
-    """Times are the clock's readings, in seconds. `started` never changes, whatever the clock does."""
+    """The belief of one search, from the state `progress` on.
+
+    Each `now` is the clock's reading in seconds, and points are in metres of the map frame. `started` never changes,
+    whatever the clock does.
+    """
 
     def __init__(self, problem: Problem, rules: TrackerRules, progress: SearchState) -> None:
-        self.problem, self.rules = problem, rules
-        self.started, self.found = progress.started, progress.found
+        self.problem = problem
+        self.rules = rules
+        self.started = progress.started
+        self.found = progress.found
         self.filter = EvidenceFilter(problem)
-        self.filter.belief, self.filter.unfound = progress.belief, progress.unfound
+        self.filter.belief = progress.belief
+        self.filter.unfound = progress.unfound
         self.filter.ruled_out = progress.ruled_out
         self._watch = Stopwatch(progress.clock, progress.elapsed)
         self.filter.step = self._step
-        self._tracks = [LookCounter(problem) for _ in problem.uavs]
+        self._look_counters = [LookCounter(problem) for _ in problem.uavs]
         self._numbers = {name: number for number, name in enumerate(problem.names)}
 
     @classmethod
     def begin(cls, problem: Problem, rules: TrackerRules, now: float) -> BeliefTracker:
+        """A search that starts `now`, with the problem's belief as its prior."""
         return cls(problem, rules, SearchState(problem.belief, now, 0.0, now))
 
     @property
@@ -77,34 +96,46 @@ class BeliefTracker:
 
     @property
     def progress(self) -> SearchState:
-        state, lag = self.filter, self.behind * self.problem.step_seconds
-        elapsed, clock = max(self._watch.elapsed - lag, 0.0), self._watch.now - lag
-        return SearchState(state.belief, self.started, elapsed, clock, state.unfound, state.ruled_out, self.found)
+        """The state to go on from. It is dated back by the steps that the belief has yet to move."""
+        lag = self.behind * self.problem.step_seconds
+        return SearchState(
+            belief=self.filter.belief,
+            started=self.started,
+            elapsed=max(self._watch.elapsed - lag, 0.0),
+            clock=self._watch.now - lag,
+            unfound=self.filter.unfound,
+            ruled_out=self.filter.ruled_out,
+            found=self.found,
+        )
 
     def fly(self, name: str, position: Point, now: float, stamp: float = 0.0) -> None:
+        """Take a pose of the UAV `name`. `stamp` is the pose's own time, or 0 if it has none."""
         if self.found:
             return
         self._read_clock(now)
         uav = self._numbers[name]
-        for elapsed, cell in self._tracks[uav].fly_to(position, self._watch.elapsed, self.rules, stamp):
+        for elapsed, cell in self._look_counters[uav].fly_to(position, self._watch.elapsed, self.rules, stamp):
             if sees_the_map(self.problem, uav, cell):
                 self.filter.add_miss(Miss(step_at(elapsed, self.problem.step_seconds), uav, cell))
 
     def detect(self, name: str, point: Point, now: float) -> None:
+        """Take a report by the UAV `name` that the target is at `point`."""
         if self.found:
             return
         self._read_clock(now)
         if self.rules.false_alarm_rate == 0:
             self.found = Found(name, point, self._watch.elapsed)
             return
-        uav, index = self._numbers[name], self.problem.grid.index(self._cell_under(point))
+        uav = self._numbers[name]
+        index = self.problem.grid.index(self._cell_under(point))
         self.filter.add_detection(Detection(self._step, uav, index, self._likelihood_ratio(uav), point))
 
     def add_clue(self, point: Point, now: float) -> None:
+        """Take a clue that the target is near `point`."""
         if self.found:
             raise InputError("the target is already found; reset the search first")
         self._read_clock(now)
-        radius = max(self.rules.clue_radius / self.problem.grid.resolution or CLUE_RADIUS, SHARPEST_CLUE)
+        radius = max(self.rules.clue_radius / self.problem.grid.resolution or CLUE_RADIUS, LEAST_CLUE_RADIUS)
         self.filter.add_clue(Clue(self._step, self._cell_under(point), radius, self.rules.clue_weight))
 
     def advance(self, now: float, budget: float = math.inf) -> bool:
@@ -112,7 +143,8 @@ class BeliefTracker:
         if self.found:
             return True
         self._read_clock(now)
-        step, deadline = self._settled_step, time.monotonic() + budget
+        step = self._settled_step
+        deadline = time.monotonic() + budget
         in_time = True
         while in_time and not self.found and self.filter.work(step):
             self._confirm()
@@ -129,28 +161,34 @@ class BeliefTracker:
     def _settled_step(self) -> int:
         """The target waits for poses that are about to come, so that their looks meet it where it was."""
         now = self._watch.elapsed
-        awaited = [track.known_until for track in self._tracks if now - track.known_until <= POSE_PATIENCE]
+        last_poses = [counter.known_until for counter in self._look_counters]
+        awaited = [last_pose for last_pose in last_poses if now - last_pose <= POSE_TIMEOUT]
         return step_at(min([now, *awaited]), self.problem.step_seconds)
 
     def _read_clock(self, now: float) -> None:
-        if self._watch.read(now):
-            for track in self._tracks:
-                track.cut()
+        jumped_back = self._watch.read(now)
+        if jumped_back:
+            for counter in self._look_counters:
+                counter.cut()
 
     def _cell_under(self, point: Point) -> Cell:
         x, y, _ = point
-        if not self.problem.grid.contains(cell := self.problem.grid.cell_at(x, y)):
+        cell = self.problem.grid.cell_at(x, y)
+        if not self.problem.grid.contains(cell):
             raise InputError(f"it is off the map, at ({x:.8g}, {y:.8g})")
         return cell
 
     def _likelihood_ratio(self, uav: int) -> float:
         """False alarms fall evenly over a look's cells, and whether or not the target is there."""
         described = self.problem.uavs[uav]
-        chance, cells = self.problem.sensor_of(described).detection_probability, disc(self.problem.sight(described))[0]
-        return chance * len(cells) / max(self.rules.false_alarm_rate, RAREST_ALARM) + 1 - chance
+        chance = self.problem.sensor_of(described).detection_probability
+        cells = len(disc(self.problem.sight(described))[0])
+        return chance * cells / max(self.rules.false_alarm_rate, LEAST_ALARM_RATE) + 1 - chance
 
     def _confirm(self) -> None:
-        if self.filter.suspect:
-            (detection, probability), self.filter.suspect = self.filter.suspect, None
-            if probability >= self.rules.confirm_probability:
-                self.found = Found(self.problem.names[detection.uav], detection.point, self._watch.elapsed)
+        if self.filter.last_detection is None:
+            return
+        detection, probability = self.filter.last_detection
+        self.filter.last_detection = None
+        if probability >= self.rules.confirm_probability:
+            self.found = Found(self.problem.names[detection.uav], detection.point, self._watch.elapsed)

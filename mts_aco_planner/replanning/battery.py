@@ -5,7 +5,8 @@ from __future__ import annotations
 import math
 from dataclasses import dataclass
 
-SWAP = 0.15  # a charge this far above the lowest is a new battery; less is a voltage that recovers
+SWAP = 0.15
+"""A charge this far above the lowest one means a new battery. A smaller rise is only a voltage that recovers."""
 
 
 @dataclass
@@ -16,19 +17,30 @@ class BatteryGauge:
     metres: float
 
     def note(self, charge: float, metres: float) -> bool:
-        """Take a reading, and say whether it is of a new battery."""
+        """Take a reading of `charge` with the odometer at `metres`, and say whether the battery is a new one."""
         is_new = charge > self.charge + SWAP
         if is_new or charge < self.charge:
-            self.charge, self.metres = charge, metres
+            self.charge = charge
+            self.metres = metres
         return is_new
 
     def range_left(self, metres: float, full_range: float, reserve: float) -> float:
-        """Metres until only `reserve` is left. `full_range` is infinite where it is not known."""
+        """The metres that can be flown until only the charge `reserve` is left.
+
+        `metres` is the odometer's reading now. `full_range` is the metres on a full battery, or infinite if unknown.
+        """
         if self.charge <= reserve:
             return 0.0
         return max(full_range * (self.charge - reserve) - (metres - self.metres), 0.0)
 
 
 def full_range(given: float, described: float | None, reserve: float) -> float:
-    """Metres on a full battery: as given, or else such that the UAV's described range ends at the reserve."""
-    return given or (math.inf if described is None else described / (1 - reserve))
+    """The metres on a full battery.
+
+    That is `given`, unless it is 0. Otherwise the range `described` in the scenario ends at the charge `reserve`.
+    """
+    if given:
+        return given
+    if described is None:
+        return math.inf
+    return described / (1 - reserve)

@@ -9,8 +9,11 @@ from __future__ import annotations
 from collections import deque
 from statistics import median
 
-LEAST_SHARE = 0.25  # of the planning time, that the solver gets whatever else takes
-MEMORY = 5  # plans over which the work around the solver is measured
+LEAST_SHARE = 0.25
+"""The solver gets at least this share of the planning time."""
+
+MEASURED_PLANS = 5
+"""The work around the solver is measured over this many plans."""
 
 
 class Deadline:
@@ -18,9 +21,10 @@ class Deadline:
 
     def __init__(self, seconds: float = 0.0) -> None:
         self.seconds = seconds
-        self._overheads: deque[float] = deque([0.0], maxlen=MEMORY)
+        self._overheads: deque[float] = deque([0.0], maxlen=MEASURED_PLANS)
         self._waiting_since: float | None = None  # when the latest belief came, if no job has begun on it
-        self._began, self._answers_belief = 0.0, False
+        self._began = 0.0
+        self._is_for_new_belief = False  # whether a new belief was waiting when the last job began
 
     def note_belief(self, now: float) -> None:
         self._waiting_since = now
@@ -28,16 +32,25 @@ class Deadline:
     def forget_belief(self) -> None:
         self._waiting_since = None
 
-    def gives_way(self, now: float) -> bool:
-        """Whether the running job is dropped for a new belief: it is young, and no belief waits for its paths."""
-        return not self._answers_belief and now - self._began < self.seconds / 2
+    def should_restart(self, now: float) -> bool:
+        """Whether to drop the running job for a belief that comes `now`.
+
+        That is so if the job is less than half done, and was not itself begun for a new belief.
+        """
+        return not self._is_for_new_belief and now - self._began < self.seconds / 2
 
     def begin(self, now: float) -> float:
-        """The solver's seconds for a job that begins now. One that is too late already is not hurried."""
-        waited = 0.0 if self._waiting_since is None else now - self._waiting_since
-        self._began, self._answers_belief, self._waiting_since = now, self._waiting_since is not None, None
-        left = self.seconds - waited if waited < self.seconds else self.seconds
+        """The solver's seconds for a job that begins `now`. A job that is too late already is not hurried."""
+        left = self.seconds
+        if self._waiting_since is not None:
+            waited = now - self._waiting_since
+            if waited < self.seconds:
+                left -= waited
+        self._began = now
+        self._is_for_new_belief = self._waiting_since is not None
+        self._waiting_since = None
         return max(left - median(self._overheads), LEAST_SHARE * self.seconds)
 
     def note_sent(self, now: float, solver_seconds: float) -> None:
+        """Note that the last job's paths were sent `now`, and that its solver took `solver_seconds`."""
         self._overheads.append(max(now - self._began - solver_seconds, 0.0))

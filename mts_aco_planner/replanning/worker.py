@@ -32,6 +32,7 @@ class Worker:
         self._thread.start()
 
     def submit(self, task: Callable[[], Value]) -> Future[Value]:
+        """Queue `task`. The future holds its value or its exception."""
         future: Future[Value] = Future()
         self._tasks.put((task, future))
         return future
@@ -44,7 +45,10 @@ class Worker:
         self._thread.join(timeout)
 
     def _run(self) -> None:
-        while (entry := self._tasks.get()) and not self._closed:
+        while True:
+            entry = self._tasks.get()
+            if entry is None or self._closed:
+                return
             task, future = entry
             if not future.set_running_or_notify_cancel():
                 continue

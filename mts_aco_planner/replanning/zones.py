@@ -11,12 +11,17 @@ import numpy as np
 from ..model import Grid
 from ..model.arrays import Bools, Floats, Ints
 
-TOUCH = 1e-3  # of the finer cell: a thinner overlap is the rounding of two grids that share an edge
-PARTS = 8  # to a side of a cell, where the grids are turned against each other
+TOUCH = 1e-3
+"""A share of the finer cell. A thinner overlap is only the rounding error of two grids that share an edge."""
+
+PARTS = 8
+"""Where the grids are turned against each other, each side of a cell is split into this many parts."""
 
 
 @dataclass(frozen=True, eq=False)
 class Zones:
+    """The raster `closed` says which cells of `grid` are closed."""
+
     grid: Grid
     closed: Bools
 
@@ -26,7 +31,8 @@ class Zones:
         y, x = np.indices(grid.shape, dtype=np.int32)
         closed = self._overlap(totals, grid, np.add(x, 0.5), np.add(y, 0.5), 1.0)
         if abs(math.sin(2 * (grid.yaw - self.grid.yaw))) > 1e-6:
-            x, y, centres = x[closed], y[closed], (np.arange(PARTS) + 0.5) / PARTS
+            x, y = x[closed], y[closed]
+            centres = (np.arange(PARTS) + 0.5) / PARTS
             confirmed = np.zeros(len(x), dtype=bool)
             for dx, dy in product(centres, centres):
                 confirmed[~confirmed] = self._overlap(totals, grid, x[~confirmed] + dx, y[~confirmed] + dy, 1 / PARTS)
@@ -35,7 +41,8 @@ class Zones:
 
     def _overlap(self, totals: Ints, grid: Grid, x: Floats, y: Floats, side: float) -> Bools:
         """Whether the box around each square of `grid`, given by its centre and side in cells, holds a closed cell."""
-        own, scale = self.grid, grid.resolution / self.grid.resolution
+        own = self.grid
+        scale = grid.resolution / own.resolution
         corner = complex(*np.subtract(grid.origin, own.origin)) / own.resolution * np.exp(-1j * own.yaw)
         axis = scale * np.exp(1j * (grid.yaw - own.yaw))
         centre = corner + (x + 1j * y) * axis
@@ -46,10 +53,14 @@ class Zones:
 
 
 def _span(centre: Floats, half: float, cells: int) -> tuple[Ints, Ints]:
-    return np.floor(centre - half).clip(0, cells).astype(int), np.ceil(centre + half).clip(0, cells).astype(int)
+    first = np.floor(centre - half).clip(0, cells).astype(int)
+    end = np.ceil(centre + half).clip(0, cells).astype(int)
+    return first, end
 
 
 def closed_cells(grid: Grid, *zones: Zones | None) -> Bools | None:
-    """All that the zones close on `grid`. None if that is nothing."""
+    """A raster of the cells of `grid` that any of `zones` closes. None if no cell is closed."""
     rasters = [each.on(grid) for each in zones if each]
-    return np.logical_or.reduce(rasters) if any(raster.any() for raster in rasters) else None
+    if not any(raster.any() for raster in rasters):
+        return None
+    return np.logical_or.reduce(rasters)

@@ -1,4 +1,4 @@
-"""A simulated target and detector for UAVs that really fly. They look just when the belief takes them to."""
+"""A simulated target and detector for UAVs that really fly. Their looks are counted as the belief counts them."""
 
 from __future__ import annotations
 
@@ -15,15 +15,23 @@ from .targets import Targets
 
 
 class HiddenTarget:
-    """A seed gives it the same track as the simulator's target."""
+    """A target that moves by the clock.
+
+    Args:
+        problem: Gives the prior, the motion and the sensors.
+        seed: Fixes the target's track. A `World` with the same seed has the same track.
+        now: The clock's reading in seconds.
+        elapsed: The seconds for which the search has already run.
+    """
 
     def __init__(self, problem: Problem, seed: int, now: float, elapsed: float = 0.0) -> None:
         for_target, for_looks = np.random.SeedSequence(seed).spawn(2)
-        self.problem, self.step = problem, 0
+        self.problem = problem
+        self.step = 0
         self._target = Targets(problem, 1, np.random.default_rng(for_target))
-        self._luck = np.random.default_rng(for_looks)
+        self._look_random = np.random.default_rng(for_looks)
         self._watch = Stopwatch(now, elapsed)
-        self._tracks = [LookCounter(problem) for _ in problem.uavs]
+        self._look_counters = [LookCounter(problem) for _ in problem.uavs]
 
     @property
     def position(self) -> tuple[float, float, float]:
@@ -31,18 +39,26 @@ class HiddenTarget:
 
     def advance(self, now: float, budget: float = math.inf) -> None:
         """Move up to `now`, or as near as `budget` wall seconds allow."""
-        if self._watch.read(now):
-            for track in self._tracks:
-                track.cut()
-        goal, deadline = step_at(self._watch.elapsed, self.problem.step_seconds), time.monotonic() + budget
-        self.step = goal if self.problem.motion is None else max(self.step, goal - LONGEST_DRIFT)
+        jumped_back = self._watch.read(now)
+        if jumped_back:
+            for counter in self._look_counters:
+                counter.cut()
+        goal = step_at(self._watch.elapsed, self.problem.step_seconds)
+        deadline = time.monotonic() + budget
+        if self.problem.motion is None:
+            self.step = goal
+        else:
+            self.step = max(self.step, goal - LONGEST_DRIFT)
         while self.step < goal and time.monotonic() < deadline:
             self.step += 1
             self._target.move(self.step)
 
     def seen_from(self, name: str, position: tuple[float, float, float], rules: LookRules, stamp: float = 0.0) -> bool:
-        """Whether a UAV has detected it on the way to where it is now."""
+        """Whether the UAV `name` has detected the target on its way to `position`.
+
+        `rules` and `stamp` are as in `LookCounter.fly_to`.
+        """
         uav = self.problem.names.index(name)
-        looks = self._tracks[uav].fly_to(position, self._watch.elapsed, rules, stamp)
+        looks = self._look_counters[uav].fly_to(position, self._watch.elapsed, rules, stamp)
         cells = (cell for _, cell in looks if sees_the_map(self.problem, uav, cell))
-        return any(self._target.detected(uav, cell, self._luck)[0] for cell in cells)
+        return any(self._target.detected(uav, cell, self._look_random)[0] for cell in cells)

@@ -30,12 +30,22 @@ def fly(
     cancel: threading.Event | None = None,
     **options: Any,
 ) -> Iterator[int]:
-    """Yield each step's number, until all targets are found, `max_steps` are flown (0: no limit) or `cancel` is set.
+    """Search `world`, and yield the number of each step.
 
-    It stops too once `world.ended` says why nothing more can be found.
-    `options` go to `Job.solve`. The world waits for each plan, so with `iterations` a seed gives one search.
+    The search stops when all targets are found, or when `world.ended` says why nothing more can be found. The world
+    waits for each plan, so with the option `iterations` a seed always gives the same search.
+
+    Args:
+        world: The targets and the fleet. It is changed in place.
+        solver: The name of the solver.
+        seed: The solver's seed at step 0. The step's number is added to it.
+        max_steps: Stop after this many steps. 0 means no limit.
+        replan_every: The steps between two plans.
+        cancel: Stop when this is set.
+        options: These go to `Job.solve`.
     """
-    problem, cancel = world.problem, cancel or threading.Event()
+    problem = world.problem
+    cancel = cancel or threading.Event()
     replanner = Replanner(clock=lambda: world.step * problem.step_seconds)
     while not (world.found_by or world.ended or 0 < max_steps <= world.step or cancel.is_set()):
         if world.step % min(replan_every, problem.horizon) == 0:

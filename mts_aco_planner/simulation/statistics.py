@@ -39,7 +39,11 @@ class Curve(NamedTuple):
 
 
 class Detections:
-    """Runs of one search share its paths, so with several searches no interval is narrower than their spread allows."""
+    """The times to detection of all runs of `searches`.
+
+    The runs of one search share its paths, so they are not independent. With several searches, an interval is therefore
+    never narrower than the spread between the searches allows.
+    """
 
     def __init__(self, searches: Sequence[FlownSearch]) -> None:
         self.searches = searches
@@ -87,6 +91,7 @@ def _margin(samples: Floats | Ints) -> Floats:
 
 def _wilson(share: Floats, count: int) -> tuple[Floats, Floats]:
     """Wilson's score interval for a proportion, which keeps a width at 0 and at 1."""
-    pull = ndtri(_UPPER_TAIL) ** 2 / count
-    centre, margin = share + pull / 2, np.sqrt(pull * share * (1 - share) + pull**2 / 4)
-    return (centre - margin) / (1 + pull), (centre + margin) / (1 + pull)
+    weight = ndtri(_UPPER_TAIL) ** 2 / count
+    centre = share + weight / 2
+    margin = np.sqrt(weight * share * (1 - share) + weight**2 / 4)
+    return (centre - margin) / (1 + weight), (centre + margin) / (1 + weight)

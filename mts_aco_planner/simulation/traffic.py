@@ -1,4 +1,4 @@
-"""Simulated vehicles give way to each other. Paths that come late, or one at a time, need not agree."""
+"""Simulated UAVs give way to each other, because paths that come late or one at a time may conflict."""
 
 from __future__ import annotations
 
@@ -10,16 +10,30 @@ from ..model.moves import keeps_apart
 
 
 def give_way(cells: Mapping[str, Cell], intended: Mapping[str, Cell], separation: float) -> dict[str, Cell]:
-    """The `intended` moves, with waits in place of those that would break `separation`, which is in cells."""
-    moves = dict(intended)
+    """The `intended` moves from `cells`, with a wait in place of each move that would break `separation`.
 
-    def agree(one: str, to: Cell, other: str) -> bool:
-        (x, y), (other_x, other_y), (next_x, next_y) = cells[one], cells[other], moves[other]
+    Both mappings are by the UAV's name, and `separation` is in cells.
+    """
+    moves = dict(intended)
+    if not separation:
+        return moves
+
+    def stays_clear(one: str, to: Cell, other: str) -> bool:
+        x, y = cells[one]
+        other_x, other_y = cells[other]
+        next_x, next_y = moves[other]
         return keeps_apart(x - other_x, y - other_y, to[0] - next_x, to[1] - next_y, separation)
 
-    pairs = list(combinations(moves, 2)) if separation else []
-    while clash := next(((one, other) for one, other in pairs if not agree(one, moves[one], other)), None):
-        one, other = clash
-        waits = one if moves[other] == cells[other] or agree(one, cells[one], other) else other
-        moves[waits] = cells[waits]
+    def first_conflict() -> tuple[str, str] | None:
+        for one, other in combinations(moves, 2):
+            if not stays_clear(one, moves[one], other):
+                return one, other
+        return None
+
+    while conflict := first_conflict():
+        one, other = conflict
+        if moves[other] == cells[other] or stays_clear(one, cells[one], other):
+            moves[one] = cells[one]
+        else:
+            moves[other] = cells[other]
     return moves

@@ -19,7 +19,9 @@ from .loop import fly
 from .statistics import Detections, FlownSearch
 from .world import World
 
-SWEEPS = 10  # of the whole map, before a search that may never end gives up
+SWEEPS = 10
+"""A search that may never end gives up after the steps that it takes to cover the whole map this many times."""
+
 LEAST_STEP_LIMIT = 1000
 
 
@@ -41,15 +43,21 @@ class Trials:
         self,
         threads: int | None = None,
         cancel: threading.Event | None = None,
-        on_step: Callable[[int, int], None] = lambda step, settled: None,
+        on_step: Callable[[int, int], None] = lambda step, ended_runs: None,
     ) -> Detections:
-        """`on_step` hears the step of the present search, and how many runs have ended in all.
+        """Fly all searches, one after the other.
 
-        If cancelled, it gives the searches that were completed, or else the first as far as it went.
+        Args:
+            threads: The solver's threads, as in `solve`.
+            cancel: Stop when this is set. The result then holds the completed searches, or else the first search as
+                far as it went.
+            on_step: Is called after each step, with the step of the present search and the number of runs that have
+                ended in all.
         """
-        outcomes: list[FlownSearch] = []
+        searches: list[FlownSearch] = []
         for index, seed in enumerate(np.random.SeedSequence(self.seed).generate_state(self.searches).tolist()):
-            runs, settled = len(range(index, self.runs, self.searches)), sum(outcome.runs for outcome in outcomes)
+            runs = len(range(index, self.runs, self.searches))
+            ended_runs = sum(search.runs for search in searches)
             world = World(self.problem, seed, runs)
             for step in fly(
                 world,
@@ -62,16 +70,16 @@ class Trials:
                 iterations=self.iterations,
                 threads=threads,
             ):
-                on_step(step, settled + len(world.found_at))
-            outcome = FlownSearch(runs, np.array(world.found_at, dtype=np.int64), world.step, world.ended)
+                on_step(step, ended_runs + len(world.found_at))
+            search = FlownSearch(runs, np.array(world.found_at, dtype=np.int64), world.step, world.ended)
             if cancel and cancel.is_set():
-                return Detections(outcomes or [outcome])
-            outcomes.append(outcome)
-        return Detections(outcomes)
+                return Detections(searches or [search])
+            searches.append(search)
+        return Detections(searches)
 
 
 def step_limit(problem: Problem) -> int:
-    """When to give up, if nobody says. 0, for never, where the search is sure to end."""
+    """The default for `max_steps`. It is 0, which means no limit, if the search is sure to end."""
     chance = min(problem.sensor_of(uav).detection_probability for uav in problem.uavs)
     if problem.motion is None and chance == 1 and not has_limits(problem):
         return 0

@@ -258,11 +258,12 @@ def test_a_search_that_is_resumed_while_catching_up_loses_no_motion(seed):
 @seeds
 def test_the_sitl_target_has_the_simulators_track(seed):
     problem = random_problem(np.random.default_rng(seed))
-    world, quarry = World(problem, seed), HiddenTarget(problem, seed, START)
+    world = World(problem, seed)
+    target = HiddenTarget(problem, seed, START)
     for step in range(1, 10):
         world.target.move(step)
-        quarry.advance(START + step)
-        assert quarry.position[:2] == GRID.centre(world.target.cell)
+        target.advance(START + step)
+        assert target.position[:2] == GRID.centre(world.target.cell)
 
 
 @pytest.mark.parametrize("rate", [1, 10])
@@ -273,8 +274,8 @@ def test_the_sitl_detector_finds_as_often_as_the_belief_says(rate):
         search.fly("a", position, START + time)
     search.advance(START + 6)
 
-    def finds(quarry):
-        return any(quarry.advance(time) or quarry.seen_from("a", position, LookRules()) for time, position in poses)
+    def finds(target):
+        return any(target.advance(time) or target.seen_from("a", position, LookRules()) for time, position in poses)
 
     share = np.mean([finds(HiddenTarget(problem, seed, 0.0)) for seed in range(500)])
     assert share == pytest.approx(1 - search.filter.unfound, abs=0.05)

@@ -22,14 +22,14 @@ def test_beliefs_as_frequent_as_plans_do_not_fall_behind():
     assert (delays[-1], solving) == pytest.approx((1.0, 0.8))
 
 
-def test_the_solver_keeps_a_share_and_only_a_young_job_for_no_belief_gives_way():
+def test_the_solver_keeps_a_share_and_only_a_young_job_for_no_new_belief_restarts():
     deadline = Deadline(2.0)
     assert deadline.begin(10.0) == 2.0
-    assert deadline.gives_way(10.5)
-    assert not deadline.gives_way(11.5)
+    assert deadline.should_restart(10.5)
+    assert not deadline.should_restart(11.5)
     deadline.note_belief(10.5)
     assert deadline.begin(12.4) == 0.5
-    assert not deadline.gives_way(12.5)
+    assert not deadline.should_restart(12.5)
 
 
 def test_a_gauge_counts_flight_between_readings_and_ignores_a_recovering_voltage():

@@ -11,7 +11,7 @@ from ..arrays import Floats
 from .motion import KernelMotion
 
 MAX_REACH = 50
-"""Cells in a step."""
+"""The most cells that the target may move in a step."""
 
 
 class DriftMotion(KernelMotion):
@@ -32,22 +32,25 @@ class DriftMotion(KernelMotion):
         super().__init__([_kernel(east + x, north + y, spreading) for y in (0, 1) for x in (0, 1)])
 
     def turn(self, step: int) -> int:
-        x, y = (_passes_a_cell(speed % 1, step) for speed in self._velocity)
+        x, y = (_extra_cells(speed % 1, step) for speed in self._velocity)
         return x + 2 * y
 
 
-def _passes_a_cell(speed: float, step: int) -> bool:
-    return math.floor(step * speed + 0.5) > math.floor((step - 1) * speed + 0.5)
+def _extra_cells(speed: float, step: int) -> int:
+    """The cells, 0 or 1, that a `speed` of less than a cell a step moves the target in `step`."""
+    return math.floor(step * speed + 0.5) - math.floor((step - 1) * speed + 0.5)
 
 
 def _spreading(variance: float) -> Floats:
-    """The odds of each move along one axis: a few short random steps, whose variances add up."""
-    odds, steps = np.ones(1), math.ceil(2 * variance)
+    """The chance of each move along one axis. A move is a few short random steps, whose variances add up."""
+    chances = np.ones(1)
+    steps = math.ceil(2 * variance)
     for _ in range(steps):
         aside = variance / steps / 2
-        odds = np.convolve(odds, [aside, 1 - 2 * aside, aside])
-    odds = odds[odds > 1e-5] if steps > 1 else odds
-    return odds / odds.sum()
+        chances = np.convolve(chances, [aside, 1 - 2 * aside, aside])
+    if steps > 1:
+        chances = chances[chances > 1e-5]
+    return chances / chances.sum()
 
 
 def _kernel(dx: int, dy: int, spreading: Floats) -> Floats:

@@ -29,7 +29,7 @@ class Motion(ABC):
     """The most cells that the target crosses in a step, along either axis."""
 
     def turn(self, step: int) -> int:
-        """Steps count from 1."""
+        """The number of the matrix that `step` uses. Steps count from 1."""
         return (step - 1) % self.turns
 
     def check_fits(self, grid: Grid) -> None:  # noqa: B027 (most motions fit any grid)
@@ -40,7 +40,10 @@ class Motion(ABC):
         """About how many numbers all the matrices for `window` hold."""
 
     def matrix(self, turn: int, window: Window) -> csr_matrix:
-        """`[from, to]` over the window's cells. Within `speed` of an edge that the grid lacks, it may be wrong."""
+        """Matrix number `turn`, as `[from, to]` over the cells of `window`.
+
+        It may be wrong within `speed` cells of an edge of the window that is not an edge of the grid.
+        """
         matrices = self._matrices_of(window)
         if turn not in matrices:
             matrices[turn] = self._build(turn, window)
@@ -55,32 +58,38 @@ class Motion(ABC):
 
 
 class KernelMotion(Motion):
-    """The same odds of each move everywhere. The kernels are laid out like pictures and used in turn.
+    """A target whose moves have the same probabilities in every cell. A move off the grid leaves it where it is.
 
-    A move off the grid stays where it is.
+    Args:
+        kernels: One or more squares of probabilities, each of odd size and with the sum 1. A kernel is laid out like a
+            picture: its first row is north, and its centre is the chance of staying. Step 1 uses the first kernel,
+            step 2 the second, and after the last kernel the first comes again.
     """
 
     def __init__(self, kernels: Sequence[ArrayLike]) -> None:
         if len(kernels) == 0:
             raise InputError("is empty; give at least one kernel", "motion.kernels")
-        keys = ["motion.kernel"] if len(kernels) == 1 else [f"motion.kernels[{i}]" for i in range(len(kernels))]
+        keys = [f"motion.kernels[{index}]" for index in range(len(kernels))]
+        if len(kernels) == 1:
+            keys = ["motion.kernel"]
         self._moves = [_moves_of(kernel, key) for kernel, key in zip(kernels, keys, strict=True)]
         self.turns = len(kernels)
         self.speed = max(int(max(np.abs(dx).max(), np.abs(dy).max())) for dx, dy, _ in self._moves)
 
     def entries(self, window: Window) -> int:
-        return window.cells * sum(len(odds) for _, _, odds in self._moves)
+        return window.cells * sum(len(chances) for _, _, chances in self._moves)
 
     def _build(self, turn: int, window: Window) -> csr_matrix:
         from scipy.sparse import csr_matrix
 
-        dx, dy, odds = self._moves[turn]
-        x, y = np.arange(window.width)[:, None] + dx, np.arange(window.height)[:, None] + dy
+        dx, dy, chances = self._moves[turn]
+        x = np.arange(window.width)[:, None] + dx
+        y = np.arange(window.height)[:, None] + dy
         inside = ((y >= 0) & (y < window.height))[:, None] & ((x >= 0) & (x < window.width))[None]
         shifts = inside.reshape(window.cells, -1) * (dy * window.width + dx).astype(np.int32)
         targets = shifts + np.arange(window.cells, dtype=np.int32)[:, None]
-        rows = np.arange(window.cells + 1) * len(odds)
-        matrix = csr_matrix((np.tile(odds, window.cells), targets.ravel(), rows), shape=(window.cells,) * 2)
+        rows = np.arange(window.cells + 1) * len(chances)
+        matrix = csr_matrix((np.tile(chances, window.cells), targets.ravel(), rows), shape=(window.cells,) * 2)
         matrix.sum_duplicates()
         return matrix
 
@@ -88,23 +97,29 @@ class KernelMotion(Motion):
 def _moves_of(kernel: ArrayLike, key: str) -> tuple[Ints, Ints, Floats]:
     """dx, dy and probability of each move that the kernel allows."""
     try:
-        odds = np.array(kernel, dtype=float)
+        chances = np.array(kernel, dtype=float)
     except (TypeError, ValueError):
         raise InputError("must be rows of numbers, all of one length", key) from None
-    if odds.ndim != 2 or odds.shape[0] != odds.shape[1] or odds.shape[0] % 2 == 0:
-        size = " × ".join(map(str, odds.shape)) or "one number"
+    if chances.ndim != 2 or chances.shape[0] != chances.shape[1] or chances.shape[0] % 2 == 0:
+        size = " × ".join(map(str, chances.shape)) or "one number"
         raise InputError(f"must be a square of odd size, such as 3 × 3, not {size}", key)
-    if not (np.isfinite(odds) & (odds >= 0)).all():
+    if not (np.isfinite(chances) & (chances >= 0)).all():
         raise InputError("must hold probabilities from 0 to 1", key)
-    if abs(odds.sum() - 1) > SUM_TOLERANCE:
-        raise InputError(f"sums to {odds.sum():.6g}; make its probabilities sum to 1", key)
-    rows, columns = np.nonzero(odds)
-    middle = len(odds) // 2
-    return columns - middle, middle - rows, odds[rows, columns] / odds.sum()
+    if abs(chances.sum() - 1) > SUM_TOLERANCE:
+        raise InputError(f"sums to {chances.sum():.6g}; make its probabilities sum to 1", key)
+    rows, columns = np.nonzero(chances)
+    middle = len(chances) // 2
+    return columns - middle, middle - rows, chances[rows, columns] / chances.sum()
 
 
 class TransitionMotion(Motion):
-    """Odds for each cell, as rows of `from_x, from_y, to_x, to_y, probability`. A cell with no row stays."""
+    """A target whose moves have other probabilities in each cell.
+
+    Args:
+        grid: The grid that the rows refer to.
+        rows: One row `from_x, from_y, to_x, to_y, probability` for each move. The rows from one cell must sum to 1.
+            A target in a cell that has no row stays there.
+    """
 
     KEY = "motion.transitions"
 
@@ -113,7 +128,8 @@ class TransitionMotion(Motion):
 
         table = self._checked(grid, rows)
         from_x, from_y, to_x, to_y = table[:, :4].astype(np.int64).T
-        sources, targets = from_y * grid.width + from_x, to_y * grid.width + to_x
+        sources = from_y * grid.width + from_x
+        targets = to_y * grid.width + to_x
         totals = np.bincount(sources, table[:, 4], grid.cells)
         wrong = sources[np.abs(totals[sources] - 1) > SUM_TOLERANCE]
         if len(wrong):
@@ -123,10 +139,11 @@ class TransitionMotion(Motion):
                 self.KEY,
             )
         staying = np.flatnonzero(totals == 0)
-        odds = np.concatenate([table[:, 4] / totals[sources], np.ones(len(staying))])
-        places = np.concatenate([sources, staying]), np.concatenate([targets, staying])
+        chances = np.concatenate([table[:, 4] / totals[sources], np.ones(len(staying))])
+        sources = np.concatenate([sources, staying])
+        targets = np.concatenate([targets, staying])
         self._grid = grid
-        self._matrix = csr_matrix((odds, places), shape=(grid.cells, grid.cells))
+        self._matrix = csr_matrix((chances, (sources, targets)), shape=(grid.cells, grid.cells))
         self._matrix.eliminate_zeros()
         self.speed = int(np.abs(table[:, 2:4] - table[:, :2]).max(initial=0))
 
@@ -137,11 +154,12 @@ class TransitionMotion(Motion):
             return np.empty((0, 5))
         if table.ndim != 2 or table.shape[1] != 5:
             raise InputError("needs five columns: from_x, from_y, to_x, to_y, probability", cls.KEY)
-        cells, odds = table[:, :4], table[:, 4]
+        cells = table[:, :4]
+        chances = table[:, 4]
         on_grid = (cells >= 0) & (cells < [grid.width, grid.height] * 2) & (cells == np.floor(cells))
         for good, fault in (
             (on_grid.all(axis=1), f"must name cells of the {grid.width} × {grid.height} grid, counted from 0"),
-            ((odds >= 0) & (odds <= 1), "must end in a probability from 0 to 1"),
+            ((chances >= 0) & (chances <= 1), "must end in a probability from 0 to 1"),
         ):
             if not good.all():
                 row = ",".join(f"{value:g}" for value in table[np.argmin(good)])

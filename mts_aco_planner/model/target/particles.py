@@ -1,6 +1,6 @@
 """A target that moves as a cloud of particles does.
 
-Each particle is a soft blob that jumps from cell to cell. The odds of a move from a cell are the share of the blobs on
+Each particle is a soft blob that jumps from cell to cell. The chance of a move from a cell is the share of the blobs on
 it that make that move. The chain then carries the smoothed cloud of one moment onto that of the next, however the cloud
 bends, splits or strands, and adds no blur of its own.
 """
@@ -26,9 +26,10 @@ if TYPE_CHECKING:
 WIDENING = np.array([0.25, 0.5, 0.25])
 """What a blob is convolved with, to keep up with a cloud that thins out."""
 WIDENING_VARIANCE = 0.5
-LEAST_ODDS = 1e-3
+LEAST_CHANCE = 1e-3
+"""A move that is less likely than this is left out."""
 FAINT = 1e-5
-"""Of the densest cell. Where the cloud is thinner than this, the target moves as the cloud's centre does."""
+"""A share of the densest cell. Where the cloud is thinner than this, the target moves as the cloud's centre does."""
 
 
 @dataclass(frozen=True)
@@ -40,7 +41,8 @@ class Cloud:
 
     def at(self, time: float) -> Floats:
         record, share = divmod(float(np.interp(time, self.times, np.arange(len(self.times)))), 1)
-        before, after = self.places[int(record)], self.places[min(int(record) + 1, len(self.times) - 1)]
+        before = self.places[int(record)]
+        after = self.places[min(int(record) + 1, len(self.times) - 1)]
         return before + share * (after - before)
 
     def bandwidth(self, time: float) -> float:
@@ -101,7 +103,9 @@ class ParticleMotion(Motion):
         if step > self._steps:
             return len(self._jumps) + 1 + self._afterwards.turn(step - self._steps)
         length = min(self._stride, self._steps - jump * self._stride)
-        return jump if phase == (length - 1) // 2 else len(self._jumps)
+        if phase == (length - 1) // 2:
+            return jump
+        return len(self._jumps)
 
     def entries(self, window: Window) -> int:
         clouds = sum(self._around(jump).cells * (16 if jump.widens else 4) for jump in self._jumps)
@@ -124,10 +128,11 @@ class ParticleMotion(Motion):
     def _matrix_of(self, jump: _Jump) -> csr_matrix:
         from scipy.sparse import csr_matrix
 
-        grid, window = self._grid, self._around(jump)
+        grid = self._grid
+        window = self._around(jump)
         flows = _flows(jump, window)
         total = np.sum(list(flows.values()), axis=0)
-        least = np.where(total > FAINT * total.max(), LEAST_ODDS * total, np.inf)
+        least = np.where(total > FAINT * total.max(), LEAST_CHANCE * total, np.inf)
         indices = np.arange(grid.cells).reshape(grid.shape)
         parts = [(indices[window.slices][flow > least], move, flow[flow > least]) for move, flow in flows.items()]
         sums = np.bincount(np.concatenate([cells for cells, _, _ in parts]), minlength=grid.cells)
@@ -135,27 +140,34 @@ class ParticleMotion(Motion):
         parts.append((elsewhere, tuple(jump.centre_move), np.ones(len(elsewhere))))
         sources = np.concatenate([cells for cells, _, _ in parts])
         targets = np.concatenate([_moved(cells, move, grid) for cells, move, _ in parts])
-        odds = np.concatenate([flow for _, _, flow in parts])
-        odds /= np.bincount(sources, odds)[sources]
-        return csr_matrix((odds, (sources, targets)), shape=(grid.cells, grid.cells))
+        chances = np.concatenate([flow for _, _, flow in parts])
+        chances /= np.bincount(sources, chances)[sources]
+        return csr_matrix((chances, (sources, targets)), shape=(grid.cells, grid.cells))
 
 
 def _jumps(cloud: Cloud, grid: Grid, times: Floats) -> Iterator[_Jump]:
-    blob, cells = cloud.blob(grid), cloud.cells(0, grid)
+    blob = cloud.blob(grid)
+    cells = cloud.cells(0, grid)
     variance = (cloud.bandwidth(0) / grid.resolution) ** 2
-    start, centre = cloud.at(0).mean(axis=0), np.zeros(2, dtype=int)
+    start = cloud.at(0).mean(axis=0)
+    centre = np.zeros(2, dtype=int)
     for time in times[1:]:
         later = cloud.cells(time, grid)
         later_centre = np.rint((cloud.at(time).mean(axis=0) - start) / grid.resolution).astype(int)
         widens = (cloud.bandwidth(time) / grid.resolution) ** 2 >= variance + WIDENING_VARIANCE
         yield _Jump(cells, later - cells, later_centre - centre, blob, widens)
-        cells, centre = later, later_centre
+        cells = later
+        centre = later_centre
         if widens:
-            blob, variance = np.convolve(blob, WIDENING), variance + WIDENING_VARIANCE
+            blob = np.convolve(blob, WIDENING)
+            variance += WIDENING_VARIANCE
 
 
 def _reach(jump: _Jump) -> int:
-    return int(max(np.abs(jump.moves).max() + jump.widens, np.abs(jump.centre_move).max()))
+    longest = np.abs(jump.moves).max()
+    if jump.widens:
+        longest += 1
+    return int(max(longest, np.abs(jump.centre_move).max()))
 
 
 def _flows(jump: _Jump, window: Window) -> dict[tuple[int, int], Floats]:
@@ -164,9 +176,9 @@ def _flows(jump: _Jump, window: Window) -> dict[tuple[int, int], Floats]:
     spreading = WIDENING if jump.widens else np.ones(1)
     for move in np.unique(jump.moves, axis=0):
         mass = _smoothed(jump.cells[(jump.moves == move).all(axis=1)], window, jump.blob)
-        for aside, odds in np.ndenumerate(np.outer(spreading, spreading)):
+        for aside, chance in np.ndenumerate(np.outer(spreading, spreading)):
             dx, dy = move + aside - len(spreading) // 2
-            flows[dx, dy] = flows.get((dx, dy), 0) + odds * mass
+            flows[dx, dy] = flows.get((dx, dy), 0) + chance * mass
     return flows
 
 
@@ -181,7 +193,8 @@ def _smoothed(cells: Ints, window: Window, blob: Floats) -> Floats:
 
 def _moved(cells: Ints, move: tuple[int, ...], grid: Grid) -> Ints:
     """A move off the grid stays where it is."""
-    x, y = cells % grid.width + move[0], cells // grid.width + move[1]
+    x = cells % grid.width + move[0]
+    y = cells // grid.width + move[1]
     return np.where((x >= 0) & (x < grid.width) & (y >= 0) & (y < grid.height), y * grid.width + x, cells)
 
 
