@@ -1,6 +1,7 @@
-# Three PX4 SITL vehicles in Gazebo's default world, or three stand-ins. docs/px4.md explains each key.
+# This fleet is three PX4 SITL vehicles in Gazebo's default world. It also works with three simulated stand-ins.
+# docs/px4.md explains each key.
 format: 1
-anchor: {latitude: 47.397971, longitude: 8.546164}   # leave out if the scenario has its own
+anchor: {latitude: 47.397971, longitude: 8.546164}   # Leave this key out if the scenario has an anchor.
 altitude: 30
 min_altitude: 10
 max_altitude: 120

@@ -1,45 +1,46 @@
-# The nodes' parameters, at their defaults. Copy this file, change it, and launch with params_file:=your_copy.yaml.
-# The /**/ before a node's name makes its section hold in any namespace.
+# The parameters of the nodes, with their default values. docs/ros.md and docs/simulator.md explain them.
+# Copy this file, change the copy, and launch with params_file:=your_copy.yaml.
+# Keep the /**/ before each node's name. It makes the section apply in every namespace.
 
 /**/planner_node:
   ros__parameters:
-    # uavs: [uav1, uav2]        # default: the scenario's
-    scenario: ""                # a file or shipped name that gives the motion, the sensor and the limits
-    horizon: 0                  # steps in a path; 0: the scenario's, or else 40
-    step_time: 0.0              # seconds; 0: the scenario's, or else a cell at 5 m/s
-    altitude: 30.0              # metres, in the belief's frame
+    # uavs: [uav1, uav2]        # By default, the UAVs are those of the scenario.
+    scenario: ""                # A scenario gives the target's motion, the sensors and the constraints.
+    horizon: 0                  # Steps in a path. 0 means the scenario's value, or else 40.
+    step_time: 0.0              # Seconds in a step. 0 means the scenario's value, or else one cell at 5 m/s.
+    altitude: 30.0              # The height of the waypoints in the belief's frame, in metres.
 
-    planning_time: 1.0          # wall seconds for each plan
+    planning_time: 1.0          # Real seconds from a new belief to its paths.
     solver: auto
     seed: 0
-    threads: 0                  # 0: the solver chooses
+    threads: 0                  # 0 means one thread for each core.
 
-    # The colony. -1 keeps the solver's own value.
-    alpha: -1.0                 # weight of the pheromones
-    beta: -1.0                  # weight of the heuristic
-    rho: -1.0                   # share of the pheromones that evaporates in an iteration
-    ants: -1                    # ants in an iteration
+    # The parameters of the ant colony. -1 means the solver's default.
+    alpha: -1.0                 # The weight of the pheromones.
+    beta: -1.0                  # The weight of the heuristic.
+    rho: -1.0                   # The fraction of the pheromones that evaporates in each iteration.
+    ants: -1                    # The number of ants in each iteration.
 
-    pose_type: PoseStamped      # or Odometry
-    pose_timeout: 5.0           # wall seconds without a pose that leave a UAV out; 0: never
-    battery_range: 0.0          # metres on a full battery; 0: by the scenario's range
-    battery_reserve: 0.2        # the share of a battery that is never planned with
-    logbook: ""                 # a file that keeps homes and distances flown over a restart
+    pose_type: PoseStamped      # The type of <uav>/pose: PoseStamped or Odometry.
+    pose_timeout: 5.0           # A UAV is left out after this many real seconds without a pose. 0 means never.
+    battery_range: 0.0          # Metres on a full battery. 0 derives the value from the scenario's range.
+    battery_reserve: 0.2        # The fraction of the battery that plans never use.
+    logbook: ""                 # A file that keeps the homes and the distances flown across a restart.
     # uav2:
-    #   offset: [5.0, 0.0]      # where this UAV's own origin is in the belief's frame
+    #   offset: [5.0, 0.0]      # The position of this UAV's own origin in the belief's frame.
 
 /**/simulator_node:
   ros__parameters:
-    seed: 0                     # fixes the target's track
-    real_time_factor: 1.0       # simulated seconds in a wall second
+    seed: 0                     # The same seed gives the same target track.
+    real_time_factor: 1.0       # Simulated seconds per real second.
     frame_id: map
-    altitude: 30.0              # metres
-    max_steps: 0                # when to give up; 0: never
+    altitude: 30.0              # The height of the poses, in metres.
+    max_steps: 0                # The search stops after this many steps. 0 means no limit.
 
-# One section for each vehicle of fleet.launch.py. The fleet file sets the rest.
+# For fleet.launch.py, you can add one section for each vehicle. The fleet file sets the other parameters.
 # /**/mavlink_uav1:
 #   ros__parameters:
-#     max_speed: 12.0           # m/s
-#     acceptance_radius: 2.0    # metres at which a waypoint is reached
-#     max_lateness: 10.0        # seconds overdue at which a path is stale
-#     link_timeout: 2.0         # wall seconds without a position that make an outage
+#     max_speed: 12.0           # The highest speed that the node requests, in m/s.
+#     acceptance_radius: 2.0    # A waypoint counts as reached within this many metres.
+#     max_lateness: 10.0        # The node gives up a path when the vehicle is this many seconds late.
+#     link_timeout: 2.0         # The link counts as lost after this many real seconds without a position.
