@@ -18,15 +18,23 @@ from ..errors import InputError
 from . import px4
 from .px4 import Ack, Command, Place, Telemetry
 
-OWN_SYSTEM, OWN_COMPONENT = 245, 191  # an onboard computer: a ground station's heartbeat would mask the loss of one
-HEARD = "HEARTBEAT", "GLOBAL_POSITION_INT", "HOME_POSITION", "EXTENDED_SYS_STATE", "SYS_STATUS", "COMMAND_ACK"
+OWN_SYSTEM = 245
+OWN_COMPONENT = 191  # an onboard computer: a ground station's heartbeat would hide the loss of the real ground station
+SUBSCRIBED_MESSAGES = (
+    "HEARTBEAT",
+    "GLOBAL_POSITION_INT",
+    "HOME_POSITION",
+    "EXTENDED_SYS_STATE",
+    "SYS_STATUS",
+    "COMMAND_ACK",
+)
 UNKNOWN = 0xFFFF
 FRAME_GLOBAL = 0  # altitudes above mean sea level
 NO_EXTRA = "MAVLink needs MAVSDK 4 and pymavlink; run: pip install 'mts_aco_planner[px4]'"
 
 
 class Link:
-    """Hears only the PX4 autopilot of `system_id`, and speaks only to it."""
+    """Exchanges messages with the PX4 autopilot of `system_id` only. `url` is a MAVSDK connection."""
 
     def __init__(self, url: str, system_id: int) -> None:
         try:
@@ -34,7 +42,8 @@ class Link:
             from mavsdk.plugins import mavlink_direct
         except ImportError:
             raise InputError(NO_EXTRA) from None
-        self._api, self._system_id = mavlink_direct, system_id
+        self._api = mavlink_direct
+        self._system_id = system_id
         self._system: Any = None
         self._plugin: Any = None
         self._inbox: deque[tuple[float, Any]] = deque(maxlen=1000)  # filled on MAVSDK's thread
@@ -55,12 +64,13 @@ class Link:
             self._discover()
         acks = []
         while self._inbox:
-            heard_at, message = self._inbox.popleft()
+            received_at, message = self._inbox.popleft()
             if (message.system_id, message.component_id) != (self._system_id, px4.AUTOPILOT_COMPONENT):
                 continue
             fields = json.loads(message.fields_json)
             if message.message_name != "COMMAND_ACK":
-                self.telemetry = replace(self.telemetry, **_news(message.message_name, fields, heard_at))
+                changes = _telemetry_changes(message.message_name, fields, received_at)
+                self.telemetry = replace(self.telemetry, **changes)
             elif fields.get("target_system") in (None, 0, OWN_SYSTEM):
                 acks.append((fields["command"], fields["result"]))
         return acks
@@ -78,23 +88,24 @@ class Link:
             if system.get_system_id() != self._system_id:
                 self.strangers.add(system.get_system_id())
                 continue
-            self._system, self._plugin = system, self._api.MavlinkDirect(system)
-            for name in HEARD:
-                self._plugin.subscribe_message(name, lambda heard, _: self._inbox.append((time.monotonic(), heard)))
+            self._system = system
+            self._plugin = self._api.MavlinkDirect(system)
+            for name in SUBSCRIBED_MESSAGES:
+                self._plugin.subscribe_message(name, lambda message, _: self._inbox.append((time.monotonic(), message)))
 
 
-def _news(name: str, fields: dict[str, Any], heard_at: float) -> dict[str, Any]:
+def _telemetry_changes(name: str, fields: dict[str, Any], received_at: float) -> dict[str, Any]:
     """The fields of Telemetry that a message sets."""
     if name == "HEARTBEAT" and fields["autopilot"] == px4.AUTOPILOT_PX4:
         return {
-            "heartbeat_at": heard_at,
+            "heartbeat_at": received_at,
             "mode": fields["custom_mode"],
             "armed": bool(fields["base_mode"] & px4.ARMED_FLAG),
             "failsafe": fields["system_status"] >= px4.STATE_CRITICAL,
         }
     if name == "GLOBAL_POSITION_INT" and (fields["lat"] or fields["lon"]) and abs(fields["lat"]) <= 90e7:
         return {
-            "fix_at": heard_at,
+            "fix_at": received_at,
             "place": Place(fields["lat"] / 1e7, fields["lon"] / 1e7, fields["alt"] / 1e3),
             "speed": math.hypot(fields["vx"], fields["vy"]) / 100,
             "heading": 0.0 if fields["hdg"] == UNKNOWN else fields["hdg"] / 100,
@@ -104,7 +115,8 @@ def _news(name: str, fields: dict[str, Any], heard_at: float) -> dict[str, Any]:
     if name == "EXTENDED_SYS_STATE" and fields["landed_state"]:
         return {"airborne": fields["landed_state"] != px4.ON_GROUND}
     if name == "SYS_STATUS":
-        percent, millivolts = fields["battery_remaining"], fields["voltage_battery"]
+        percent = fields["battery_remaining"]
+        millivolts = fields["voltage_battery"]
         return {
             "charge": percent / 100 if 0 <= percent <= 100 else math.nan,
             "voltage": math.nan if millivolts == UNKNOWN else millivolts / 1e3,

@@ -1,4 +1,4 @@
-"""A path with due times, as a series of aims: where to head for now, and how fast."""
+"""A path with due times, as a series of setpoints: where to head for now, and how fast."""
 
 from __future__ import annotations
 
@@ -22,7 +22,7 @@ class Waypoint(NamedTuple):
     due: float
 
 
-class Aim(NamedTuple):
+class Setpoint(NamedTuple):
     position: Position
     speed: float
 
@@ -39,6 +39,7 @@ class Envelope:
     max_lateness: float = 10.0
 
     def check(self, position: Position, what: str) -> None:
+        """Raise an `InputError` if `position` is outside the envelope. `what` names the position in the message."""
         x, y, z = position
         if not math.hypot(x, y) <= self.radius:
             raise InputError(f"{what} is {math.hypot(x, y):.6g} m from the anchor, outside radius {self.radius:g} m")
@@ -55,7 +56,8 @@ class PathFollower:
             envelope.check(waypoint.position, f"waypoint {number}")
         if any(after.due <= before.due for before, after in pairwise(waypoints)):
             raise InputError("its due times do not rise; stamp each pose")
-        self._waypoints, self._envelope = waypoints, envelope
+        self._waypoints = waypoints
+        self._envelope = envelope
         self._next = min(1, len(waypoints) - 1)
         self._last_left_at = -math.inf
 
@@ -67,14 +69,18 @@ class PathFollower:
         return now - self._waypoints[self._next].due
 
     def advance(self, here: Position, now: float) -> None:
+        """Pass every waypoint that a vehicle at `here` has finished with by the time `now`."""
         while not self.finished and self._is_done(here, now):
-            self._next, self._last_left_at = self._next + 1, now
+            self._next = self._next + 1
+            self._last_left_at = now
 
-    def aim(self, here: Position, now: float) -> Aim:
+    def setpoint(self, here: Position, now: float) -> Setpoint:
         """PX4 brakes for the place that it is sent to, so on a straight run that is the waypoint after next."""
-        goal = self._waypoints[self._next + self._runs_straight_on()]
+        goal = self._waypoints[self._next]
+        if self._runs_straight_on():
+            goal = self._waypoints[self._next + 1]
         speed = math.dist(here[:2], goal.position[:2]) / max(goal.due - now, 1e-3)
-        return Aim(goal.position, min(max(speed, SLOWEST), self._envelope.max_speed))
+        return Setpoint(goal.position, min(max(speed, SLOWEST), self._envelope.max_speed))
 
     def _is_done(self, here: Position, now: float) -> bool:
         start, end = self._waypoints[max(self._next - 1, 0)], self._waypoints[self._next]
@@ -89,9 +95,9 @@ class PathFollower:
         """Whether the next waypoint lies behind the vehicle, both as it came and as it goes on."""
         before, at, after = (waypoint.position[:2] for waypoint in self._waypoints[self._next - 1 : self._next + 2])
         offset = here[0] - at[0], here[1] - at[1]
-        beyond = offset[0] * (at[0] - before[0]) + offset[1] * (at[1] - before[1]) >= 0
-        onward = offset[0] * (after[0] - at[0]) + offset[1] * (after[1] - at[1]) > 0
-        return beyond and onward
+        along_this_leg = offset[0] * (at[0] - before[0]) + offset[1] * (at[1] - before[1])
+        along_next_leg = offset[0] * (after[0] - at[0]) + offset[1] * (after[1] - at[1])
+        return along_this_leg >= 0 and along_next_leg > 0
 
     def _runs_straight_on(self) -> bool:
         if not 0 < self._next < len(self._waypoints) - 1:

@@ -9,7 +9,7 @@ from enum import IntEnum
 NAN = math.nan
 AUTOPILOT_COMPONENT = 1
 AUTOPILOT_PX4 = 12
-ARMED_FLAG, CUSTOM_MODE_FLAG = 128, 1  # of a heartbeat's base_mode
+ARMED_FLAG, CUSTOM_MODE_FLAG = 128, 1  # bits of a heartbeat's base_mode
 STATE_STANDBY, STATE_ACTIVE, STATE_CRITICAL = 3, 4, 5  # its system_status; PX4 is critical during a failsafe
 ON_GROUND, IN_AIR = 1, 2  # landed_state
 
@@ -38,7 +38,7 @@ class Verb(IntEnum):
     ARM = 400
 
 
-class Answer(IntEnum):
+class AckResult(IntEnum):
     """MAV_RESULT."""
 
     ACCEPTED = 0
@@ -49,7 +49,7 @@ class Answer(IntEnum):
     IN_PROGRESS = 5
 
 
-Ack = tuple[int, int]  # a Verb and its Answer
+Ack = tuple[int, int]  # a Verb and its AckResult
 
 
 @dataclass(frozen=True)
@@ -68,7 +68,7 @@ class Command:
 
 @dataclass(frozen=True)
 class Telemetry:
-    """The last that was heard. The times are on the wall clock."""
+    """The vehicle's latest reports. The times are on the wall clock."""
 
     heartbeat_at: float = -math.inf
     mode: int = 0
@@ -103,9 +103,9 @@ def go_to(place: Place, speed: float) -> Command:
 STOP = go_to(Place(), speed=-1.0)  # with no place, PX4 brakes and stays where it stops
 
 
-def is_taken(verb: int, answer: int) -> bool:
+def is_accepted(verb: int, answer: int) -> bool:
     """Some releases of PX4 fly a reposition that asks for no change of mode, and yet answer that it is unsupported."""
-    return answer == Answer.ACCEPTED or (verb, answer) == (Verb.REPOSITION, Answer.UNSUPPORTED)
+    return answer == AckResult.ACCEPTED or (verb, answer) == (Verb.REPOSITION, AckResult.UNSUPPORTED)
 
 
 def name_of(value: int, kind: type[IntEnum]) -> str:

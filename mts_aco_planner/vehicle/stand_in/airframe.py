@@ -8,9 +8,12 @@ import numpy as np
 
 from ...model import Anchor
 from ...model.earth import to_earth, to_map
-from ..px4 import Answer, Command, Mode, Place, Verb
+from ..px4 import AckResult, Command, Mode, Place, Verb
 
-CRUISE_SPEED, MAX_SPEED, CLIMB_SPEED, DESCENT_SPEED = 5.0, 12.0, 3.0, 1.5  # m/s
+CRUISE_SPEED = 5.0  # m/s
+MAX_SPEED = 12.0  # m/s
+CLIMB_SPEED = 3.0  # m/s
+DESCENT_SPEED = 1.5  # m/s
 ACCELERATION = 3.0  # m/s²
 APPROACH_GAIN = 1.5  # 1/s, over the last metres
 ARRIVED = 0.8  # metres
@@ -25,13 +28,17 @@ class Airframe:
     """`position` is metres east, north and up from its own origin, `home`, where it stands at first."""
 
     def __init__(self, home: Place) -> None:
-        self.home, self._origin = home, Anchor(home.latitude, home.longitude)
-        self.position, self.velocity = np.zeros(3), np.zeros(3)
+        self.home = home
+        self._origin = Anchor(home.latitude, home.longitude)
+        self.position = np.zeros(3)
+        self.velocity = np.zeros(3)
         self.mode: int = Mode.POSITION
         self.armed = self.failsafe = False
         self.fit_to_arm = True
         self.charge = 1.0
-        self._setpoint, self._speed, self._idle = np.zeros(3), CRUISE_SPEED, 0.0
+        self._setpoint = np.zeros(3)
+        self._speed = CRUISE_SPEED
+        self._idle = 0.0
 
     @property
     def airborne(self) -> bool:
@@ -44,16 +51,23 @@ class Airframe:
     def switch(self, mode: int, failsafe: bool = False) -> None:
         """Change mode, as the pilot's switch, a failsafe or a command does."""
         if mode != self.mode:
-            self._setpoint, self._speed = self._stopping_point(), CRUISE_SPEED
-        self.mode, self.failsafe = mode, failsafe
+            self._setpoint = self._stopping_point()
+            self._speed = CRUISE_SPEED
+        self.mode = mode
+        self.failsafe = failsafe
 
-    def obey(self, command: Command) -> Answer:
+    def execute(self, command: Command) -> AckResult:
+        """Carry out `command` if it is allowed, and return what PX4 would answer."""
         if command.verb == Verb.ARM:
-            if not (self.fit_to_arm if command.params[0] == 1 else not self.airborne):
-                return Answer.TEMPORARILY_REJECTED
-            self.armed, self._idle = command.params[0] == 1, 0.0
+            arm = command.params[0] == 1
+            allowed = self.fit_to_arm if arm else not self.airborne
+            if not allowed:
+                return AckResult.TEMPORARILY_REJECTED
+            self.armed = arm
+            self._idle = 0.0
         elif command.verb == Verb.SET_MODE and math.isfinite(sum(command.params[1:3])):
-            self.switch(int(command.params[1]) % 256 << 16 | int(command.params[2]) % 256 << 24)
+            main_mode, sub_mode = (int(value) % 256 for value in command.params[1:3])
+            self.switch(main_mode << 16 | sub_mode << 24)
         elif command.verb == Verb.TAKEOFF:
             self.switch(Mode.TAKEOFF)
             height = command.place.altitude - self.home.altitude
@@ -61,8 +75,8 @@ class Airframe:
         elif command.verb == Verb.REPOSITION:
             return self._reposition(command)
         else:
-            return Answer.UNSUPPORTED
-        return Answer.ACCEPTED
+            return AckResult.UNSUPPORTED
+        return AckResult.ACCEPTED
 
     def fly(self, seconds: float) -> None:
         steps = math.ceil(seconds / LONGEST_STEP)
@@ -71,24 +85,31 @@ class Airframe:
                 self._navigate(seconds / steps)
                 self._move(seconds / steps)
 
-    def _reposition(self, command: Command) -> Answer:
-        speed, change_mode, place = command.params[0], command.params[1] == 1, command.place
+    def _reposition(self, command: Command) -> AckResult:
+        speed = command.params[0]
+        change_mode = command.params[1] == 1
+        place = command.place
         if change_mode:
             self.switch(Mode.HOLD)
         if self.armed and self.mode == Mode.HOLD:
-            self._setpoint, self._speed = self._stopping_point(), min(speed, MAX_SPEED) if speed > 0 else self._speed
+            self._setpoint = self._stopping_point()
+            if speed > 0:
+                self._speed = min(speed, MAX_SPEED)
             if math.isfinite(place.latitude + place.longitude):
                 self._setpoint[:2] = to_map(self._origin, place.latitude, place.longitude)
             if math.isfinite(place.altitude):
                 self._setpoint[2] = place.altitude - self.home.altitude
-        return Answer.ACCEPTED if change_mode else Answer.UNSUPPORTED  # the more awkward of PX4's two habits
+        return AckResult.ACCEPTED if change_mode else AckResult.UNSUPPORTED  # as some releases of PX4 answer
 
     def _stopping_point(self) -> np.ndarray:
         return self.position + self.velocity * (1, 1, 0) * np.linalg.norm(self.velocity[:2]) / (2 * ACCELERATION)
 
     def _navigate(self, seconds: float) -> None:
-        self._idle = 0.0 if self.airborne else self._idle + seconds
-        self.charge = max(self.charge - self.airborne * seconds / ENDURANCE, 0.0)
+        if self.airborne:
+            self._idle = 0.0
+            self.charge = max(self.charge - seconds / ENDURANCE, 0.0)
+        else:
+            self._idle += seconds
         if self.charge < LOW_CHARGE and self.airborne and not self.failsafe:
             self.switch(Mode.RETURN, failsafe=True)
         if self.mode == Mode.TAKEOFF and abs(self._setpoint[2] - self.position[2]) < ARRIVED:
@@ -99,7 +120,8 @@ class Airframe:
         if landing:
             self._setpoint[2] = -1.0
         if self._idle > IDLE_DISARM or (landing and not self.airborne):
-            self.armed, self._setpoint = False, self.position.copy()
+            self.armed = False
+            self._setpoint = self.position.copy()
 
     def _move(self, seconds: float) -> None:
         offset = self._setpoint - self.position
@@ -111,4 +133,5 @@ class Airframe:
         self.velocity += change * min(ACCELERATION * seconds / max(float(np.linalg.norm(change)), 1e-9), 1.0)
         self.position += self.velocity * seconds
         if self.position[2] < 0:
-            self.position[2], self.velocity[:] = 0.0, 0.0
+            self.position[2] = 0.0
+            self.velocity[:] = 0.0

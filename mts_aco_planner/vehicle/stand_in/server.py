@@ -19,7 +19,8 @@ from ..px4 import Command, Place
 from .airframe import Airframe
 
 LOOPBACK = "127.0.0.1"
-FIX_PERIOD, STATUS_PERIOD = 0.1, 1.0  # seconds of its own time
+FIX_PERIOD = 0.1  # seconds of its own time
+STATUS_PERIOD = 1.0  # seconds of its own time
 NOISE = 0.2  # metres, the standard deviation on each axis
 QUADROTOR = 2
 GROUND = 488.0  # metres above mean sea level, where the fleet does not say
@@ -36,9 +37,11 @@ class StandIn:
             from pymavlink.dialects.v20 import common
         except ImportError:
             raise InputError(NO_EXTRA) from None
-        self.airframe, self.loss = Airframe(home), 0.0
+        self.airframe = Airframe(home)
+        self.loss = 0.0
         self.commands: deque[Command] = deque(maxlen=10_000)  # the last that it has received
-        self.system_id, self._random = system_id, np.random.default_rng(system_id)
+        self.system_id = system_id
+        self._random = np.random.default_rng(system_id)
         self._mavlink = common.MAVLink(self, system_id, px4.AUTOPILOT_COMPONENT)
         self._mavlink.robust_parsing = True
         self._peer = (LOOPBACK, peer_port) if peer_port else None
@@ -46,7 +49,9 @@ class StandIn:
         self._socket.bind((LOOPBACK, 0))
         self._socket.setblocking(False)
         self.port: int = self._socket.getsockname()[1]
-        self._uptime, self._fix_at, self._status_at = 0.0, -math.inf, -math.inf
+        self._uptime = 0.0
+        self._fix_at = -math.inf
+        self._status_at = -math.inf
 
     def close(self) -> None:
         self._socket.close()
@@ -89,7 +94,7 @@ class StandIn:
             place = Place(message.param5, message.param6, message.param7)
         command = Command(message.command, (message.param1, message.param2, message.param3, message.param4), place)
         self.commands.append(command)
-        answer = self.airframe.obey(command)
+        answer = self.airframe.execute(command)
         self._mavlink.command_ack_send(command.verb, answer, 0, 0, message.get_srcSystem(), message.get_srcComponent())
 
     def _report_position(self) -> None:
@@ -102,12 +107,14 @@ class StandIn:
         self._mavlink.global_position_int_send(boot, *_integers(place), above_home, north, east, -up, heading)
 
     def _report_status(self) -> None:
-        airframe, out = self.airframe, self._mavlink
-        flags = px4.CUSTOM_MODE_FLAG | px4.ARMED_FLAG * airframe.armed
-        state = px4.STATE_CRITICAL if airframe.failsafe else px4.STATE_ACTIVE
-        out.heartbeat_send(
-            QUADROTOR, px4.AUTOPILOT_PX4, flags, airframe.mode, state if airframe.armed else px4.STATE_STANDBY
-        )
+        airframe = self.airframe
+        out = self._mavlink
+        flags = px4.CUSTOM_MODE_FLAG
+        state = px4.STATE_STANDBY
+        if airframe.armed:
+            flags |= px4.ARMED_FLAG
+            state = px4.STATE_CRITICAL if airframe.failsafe else px4.STATE_ACTIVE
+        out.heartbeat_send(QUADROTOR, px4.AUTOPILOT_PX4, flags, airframe.mode, state)
         out.extended_sys_state_send(0, px4.IN_AIR if airframe.airborne else px4.ON_GROUND)
         out.home_position_send(*_integers(airframe.home), 0, 0, 0, [1, 0, 0, 0], 0, 0, 0)
         millivolts = round(14_400 + 2_400 * airframe.charge)
@@ -115,7 +122,10 @@ class StandIn:
 
 
 def start_of(scenario: Problem, name: str, anchor: Anchor, ground: float | None = None) -> Place:
-    """The ground at the centre of that UAV's first cell."""
+    """The place at the centre of the cell where the UAV `name` starts in `scenario`.
+
+    `anchor` is where the map frame's (0, 0) is, and `ground` is the altitude there above mean sea level.
+    """
     x, y = scenario.grid.centre(scenario.uavs[scenario.names.index(name)].cell)
     return Place(*to_earth(anchor, x, y), GROUND if ground is None else ground)
 
