@@ -10,7 +10,7 @@ import time
 from statistics import mean, median
 
 from colony import SEEDS, numpy_colony  # first, as it gives NumPy one thread
-from common import BEST_KNOWN_ET, BEST_KNOWN_PD, SMALL, alone, run_parts, table
+from common import REFERENCE_ET, REFERENCE_PD, SMALL, in_new_process, run_parts, table
 from generate import KINDS, SIZES, generate
 
 from mts_aco_planner import Result, Stop, evaluate, load_scenario, solve
@@ -18,7 +18,7 @@ from mts_aco_planner.solvers import prepare
 
 LARGE = "valley", "gyre", "range"
 ROUNDING = 5e-6
-"""The best known values are given to five digits."""
+"""The reference values are given to five digits."""
 
 
 def runs(name: str, seconds: float) -> list[Result]:
@@ -32,35 +32,37 @@ def runs(name: str, seconds: float) -> list[Result]:
 def small() -> None:
     def row(name: str) -> tuple[str, ...]:
         times = [result.expected_time for result in runs(name, 1)]
-        near = sum(value <= 1.001 * BEST_KNOWN_ET[name] for value in times)
-        return name, f"{BEST_KNOWN_ET[name]:.5f}", f"{max(times):.5f}", f"{near} of {len(times)}"
+        near = sum(value <= 1.001 * REFERENCE_ET[name] for value in times)
+        return name, f"{REFERENCE_ET[name]:.5f}", f"{max(times):.5f}", f"{near} of {len(times)}"
 
-    table("ET in 1 s", ["Scenario", "Best known", "Worst seed", "Within 0.1 %"], map(row, SMALL))
+    table("ET in 1 s", ["Scenario", "Reference", "Worst seed", "Within 0.1 %"], map(row, SMALL))
 
 
 def large() -> None:
     def row(name: str) -> tuple[str, ...]:
-        results, megabytes = alone(runs, name, 10)
-        times, gap = [result.expected_time for result in results], median(result.gap for result in results)
+        results, megabytes = in_new_process(runs, name, 10)
+        times = [result.expected_time for result in results]
+        gap = median(result.gap for result in results)
         quick = median(result.expected_time for result in runs(name, 0.3))
-        figures = BEST_KNOWN_ET[name], quick, median(times), min(times), max(times)
+        figures = REFERENCE_ET[name], quick, median(times), min(times), max(times)
         return name, *(f"{value:.3f}" for value in figures), f"{gap:.2%}", f"{megabytes:.0f} MB"
 
-    header = ["Scenario", "Best known", "Median, 0.3 s", "Median, 10 s", "Best", "Worst", "Gap to the bound", "Memory"]
+    header = ["Scenario", "Reference", "Median, 0.3 s", "Median, 10 s", "Best", "Worst", "Gap to the bound", "Memory"]
     table("ET", header, map(row, LARGE))
 
 
 def detection() -> None:
     def row(name: str) -> tuple[str, ...]:
         chances = [result.detection_probability for result in runs(name, 1)]
-        reached = sum(chance >= BEST_KNOWN_PD[name] - ROUNDING for chance in chances)
-        return name, f"{BEST_KNOWN_PD[name]}", f"{min(chances):.6f}", f"{reached} of {len(chances)}"
+        reached = sum(chance >= REFERENCE_PD[name] - ROUNDING for chance in chances)
+        return name, f"{REFERENCE_PD[name]}", f"{min(chances):.6f}", f"{reached} of {len(chances)}"
 
-    table("Pd in 1 s", ["Scenario", "Best known", "Worst seed", "Reached"], map(row, BEST_KNOWN_PD))
+    table("Pd in 1 s", ["Scenario", "Reference", "Worst seed", "Reached"], map(row, REFERENCE_PD))
 
 
 def _seconds_to_reach(name: str, goal: float, seed: int) -> float:
-    cancel, reached = threading.Event(), [float("inf")]
+    cancel = threading.Event()
+    reached = [float("inf")]
 
     def note(result: Result) -> None:
         if result.expected_time <= goal + 1e-9:
@@ -73,8 +75,9 @@ def _seconds_to_reach(name: str, goal: float, seed: int) -> float:
 
 def match() -> None:
     def row(name: str) -> tuple[str, ...]:
-        rivals = [numpy_colony(name, seed) for seed in SEEDS]
-        goal, slow = mean(r.expected_time for r in rivals), median(r.seconds for r in rivals)
+        colony_results = [numpy_colony(name, seed) for seed in SEEDS]
+        goal = mean(r.expected_time for r in colony_results)
+        slow = median(r.seconds for r in colony_results)
         fast = median(_seconds_to_reach(name, goal, seed) for seed in SEEDS)
         return name, f"{goal:.3f}", f"{slow * 1e3:.0f} ms", f"{fast * 1e3:.1f} ms", f"{slow / fast:.0f}×"
 
@@ -84,14 +87,24 @@ def match() -> None:
 
 def _promptness(name: str, solver: str, seed: int) -> tuple[float, float, float]:
     """Seconds to the first plan, past the time limit, and after a cancel, as the caller sees them."""
-    problem, limit, plans, cancels = load_scenario(name), 0.1 + 0.03 * seed, [], []
+    problem = load_scenario(name)
+    limit = 0.1 + 0.03 * seed
+    plans = []
+    cancels = []
     prepare(solver)
     start = time.perf_counter()
     solve(problem, solver, stop=Stop(limit), seed=seed, on_improvement=lambda _: plans.append(time.perf_counter()))
-    overrun, cancel = time.perf_counter() - start - limit, threading.Event()
-    threading.Timer(limit, lambda: (cancels.append(time.perf_counter()), cancel.set())).start()
+    overrun = time.perf_counter() - start - limit
+    cancel = threading.Event()
+
+    def cancel_now() -> None:
+        cancels.append(time.perf_counter())
+        cancel.set()
+
+    threading.Timer(limit, cancel_now).start()
     solve(problem, solver, stop=Stop(cancel=cancel), seed=seed)
-    return plans[0] - start, overrun, time.perf_counter() - cancels[0] if cancels else 0.0
+    cancel_delay = time.perf_counter() - cancels[0] if cancels else 0.0
+    return plans[0] - start, overrun, cancel_delay
 
 
 def prompt() -> None:
@@ -121,7 +134,8 @@ def fresh() -> None:
     def row(kind: str) -> tuple[str, ...]:
         shares = []
         for seed in range(1000, 1003):
-            problem = generate(kind, seed, *SIZES["large" if kind != "drift" else "medium"])
+            size = "medium" if kind == "drift" else "large"
+            problem = generate(kind, seed, *SIZES[size])
             trials = ("auto", 3), ("auto", 0.03), ("auto", 0.3), ("aco-node-h", 0.3)
             long, *others = (solve(problem, solver, stop=Stop(seconds)) for solver, seconds in trials)
             gains = [problem.horizon - result.expected_time for result in (long, *others)]

@@ -1,6 +1,6 @@
-"""The rivals: how near they come to the best known plans, how promptly they halt, and how they were tuned.
+"""The baseline solvers: how near they come to the reference ET, how promptly they halt, and how they were tuned.
 
-Run `python benchmarks/rivals.py [PART ...]`. Each part takes about a minute or less.
+Run `python benchmarks/baselines.py [PART ...]`. Each part takes about a minute or less.
 """
 
 from __future__ import annotations
@@ -10,13 +10,14 @@ import time
 from functools import cache
 from statistics import mean
 
-from common import BEST_KNOWN_ET, SMALL, run_parts, table
+from common import REFERENCE_ET, SMALL, run_parts, table
 from generate import KINDS, SIZES, generate
 
 from mts_aco_planner import Problem, Stop, load_scenario, solve
 from mts_aco_planner.solvers import prepare
 
-HEURISTICS, OPTIMISERS = ("hgm", "hlm", "hs", "lawnmower"), ("ceo", "boa", "ga")
+HEURISTICS = ("hgm", "hlm", "hs", "lawnmower")
+OPTIMISERS = ("ceo", "boa", "ga")
 
 TUNING_SECONDS = 0.08
 TUNING_FLEETS = (1, 24), (2, 14), (3, 12)  # UAVs and steps
@@ -53,16 +54,17 @@ def expected_time(problem: Problem, solver: str, seconds: float, seed: int, **pa
 
 def quality() -> None:
     def row(solver: str) -> list[str]:
-        seeds = range(3 if solver in OPTIMISERS else 1)
-        excess = {
-            name: mean(expected_time(problem, solver, 0.5, seed) for seed in seeds) / BEST_KNOWN_ET[name] - 1
-            for name in SMALL
-            if (problem := load_scenario(name)).motion is None or solver != "hs"
-        }
+        seeds = [0, 1, 2] if solver in OPTIMISERS else [0]
+        excess = {}
+        for name in SMALL:
+            problem = load_scenario(name)
+            if problem.motion is None or solver != "hs":
+                mean_time = mean(expected_time(problem, solver, 0.5, seed) for seed in seeds)
+                excess[name] = mean_time / REFERENCE_ET[name] - 1
         cells = [f"{100 * excess[name]:.1f}" if name in excess else "" for name in SMALL]
         return [solver, *cells, f"{100 * mean(excess.values()):.1f}"]
 
-    title = "ET over the best known, in %, after 0.5 s of CPU (optimisers: the mean of 3 seeds)"
+    title = "ET over the reference, in %, after 0.5 s of CPU (optimisers: the mean of 3 seeds)"
     table(title, ["Solver", *SMALL, "Mean"], map(row, OPTIMISERS + HEURISTICS))
 
 

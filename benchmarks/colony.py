@@ -12,7 +12,7 @@ os.environ["OPENBLAS_NUM_THREADS"] = "1"  # the NumPy colony gets one thread too
 from statistics import mean, stdev
 from unittest.mock import patch
 
-from common import BEST_KNOWN_ET, SMALL, alone, run_parts, table
+from common import REFERENCE_ET, SMALL, in_new_process, run_parts, table
 
 from mts_aco_planner import Result, Stop, evaluate, load_scenario, solve
 from mts_aco_planner.simulation.world import World
@@ -34,10 +34,10 @@ def quality() -> None:
     example = compiled_colony("worked_example", 0)
     print(f"\nworked_example: ET {example.expected_time:.6f}, Pd {example.detection_probability:.6f}")
     means = {name: mean(compiled_colony(name, seed).expected_time for seed in SEEDS) for name in SMALL}
-    gaps = {name: means[name] / BEST_KNOWN_ET[name] - 1 for name in SMALL}
+    gaps = {name: means[name] / REFERENCE_ET[name] - 1 for name in SMALL}
     rows = [(name, f"{means[name]:.3f}", f"{gaps[name]:.2%}") for name in SMALL]
     rows.append(("mean", "", f"{mean(gaps.values()):.2%}"))
-    table("aco-node-h, 100 iterations, mean of ten seeds", ["Scenario", "ET", "Above the best known"], rows)
+    table("aco-node-h, 100 iterations, mean of ten seeds", ["Scenario", "ET", "Above the reference"], rows)
 
 
 def speed() -> None:
@@ -59,19 +59,24 @@ def _plan_range() -> tuple[float, int, float]:
 
 
 def size() -> None:
-    (seconds, ants, expected_time), megabytes = alone(_plan_range)
+    (seconds, ants, expected_time), megabytes = in_new_process(_plan_range)
     print(f"\nrange, 5 s: a legal plan of ET {expected_time:.2f} in {seconds:.3f} s, {ants:,} ants, {megabytes:.0f} MB")
 
 
 def detection() -> None:
     def row(name: str) -> tuple[str, ...]:
-        problem, plan, times = load_scenario(name), compiled_colony(name, 0), []
+        problem = load_scenario(name)
+        plan = compiled_colony(name, 0)
+        times = []
         for seed in range(5000):
             world = World(problem, seed)
             world.follow(plan.paths)
             while world.found_by is None and world.step < problem.horizon:
                 world.advance()
-            times.append(world.step - (world.found_by is not None))
+            if world.found_by is None:
+                times.append(world.step)
+            else:
+                times.append(world.step - 1)
         return name, f"{plan.expected_time:.3f}", f"{mean(times):.3f} ± {1.96 * stdev(times) / len(times) ** 0.5:.3f}"
 
     header = ["Scenario", "Plan's ET", "Mean of min(T − 1, N), 95 %"]

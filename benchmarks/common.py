@@ -1,4 +1,4 @@
-"""What the benchmarks share: the best known values, and how tables and the machine are printed."""
+"""What the benchmarks share: the reference values, and how tables and the machine are printed."""
 
 from __future__ import annotations
 
@@ -14,8 +14,9 @@ from typing import Any
 
 SMALL = "abcdef"
 
-# The best of repeated simulated annealing, for minutes on each of the last three. None was proved optimal.
-BEST_KNOWN_ET = {
+# The best ET of long runs of simulated annealing, which took minutes on each of the last three scenarios. These are
+# fixed marks to compare with. They are neither bounds nor records: `auto` finds better plans for the last three.
+REFERENCE_ET = {
     "a": 9.06333,
     "b": 14.99164,
     "c": 7.58974,
@@ -28,7 +29,7 @@ BEST_KNOWN_ET = {
 }
 
 # Eagle's (1984) two cases are optimal, by enumeration. The case of MPSO (Phung and Ha, 2020) is by beam search.
-BEST_KNOWN_PD = {"eagle_far": 0.778602, "eagle_near": 0.863125, "mpso": 0.18865}
+REFERENCE_PD = {"eagle_far": 0.778602, "eagle_near": 0.863125, "mpso": 0.18865}
 
 
 def table(title: str, header: list[str], rows: Iterable[Iterable[object]]) -> None:
@@ -51,11 +52,12 @@ def run_parts(parts: list[Callable[[], None]]) -> None:
 def machine() -> str:
     info = Path("/proc/cpuinfo")
     lines = info.read_text().splitlines() if info.exists() else []
-    cpu = next((line.partition(":")[2].strip() for line in lines if "model name" in line), platform.machine())
+    models = (line.partition(":")[2].strip() for line in lines if "model name" in line)
+    cpu = next(models, platform.machine())
     return f"{cpu}, {os.cpu_count()} cores, Python {platform.python_version()}"
 
 
-def alone(work: Callable[..., Any], *arguments: Any) -> tuple[Any, float]:
+def in_new_process(work: Callable[..., Any], *arguments: Any) -> tuple[Any, float]:
     """What `work` returns in a new process, and that process's peak memory in MB."""
     with ProcessPoolExecutor(1, get_context("spawn")) as pool:
         return pool.submit(_with_peak, work, *arguments).result()

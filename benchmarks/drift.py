@@ -62,14 +62,17 @@ def main(folder: Path) -> None:
     for resolution, step_time in CASES:
         started = time.process_time()
         problem = scenario(file, resolution, step_time, times[-1] - times[0])
-        forecast, step, scores = problem.belief.ravel(), 0, []
+        forecast = problem.belief.ravel()
+        step = 0
+        scores = []
         for record, seconds in enumerate(times - times[0]):
             while step < round(seconds / step_time):
                 step += 1
                 forecast = problem.transition(step).T @ forecast
             particles = np.column_stack(to_map(problem.grid.anchor, latitude[:, record], longitude[:, record]))
             scores.append(compare(problem, forecast, particles))
-        low, high = np.min(scores, axis=0), np.max(scores, axis=0)
+        low = np.min(scores, axis=0)
+        high = np.max(scores, axis=0)
         print(
             f"| {resolution} m | {step_time} s | ≤ {high[0]:.0f} m | {low[1]:.2f} to {high[1]:.2f} | ≥ {low[2]:.2f} "
             f"| {low[3]:.0%} to {high[3]:.0%} | {time.process_time() - started:.1f} s |"

@@ -11,7 +11,7 @@ from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
-from common import alone, machine, table
+from common import in_new_process, machine, table
 
 from mts_aco_planner import Problem, Result, Stop, evaluate, load_scenario, solve
 
@@ -31,11 +31,12 @@ def steps_to_half(problem: Problem, result: Result) -> str:
 
 
 def row(folder: Path, number: int, fleet: int, seconds: float) -> list[object]:
-    problem, (mass, published) = load_scenario(folder / f"map{number}_{fleet}uav.yaml"), PUBLISHED[number]
+    problem = load_scenario(folder / f"map{number}_{fleet}uav.yaml")
+    mass, published = PUBLISHED[number]
     best = solve(problem, stop=Stop(seconds))
     score = evaluate(problem, best.paths).detection_probability * mass
     soonest = solve(replace(problem, objective="expected_time"), stop=Stop(SOONEST_SECONDS))
-    plans = best, soonest, *(solve(problem, rival, stop=Stop(seconds)) for rival in ("lawnmower", "hgm"))
+    plans = best, soonest, *(solve(problem, baseline, stop=Stop(seconds)) for baseline in ("lawnmower", "hgm"))
     halves = (steps_to_half(problem, plan) for plan in plans)
     return [number, fleet, published[fleet], f"{score:.6f}", f"{score / published[fleet]:.3f}×", *halves]
 
@@ -49,10 +50,11 @@ def plan_whole_map(path: Path) -> tuple[float, float]:
 if __name__ == "__main__":
     if len(sys.argv) not in (2, 3):
         sys.exit(__doc__)
-    folder, seconds = Path(sys.argv[1], "sarenv"), float(sys.argv[2]) if sys.argv[2:] else 30
+    folder = Path(sys.argv[1], "sarenv")
+    seconds = float(sys.argv[2]) if len(sys.argv) == 3 else 30
     print(machine())
     halves = [f"Steps to 50 %: {name}" for name in ("auto", f"auto for ET, {SOONEST_SECONDS} s", "lawnmower", "hgm")]
     rows = (row(folder, number, fleet, seconds) for number in PUBLISHED for fleet in (1, 5))
     table(f"auto, {seconds:g} s", ["Map", "UAVs", "Best published", "Score", "Ratio", *halves], rows)
-    (first, expected_time), megabytes = alone(plan_whole_map, folder / "map1_full.yaml")
+    (first, expected_time), megabytes = in_new_process(plan_whole_map, folder / "map1_full.yaml")
     print(f"\nmap1_full: first plan after {first:.2f} s, ET {expected_time:.2f} after 5 s, {megabytes:.0f} MB")

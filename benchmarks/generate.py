@@ -22,8 +22,12 @@ Random = np.random.Generator
 
 
 def generate(kind: str, seed: int, side: int = 20, uavs: int = 2, horizon: int = 14, ideal: bool = False) -> Problem:
-    """One in three has a sensor that can miss, unless `ideal`."""
-    random, grid = np.random.default_rng([KINDS.index(kind), seed]), Grid(side, side, 20.0)
+    """A problem of one of the `KINDS`, on a square of `side` cells, for `uavs` UAVs and `horizon` steps.
+
+    Every third `seed` gives a sensor that can miss, unless `ideal` is set.
+    """
+    random = np.random.default_rng([KINDS.index(kind), seed])
+    grid = Grid(side, side, 20.0)
     starts = random.uniform(0.1, 0.9, (uavs, 2)) * side
     belief = _modes(random, side, random.integers(2, 7))
     if kind == "flat":
@@ -35,13 +39,15 @@ def generate(kind: str, seed: int, side: int = 20, uavs: int = 2, horizon: int =
         starts = random.uniform(0, 0.25, (uavs, 2)) * side
     elif kind == "clustered":
         starts = starts[:1] + random.uniform(0, 2, (uavs, 2))
+    motion = TransitionMotion(grid, _current(random, side)) if kind == "drift" else None
+    can_miss = seed % 3 == 2 and not ideal
     return Problem(
         grid,
         belief,
         [Uav(f"uav{index + 1}", (int(x), int(y))) for index, (x, y) in enumerate(starts)],
         horizon,
-        TransitionMotion(grid, _current(random, side)) if kind == "drift" else None,
-        Sensor(0.8 if seed % 3 == 2 and not ideal else 1.0),
+        motion,
+        Sensor(0.8 if can_miss else 1.0),
         name=f"{kind}-{side}-{seed}",
     )
 
@@ -52,7 +58,8 @@ def _blob(side: int, centre: np.ndarray, spread: float) -> np.ndarray:
 
 
 def _modes(random: Random, side: int, count: int) -> np.ndarray:
-    centres, spreads = random.uniform(0.1, 0.9, (count, 2)) * side, random.uniform(0.04, 0.12, count) * side
+    centres = random.uniform(0.1, 0.9, (count, 2)) * side
+    spreads = random.uniform(0.04, 0.12, count) * side
     return sum(random.uniform(0.3, 1) * _blob(side, *mode) for mode in zip(centres, spreads, strict=True))
 
 
@@ -70,10 +77,12 @@ def _ridges(random: Random, side: int) -> np.ndarray:
 def _current(random: Random, side: int) -> np.ndarray:
     """Transitions of a steady flow with an eddy, and some spreading."""
     y, x = np.mgrid[:side, :side].reshape(2, -1)
-    eddy, (cx, cy) = random.uniform(-0.8, 0.8) / side, random.uniform(0.3, 0.7, 2) * side
+    eddy = random.uniform(-0.8, 0.8) / side
+    cx, cy = random.uniform(0.3, 0.7, 2) * side
     flows = np.array([eddy * (cy - y), eddy * (x - cx)]) + random.uniform(-0.3, 0.3, (2, 1))
     spread = random.uniform(0.02, 0.08)
-    back, forth = spread + (-flows).clip(0, 0.7), spread + flows.clip(0, 0.7)
+    back = spread + (-flows).clip(0, 0.7)
+    forth = spread + flows.clip(0, 0.7)
     odds = {-1: back, 0: 1 - back - forth, 1: forth}
     moves = [(dx, dy, odds[dx][0] * odds[dy][1]) for dx in odds for dy in odds]
     return np.vstack([np.c_[x, y, (x + dx).clip(0, side - 1), (y + dy).clip(0, side - 1), p] for dx, dy, p in moves])
@@ -91,7 +100,8 @@ def write(problem: Problem, folder: Path) -> Path:
         "uavs": [{"name": uav.name, "cell": list(uav.cell)} for uav in problem.uavs],
     }
     if problem.motion is not None:
-        moves, width = problem.transition(1).tocoo(), problem.grid.width
+        moves = problem.transition(1).tocoo()
+        width = problem.grid.width
         rows = np.c_[moves.row % width, moves.row // width, moves.col % width, moves.col // width, moves.data]
         header = "from_x,from_y,to_x,to_y,probability"
         np.savetxt(folder / f"{problem.name}.transitions.csv", rows, "%.9g", ",", header=header, comments="")
@@ -105,6 +115,7 @@ if __name__ == "__main__":
     if len(sys.argv) not in (2, 3):
         sys.exit(__doc__)
     Path(sys.argv[1]).mkdir(parents=True, exist_ok=True)
+    seed = int(sys.argv[2]) if len(sys.argv) == 3 else 0
     for kind in KINDS:
         for size in ("small", "large"):
-            print(write(generate(kind, int(sys.argv[2]) if sys.argv[2:] else 0, *SIZES[size]), Path(sys.argv[1])))
+            print(write(generate(kind, seed, *SIZES[size]), Path(sys.argv[1])))

@@ -34,12 +34,14 @@ from mts_aco_planner.ros.bringup.processes import NodeProcess, private_network
 from mts_aco_planner.ros.common.conversions import StampedBelief, to_occupancy_grid, to_pose, to_seconds, to_stamp
 from mts_aco_planner.ros.common.qos import BEST_EFFORT, LATCHED
 
-RESOLUTION, POSE_RATE = 10.0, 50
+RESOLUTION = 10.0
+POSE_RATE = 50
 ALLOWANCE = 0.25  # seconds beyond the planning time
 GROWTH = 0.05
 ROUNDING = 1e-5  # seconds, of a stamp
-PATIENCE = 120.0  # seconds for a plan; the first may have to compile
-WARM_BELIEFS, WARM_REPLANS = 3, 200
+PLAN_TIMEOUT = 120.0  # seconds for a plan; the first may have to compile
+WARM_BELIEFS = 3
+WARM_REPLANS = 200
 
 
 class Report(NamedTuple):
@@ -48,7 +50,7 @@ class Report(NamedTuple):
     solver_seconds: float
 
 
-class Fleet:
+class SimulatedFleet:
     """UAVs on a lattice over the map, which fly their paths, and a belief that their looks wear down."""
 
     def __init__(self, side: int, rows: int) -> None:
@@ -111,7 +113,7 @@ class Fleet:
         return max(arrivals) - sent
 
     def spin_until(self, condition: Callable[[], bool], planner: NodeProcess) -> None:
-        end = time.monotonic() + PATIENCE
+        end = time.monotonic() + PLAN_TIMEOUT
         while not condition():
             planner.check()
             if time.monotonic() > end:
@@ -131,7 +133,8 @@ class Fleet:
 
     def _on_report(self, message: DiagnosticArray) -> None:
         values = {pair.key: pair.value for pair in message.status[0].values}
-        stamp, solver_seconds = to_seconds(message.header.stamp), float(values.get("seconds", 0))
+        stamp = to_seconds(message.header.stamp)
+        solver_seconds = float(values.get("seconds", 0))
         self.reports.append(Report(stamp, float(values["belief_stamp"]), solver_seconds))
 
 
@@ -146,14 +149,14 @@ def _hills(side: int, random: np.random.Generator) -> np.ndarray:
 
 
 @contextmanager
-def flight(side: int, rows: int, planning_time: float) -> Iterator[tuple[Fleet, NodeProcess]]:
+def flight(side: int, rows: int, planning_time: float) -> Iterator[tuple[SimulatedFleet, NodeProcess]]:
     """A fleet and its planner, once the first paths have come."""
     with ExitStack() as stack:
         logs = Path(stack.enter_context(tempfile.TemporaryDirectory()))
         stack.enter_context(private_network(logs))
         rclpy.init(args=[])
         stack.callback(rclpy.try_shutdown)
-        fleet = Fleet(side, rows)
+        fleet = SimulatedFleet(side, rows)
         stack.callback(fleet.node.destroy_node)
         settings: dict[str, Any] = {"uavs": list(fleet.places), "planning_time": planning_time, "step_time": 1.0}
         planner = stack.enter_context(NodeProcess(node_specs.planner(**settings), logs))
@@ -164,7 +167,8 @@ def flight(side: int, rows: int, planning_time: float) -> Iterator[tuple[Fleet, 
 def delay(options: argparse.Namespace) -> bool:
     """16 UAVs over 1000 x 1000 cells, and a new belief every second, whether or not the last has been answered."""
     with flight(1000, 4, options.planning_time) as (fleet, planner):
-        began, sent = time.monotonic(), []
+        began = time.monotonic()
+        sent = []
         for second in range(WARM_BELIEFS + options.beliefs):
             fleet.spin_until(lambda due=began + second: time.monotonic() >= due, planner)
             sent.append(fleet.publish_belief())

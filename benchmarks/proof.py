@@ -1,4 +1,4 @@
-"""How near the bounds come to the best known plans, and what `exact` proves. docs/bounds.md quotes these tables.
+"""How near the bounds come to the reference ET, and what `exact` proves. docs/bounds.md quotes these tables.
 
 `python benchmarks/proof.py [gaps] [proofs] [share]`
 """
@@ -9,7 +9,7 @@ import statistics
 import time
 
 import numpy as np
-from common import BEST_KNOWN_ET, run_parts, table
+from common import REFERENCE_ET, run_parts, table
 from generate import KINDS, generate
 
 from mts_aco_planner import Result, Stop, load_scenario, solve
@@ -24,31 +24,35 @@ MAPS = 6
 
 def no_depletion_gain(board: Board) -> float:
     """The plain bound: the longest paths, if a look took nothing from later ones."""
-    ahead, cells = np.zeros(len(board.legal)), np.arange(len(board.legal))
+    ahead = np.zeros(len(board.legal))
+    cells = np.arange(len(board.legal))
     for step in range(board.horizon, 0, -1):
-        ahead += board.chance.max() * board.value[step] * board.forecast[step if board.moving else 0]
+        belief = board.forecast[step] if board.moving else board.forecast[0]
+        ahead += board.chance.max() * board.value[step] * belief
         moves = [np.where(board.legal >> action & 1, cells + shift, -1) for action, shift in enumerate(board.shift)]
         ahead = np.append(ahead, 0)[np.array(moves)].max(axis=0)
     return float(ahead[board.starts].sum())
 
 
 def gap_row(name: str) -> list[str]:
-    board, best = make_board(load_scenario(name)), BEST_KNOWN_ET[name]
-    known = board.horizon - best
+    board = make_board(load_scenario(name))
+    reference = REFERENCE_ET[name]
+    known = board.horizon - reference
     gains = [min(no_depletion_gain(board), board.horizon), quick_gain(board, board.value)]
-    relaxation, started = Relaxation(board, board.value, np.zeros(1, dtype=np.int64)), time.thread_time()
+    relaxation = Relaxation(board, board.value, np.zeros(1, dtype=np.int64))
+    started = time.thread_time()
     for seconds in (0.1, 1):
         while not relaxation.stalled and time.thread_time() - started < seconds:
             relaxation.tighten(known, empty_plan(board))
         gains.append(relaxation.bound)
-    return [name, *(f"{(gain - known) / best:.1%}" for gain in gains)]
+    return [name, *(f"{(gain - known) / reference:.1%}" for gain in gains)]
 
 
 def gaps() -> None:
     prepare("exact")
     gap_row("a")
     header = ["Scenario", "No depletion", "Counting", "Prices, 0.1 s", "Prices, 1 s"]
-    table("How far each bound is below the best known ET", header, map(gap_row, BEST_KNOWN_ET))
+    table("How far each bound is below the reference ET", header, map(gap_row, REFERENCE_ET))
 
 
 def proof_row(name: str) -> list[str]:

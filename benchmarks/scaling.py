@@ -44,7 +44,8 @@ def curve(axis: str, target: str) -> list[tuple[float, ...]]:
     for size in sizes:
         problem = generate(TARGETS[target], 0, **{**BASE, key: size})
         times = (microseconds_each(problem, solver) for solver in ("aco-node-h", "auto"))
-        points.append((size**2 if key == "side" else size, *times, megabytes(problem)))
+        amount = size**2 if key == "side" else size
+        points.append((amount, *times, megabytes(problem)))
     return points
 
 
