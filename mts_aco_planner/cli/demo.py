@@ -4,8 +4,8 @@ from __future__ import annotations
 
 import sys
 import time
-from collections.abc import Generator, Iterable
-from contextlib import closing
+from collections.abc import Generator, Iterable, Iterator
+from contextlib import closing, contextmanager
 from dataclasses import dataclass
 from importlib import import_module
 from pathlib import Path
@@ -20,11 +20,13 @@ if TYPE_CHECKING:
     from ..model import Cell, Problem
     from ..simulation.world import Snapshot
 
-    BeliefTracker = Generator[Snapshot, None, None]
+    Snapshots = Generator[Snapshot, None, None]
 
-SCENARIO, SEED = "d", 134  # a boat that eludes three UAVs for about 40 steps
+SCENARIO = "d"  # a boat adrift, and three UAVs
+SEED = 134  # With this seed, the search takes about 40 steps.
 STEPS_A_SECOND = 8  # where no --speed is given
-MAVLINK_SPEED, MAVLINK_TOP_SPEED = 5.0, 10.0  # times real time; any faster, and the vehicles overshoot their turns
+MAVLINK_SPEED = 5.0  # times real time
+MAVLINK_TOP_SPEED = 10.0  # At a higher speed, the vehicles overshoot their turns.
 PLANNING_TIME = 0.2  # wall seconds
 MAX_STEPS = 2000
 LINE_EVERY = 10  # steps between lines of progress, where there is no terminal to redraw
@@ -81,7 +83,9 @@ def demo(animation: Path | None, no_ros: bool, mavlink: bool, **options: Any) ->
         check_animation_file(animation)
     run = _checked(**options)
     _introduce(run)
-    with closing(_on_ros(run) if not no_ros and _has_ros() else _in_one_process(run)) as search:
+    use_ros = not no_ros and _has_ros()
+    search = _on_ros(run) if use_ros else _in_one_process(run)
+    with closing(search):
         snapshots = _watch(search, run.max_steps)
     click.echo(printable(_outcome(run.problem, snapshots[-1])))
     if animation:
@@ -104,7 +108,10 @@ def _checked(scenario: str, seed: int, solver: str, speed: float | None, max_ste
         find_solver(solver, {})
     except InputError as error:
         raise InputError(error.message, "--solver") from None
-    speed = min(STEPS_A_SECOND * problem.step_seconds, 1e6) if speed is None else number(speed, "--speed", 0.01, 1e6)
+    if speed is None:
+        speed = min(STEPS_A_SECOND * problem.step_seconds, 1e6)
+    else:
+        speed = number(speed, "--speed", 0.01, 1e6)
     return _Demo(scenario, problem, seed, solver, speed, max_steps)
 
 
@@ -117,9 +124,10 @@ def _introduce(run: _Demo) -> None:
 
 def _over_mavlink(speed: float | None, **options: Any) -> None:
     from ..model.checks import number
-    from ..ros.bringup.processes import NodeError
 
-    run = _checked(speed=MAVLINK_SPEED if speed is None else number(speed, "--speed", 1, MAVLINK_TOP_SPEED), **options)
+    if speed is None:
+        speed = MAVLINK_SPEED
+    run = _checked(speed=number(speed, "--speed", 1, MAVLINK_TOP_SPEED), **options)
     try:
         import_module("mavsdk.plugins.mavlink_direct")
         from ..ros.tools.mavlink_demo import search
@@ -128,15 +136,24 @@ def _over_mavlink(speed: float | None, **options: Any) -> None:
         raise InputError(f"needs ROS 2 and MAVSDK 4 ({error}); {cure}", "--mavlink") from None
     _introduce(run)
     planning = {"seed": run.seed, "solver": run.solver, "planning_time": PLANNING_TIME}
-    try:
+    with _reporting_node_errors():
         end = search(run.scenario, run.problem, run.speed, run.max_steps * run.problem.step_seconds, _say, **planning)
-    except NodeError as error:
-        raise click.ClickException("\n".join(map(printable, str(error).splitlines()))) from None
     if end.found_at is None:
         click.echo(f"Gave up after {end.seconds:,.0f} s of flight; raise --max-steps.")
         raise SystemExit(1)
     where = _where(run.problem, run.problem.grid.cell_at(*end.found_at))
     click.echo(printable(f"Target found by {end.found_by} in {where}, after {end.seconds:,.0f} s of flight."))
+
+
+@contextmanager
+def _reporting_node_errors() -> Iterator[None]:
+    """If a node dies in the block, end the command with that node's error."""
+    from ..ros.bringup.processes import NodeError
+
+    try:
+        yield
+    except NodeError as error:
+        raise click.ClickException("\n".join(map(printable, str(error).splitlines()))) from None
 
 
 def _has_ros() -> bool:
@@ -151,9 +168,8 @@ def _has_ros() -> bool:
     return True
 
 
-def _on_ros(run: _Demo) -> BeliefTracker:
+def _on_ros(run: _Demo) -> Snapshots:
     from ..ros.bringup.node_specs import simulation
-    from ..ros.bringup.processes import NodeError
     from ..ros.tools import demo as ros_demo
 
     nodes = simulation(
@@ -164,13 +180,11 @@ def _on_ros(run: _Demo) -> BeliefTracker:
         real_time_factor=run.speed,
         max_steps=run.max_steps,
     )
-    try:
+    with _reporting_node_errors():
         yield from ros_demo.search(run.problem, nodes, run.step_wall_seconds, _say)
-    except NodeError as error:
-        raise click.ClickException("\n".join(map(printable, str(error).splitlines()))) from None
 
 
-def _in_one_process(run: _Demo) -> BeliefTracker:
+def _in_one_process(run: _Demo) -> Snapshots:
     """Compile now, and not under the status line: that hides the cursor, and Ctrl-C would leave it hidden."""
     from ..replanning.replanner import prepare_jobs
     from .solving import compiling
@@ -180,10 +194,11 @@ def _in_one_process(run: _Demo) -> BeliefTracker:
     return _paced(run)
 
 
-def _paced(run: _Demo) -> BeliefTracker:
+def _paced(run: _Demo) -> Snapshots:
     from ..simulation.loop import search
 
-    seconds, due = min(PLANNING_TIME, run.step_wall_seconds), time.monotonic()
+    seconds = min(PLANNING_TIME, run.step_wall_seconds)
+    due = time.monotonic()
     for snapshot in search(run.problem, run.solver, seed=run.seed, max_steps=run.max_steps, seconds=seconds):
         time.sleep(max(due - time.monotonic(), 0))
         due += run.step_wall_seconds
@@ -195,7 +210,8 @@ def _watch(search: Iterable[Snapshot], max_steps: int) -> list[Snapshot]:
     from rich.console import Console
     from rich.text import Text
 
-    console, snapshots = Console(stderr=True), []
+    console = Console(stderr=True)
+    snapshots = []
     with console.status("Starting") as status:
         for now in search:
             snapshots.append(now)
@@ -225,4 +241,4 @@ def _outcome(problem: Problem, last: Snapshot) -> str:
 
 
 def _say(text: str) -> None:
-    print(printable(text), file=sys.stderr, flush=True)  # The status line steps aside only for sys.stderr itself.
+    print(printable(text), file=sys.stderr, flush=True)  # Rich moves its status line only for writes to sys.stderr.

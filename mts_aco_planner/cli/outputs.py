@@ -13,13 +13,14 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from ..errors import InputError
-from .summary import flights_summary, printable
+from .summary import missions_summary, printable
 
 if TYPE_CHECKING:
     from ..files.export import Profile
     from ..model import Paths, Problem
 
-ALTITUDE, ALTITUDE_STEP = 30.0, 5.0
+ALTITUDE = 30.0
+ALTITUDE_STEP = 5.0
 
 _FILE = click.Path(path_type=Path)
 _OPTIONS = (
@@ -59,15 +60,16 @@ class Outputs:
             check_export(problem, self.export)
         elif (self.altitude, self.altitude_step, self.speed) != (None, None, None):
             raise InputError("--altitude, --altitude-step and --speed shape only the missions; add --export FILE")
-        if files := [file for file in (self.plot, *self.export) if file]:
-            _spare_inputs(scenario, files)
+        files = [file for file in (self.plot, *self.export) if file]
+        if files:
+            _refuse_overwriting_inputs(scenario, files)
 
     def save(self, problem: Problem, paths: Paths) -> None:
         if self.export:
             from ..files.export import export_missions
 
             export = export_missions(problem, paths, self.export, self._profile())
-            click.echo(flights_summary(export.missions), err=True)
+            click.echo(missions_summary(export.missions), err=True)
             for file in export.files:
                 _tell(f"Saved {click.format_filename(file)}")
             for caution in export.cautions:
@@ -82,7 +84,8 @@ class Outputs:
         from ..files.export import Profile
 
         altitude = ALTITUDE if self.altitude is None else self.altitude
-        return Profile(altitude, ALTITUDE_STEP if self.altitude_step is None else self.altitude_step, self.speed)
+        altitude_step = ALTITUDE_STEP if self.altitude_step is None else self.altitude_step
+        return Profile(altitude, altitude_step, self.speed)
 
 
 def output_options(command: Callable[..., None]) -> Callable[..., None]:
@@ -98,7 +101,7 @@ def output_options(command: Callable[..., None]) -> Callable[..., None]:
     return gathered
 
 
-def _spare_inputs(scenario: str, files: list[Path]) -> None:
+def _refuse_overwriting_inputs(scenario: str, files: list[Path]) -> None:
     """`plan ridge.yaml --export ridge.csv` must not write over the map that ridge.yaml reads."""
     from ..files.documents import read_document
     from ..files.shipped import find_scenario
@@ -120,8 +123,10 @@ def _is_same(file: Path, other: Path) -> bool:
 def _texts(value: Any) -> Iterator[str]:
     if isinstance(value, str):
         yield value
-    elif isinstance(value, dict | list):
-        for part in value.values() if isinstance(value, dict) else value:
+    elif isinstance(value, dict):
+        yield from _texts(list(value.values()))
+    elif isinstance(value, list):
+        for part in value:
             yield from _texts(part)
 
 

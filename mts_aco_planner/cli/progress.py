@@ -12,14 +12,14 @@ from rich.progress import BarColumn, Progress, TextColumn, TimeElapsedColumn
 
 from ..solvers import Result, Stop
 
-PATIENCE_SECONDS = 3.0  # Longer than it takes to load kernels that are already compiled.
+NOTICE_AFTER_SECONDS = 3.0  # Longer than it takes to load kernels that are already compiled.
 
 
 @contextmanager
 def compile_notice() -> Iterator[None]:
     """Explain the wait, if there turns out to be one."""
     notice = "Compiling the solver. This can take a minute the first time; later runs use the cached result."
-    timer = threading.Timer(PATIENCE_SECONDS, click.echo, [notice], {"err": True})
+    timer = threading.Timer(NOTICE_AFTER_SECONDS, click.echo, [notice], {"err": True})
     timer.start()
     try:
         yield
@@ -27,7 +27,7 @@ def compile_notice() -> Iterator[None]:
         timer.cancel()
 
 
-class Bar(ABC):
+class ProgressBar(ABC):
     """A progress bar for work on another thread."""
 
     title: str
@@ -45,7 +45,8 @@ class Bar(ABC):
 
         def redraw() -> None:
             if state := self.state():
-                bar.update(task, completed=min(state[0], 0.99), description=state[1])
+                share_done, words = state
+                bar.update(task, completed=min(share_done, 0.99), description=words)
                 bar.start()
                 bar.refresh()
 
@@ -59,13 +60,14 @@ class Bar(ABC):
                 bar.stop()
 
 
-class PlanProgress(Bar):
+class PlanProgress(ProgressBar):
     """It fills towards the stop rule, with the best value of the objective beside it."""
 
     title = "Planning"
 
     def __init__(self, stop: Stop, objective: str) -> None:
-        self._stop, self._objective = stop, objective
+        self._stop = stop
+        self._objective = objective
         self._started = time.perf_counter()
         self._best: Result | None = None
 
@@ -82,16 +84,17 @@ class PlanProgress(Bar):
         return self._share_done(best), f"best {', '.join(scores)}"
 
     def _share_done(self, best: Result) -> float:
-        shares, seconds = [0.0], time.perf_counter() - self._started
+        shares = [0.0]
+        seconds = time.perf_counter() - self._started
         if self._stop.seconds:
             shares.append(seconds / self._stop.seconds)
         if self._stop.iterations and best.seconds:
-            # A solver reports only when it improves, so carry its pace on from the last report.
+            # A solver reports only when it improves, so assume that it keeps the pace of its last report.
             shares.append(best.iterations / best.seconds * seconds / self._stop.iterations)
         return max(shares)
 
 
-class SimulationProgress(Bar):
+class SimulationProgress(ProgressBar):
     """It fills as runs end."""
 
     title = "Searching"

@@ -46,7 +46,7 @@ def simulate(as_json: bool, plot: Path | None, threads: int | None, **settings: 
 
     Ctrl-C stops early and gives the outcome so far.
     """
-    from ..files.simulations import simulation_json
+    from ..files.simulation_json import simulation_json
     from ..plots import check_figure_file
 
     if plot:
@@ -79,13 +79,17 @@ def _trials(
     if searches > runs:
         raise InputError(f"each search needs a run; give at most {runs:,}, or more --runs", "--searches")
     problem = load_scenario(scenario)
+    if seconds is None and iterations is None:
+        seconds = PLANNING_TIME
+    if replan_every is None:
+        replan_every = max(problem.horizon // 2, 1)
     return Trials(
         problem,
         runs,
         searches,
-        seconds=PLANNING_TIME if seconds is None and iterations is None else seconds,
+        seconds=seconds,
         iterations=iterations,
-        replan_every=min(replan_every or max(problem.horizon // 2, 1), problem.horizon),
+        replan_every=min(replan_every, problem.horizon),
         max_steps=max_steps or step_limit(problem),
         **settings,
     )
@@ -96,10 +100,11 @@ def _run(trials: Trials, threads: int | None) -> Detections:
     from ..solvers import Stop
     from ..solvers.registry import find_solver
     from .progress import SimulationProgress
-    from .solving import blaming_options, compiling, run_interruptibly
+    from .solving import compiling, naming_options, run_interruptibly
 
-    cancel, progress = threading.Event(), SimulationProgress(trials.runs)
-    with blaming_options("time", "iterations", "solver", "threads"):
+    cancel = threading.Event()
+    progress = SimulationProgress(trials.runs)
+    with naming_options("time", "iterations", "solver", "threads"):
         Stop(trials.seconds, trials.iterations)  # A typing error should not have to wait for the compiler.
         find_solver(trials.solver, {})
         with compiling():

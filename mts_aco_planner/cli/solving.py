@@ -15,11 +15,11 @@ from ..model import Problem
 from ..solvers import Result, Stop, prepare, solve
 from ..solvers.registry import find_solver
 from ..solvers.stop import DEFAULT_SECONDS
-from .progress import Bar, PlanProgress, compile_notice
+from .progress import PlanProgress, ProgressBar, compile_notice
 
 REDRAW_SECONDS = 0.1
 
-Outcome = TypeVar("Outcome")
+WorkResult = TypeVar("WorkResult")
 
 
 def solve_in_terminal(
@@ -31,11 +31,14 @@ def solve_in_terminal(
     threads: int | None,
     **parameters: Any,
 ) -> Result:
-    """Solve with a progress bar. Ctrl-C returns the best plan so far."""
+    """Solve with a progress bar. Ctrl-C returns the best plan so far.
+
+    `seconds` and `iterations` are those of `Stop`. The other arguments are those of `solve`.
+    """
     if seconds is None and iterations is None:
         seconds = DEFAULT_SECONDS
     cancel = threading.Event()
-    with blaming_options("time", "iterations", "solver", "seed", "threads", *parameters):
+    with naming_options("time", "iterations", "solver", "seed", "threads", *parameters):
         stop = Stop(seconds, iterations, cancel)
         find_solver(solver, parameters)  # A typing error should not have to wait for the compiler.
         with compiling():
@@ -50,14 +53,14 @@ def solve_in_terminal(
 
 @contextmanager
 def compiling() -> Iterator[None]:
-    """Explain a long wait, and let Ctrl-C end the process at once: the compiler swallows KeyboardInterrupt."""
+    """Explain a long wait, and let Ctrl-C end the process at once: the compiler ignores KeyboardInterrupt."""
     with compile_notice(), _on_interrupt(signal.SIG_DFL):
         yield
 
 
-def run_interruptibly(work: Callable[[], Outcome], cancel: threading.Event, bar: Bar) -> Outcome:
+def run_interruptibly(work: Callable[[], WorkResult], cancel: threading.Event, bar: ProgressBar) -> WorkResult:
     """Show the bar while `work` runs. Ctrl-C sets `cancel`."""
-    # The work gets a thread of its own: Python hears Ctrl-C only on the main one, and not in compiled code.
+    # The work gets a thread of its own: Python handles Ctrl-C only on the main one, and not in compiled code.
     with ThreadPoolExecutor(1) as pool, _interrupt_sets(cancel), bar.shown(cancel) as redraw:
         working = pool.submit(work)
         while wait([working], REDRAW_SECONDS).not_done:
@@ -85,8 +88,8 @@ def _on_interrupt(handler: Callable[..., None] | signal.Handlers) -> Iterator[No
 
 
 @contextmanager
-def blaming_options(*names: str) -> Iterator[None]:
-    """Name a refused setting as it was typed: `--rho`, where the solver says `rho`."""
+def naming_options(*names: str) -> Iterator[None]:
+    """In an error about one of these `names`, name the option as it was typed: `--rho` in place of `rho`."""
     try:
         yield
     except InputError as error:

@@ -59,22 +59,23 @@ def study(source: str, output: Path | None, runs: int | None, workers: int | Non
 def _run_what_is_missing(stores: list[Store], workers: int | None, scheduler: str | None) -> None:
     from ..study.schedule import StudyError, complete
 
-    unfinished, tally = [store for store in stores if store.missing()], _Tally(stores)
-    if tally.saved:
-        click.echo(f"{tally} are already saved.", err=True)
+    unfinished = [store for store in stores if store.missing()]
+    counter = _RunCounter(stores)
+    if counter.saved:
+        click.echo(f"{counter} are already saved.", err=True)
     if not unfinished:
         return
     try:
-        with _pool(unfinished, workers, scheduler) as pool, _progress(tally) as redraw:
+        with _pool(unfinished, workers, scheduler) as pool, _progress(counter) as redraw:
             for store in unfinished:
                 for record in complete(store, pool):
-                    tally.note(_cost(store, record.solver))
+                    counter.note(_cost(store, record.solver))
                     redraw()
     except KeyboardInterrupt:
-        click.echo(f"\n{tally} are saved. The same command goes on from there.", err=True, nl=False)
+        click.echo(f"\n{counter} are saved. The same command goes on from there.", err=True, nl=False)
         raise
     except StudyError as error:
-        raise click.ClickException(f"{printable(str(error))}. {tally} are saved; the same command goes on.") from None
+        raise click.ClickException(f"{printable(str(error))}. {counter} are saved; the same command goes on.") from None
 
 
 def _pool(stores: list[Store], workers: int | None, scheduler: str | None) -> AbstractContextManager[Pool]:
@@ -85,23 +86,27 @@ def _pool(stores: list[Store], workers: int | None, scheduler: str | None) -> Ab
     if scheduler is not None:
         return cluster_pool(scheduler)
     with compiling():  # Once and here, so that the workers find it in the cache.
-        for solver in {entrant.solver for store in stores for entrant in store.study.entrants.values()}:
+        for solver in {config.solver for store in stores for config in store.study.solvers.values()}:
             prepare(solver)
     return local_pool(workers or usable_cores())
 
 
-def _cost(store: Store, entrant: str) -> float:
-    """About how many CPU seconds a run takes."""
-    return store.study.seconds * (0.01 if store.study.entrants[entrant].deterministic else 1)
+def _cost(store: Store, name: str) -> float:
+    """About how many CPU seconds a run of the solver `name` takes."""
+    if store.study.solvers[name].deterministic:
+        return 0.01 * store.study.seconds
+    return store.study.seconds
 
 
-class _Tally:
+class _RunCounter:
     """The runs that are saved, and the time left at the pace since the first of them ended."""
 
     def __init__(self, stores: list[Store]) -> None:
-        self._stores, self.total = stores, sum(len(store.runs) for store in stores)
-        self._cost_left = sum(_cost(store, run.entrant) for store in stores for run in store.missing())
-        self._cost_done, self._started = 0.0, 0.0
+        self._stores = stores
+        self.total = sum(len(store.runs) for store in stores)
+        self._cost_left = sum(_cost(store, run.solver) for store in stores for run in store.missing())
+        self._cost_done = 0.0
+        self._started = 0.0
 
     def __str__(self) -> str:
         return f"{self.saved:,} of {self.total:,} runs"
@@ -125,21 +130,22 @@ class _Tally:
 
 
 @contextmanager
-def _progress(tally: _Tally) -> Iterator[Callable[[], None]]:
+def _progress(counter: _RunCounter) -> Iterator[Callable[[], None]]:
     """A bar on a terminal, and a line now and then in a log."""
     from rich.console import Console
     from rich.progress import BarColumn, Progress, TextColumn, TimeElapsedColumn
 
-    console, logged = Console(stderr=True), time.monotonic()
+    console = Console(stderr=True)
+    logged = time.monotonic()
     columns = "Running", BarColumn(), TimeElapsedColumn(), TextColumn("{task.description}")
     with Progress(*columns, console=console, refresh_per_second=2, redirect_stdout=False) as bar:
-        task = bar.add_task(tally.status(), total=tally.total, completed=tally.saved)
+        task = bar.add_task(counter.status(), total=counter.total, completed=counter.saved)
 
         def redraw() -> None:
             nonlocal logged
-            bar.update(task, completed=tally.saved, description=tally.status())
+            bar.update(task, completed=counter.saved, description=counter.status())
             if not console.is_terminal and time.monotonic() > logged + LOG_SECONDS:
-                click.echo(tally.status(), err=True)
+                click.echo(counter.status(), err=True)
                 logged = time.monotonic()
 
         yield redraw
@@ -148,7 +154,7 @@ def _progress(tally: _Tally) -> Iterator[Callable[[], None]]:
 def _report(series: Series, stores: dict[str, Store], folder: Path) -> Path:
     from ..plots.report import write_report
     from ..study.comparison import Comparison
-    from ..study.tables import write_tables
+    from ..study.csv_export import write_tables
 
     click.echo("Writing the report.", err=True)
     comparisons = {place: Comparison(store.study, store.records) for place, store in stores.items()}

@@ -32,20 +32,27 @@ def score_summary(problem: Problem, score: Score, paths: Paths) -> str:
     return _aligned(_score_lines(problem, score) + _path_lines(problem, paths))
 
 
-def flights_summary(missions: list[Mission]) -> str:
+def missions_summary(missions: list[Mission]) -> str:
     return _aligned([(f"Mission of {mission.uav.name}", _mission(mission)) for mission in missions])
 
 
 def simulation_summary(trials: Trials, detections: Detections) -> str:
-    problem, median = trials.problem, detections.median
-    budget = [f"{trials.seconds:g} s"] if trials.seconds else []
-    budget += [count(trials.iterations, "iteration")] if trials.iterations else []
+    problem = trials.problem
+    median = detections.median
+    budget = []
+    if trials.seconds:
+        budget.append(f"{trials.seconds:g} s")
+    if trials.iterations:
+        budget.append(count(trials.iterations, "iteration"))
+    mean = _duration(problem, detections.mean)
+    if detections.cut_off:
+        mean = f"more than {mean}"
     replanning = f"a plan of {' or '.join(budget)} every {count(trials.replan_every, 'step')}"
     lines = [
         _scenario_line(problem),
         ("Solver", f"{trials.solver}, seed {trials.seed}: {replanning}"),
         ("Found", _found(detections)),
-        ("Mean time to detection", ("more than " if detections.cut_off else "") + _duration(problem, detections.mean)),
+        ("Mean time to detection", mean),
         ("95 % confidence interval", _interval(detections)),
         ("Median", "unknown: half or more were cut off" if median is None else _duration(problem, median)),
     ]
@@ -60,7 +67,7 @@ def count(number: int, noun: str) -> str:
 
 
 def printable(text: str) -> str:
-    """Spell out control characters, so that a name from a file cannot steer the terminal."""
+    """Spell out control characters, so that a name from a file cannot control the terminal."""
     return "".join(character if character.isprintable() else ascii(character)[1:-1] for character in text)
 
 
@@ -68,7 +75,8 @@ def _proof(problem: Problem, result: Result) -> str:
     bound = f"{result.lower_bound:.4f} steps, a gap of {100 * result.gap:.2f} %"
     if not result.optimal:
         return bound
-    return f"{bound}; this plan's {'ET' if problem.objective == 'expected_time' else 'Pd'} is proved optimal"
+    objective = "ET" if problem.objective == "expected_time" else "Pd"
+    return f"{bound}; this plan's {objective} is proved optimal"
 
 
 def _found(detections: Detections) -> str:
@@ -79,7 +87,8 @@ def _found(detections: Detections) -> str:
 def _interval(detections: Detections) -> str:
     if detections.interval is None:
         return "none for one run"
-    (low, high), searches = detections.interval, len(detections.searches)
+    low, high = detections.interval
+    searches = len(detections.searches)
     scope = "for this one flown search" if searches == 1 else f"over {searches:,} searches"
     return f"{low:,.1f} to {high:,.1f} steps, {scope}"
 
@@ -110,7 +119,7 @@ def _path_lines(problem: Problem, paths: Paths) -> Lines:
     from ..model.validation import path_length
 
     return [
-        (f"Path of {name}", f"{path_length(cells) * problem.grid.resolution:,.0f} m: {_route(cells)}")
+        (f"Path of {name}", f"{path_length(cells) * problem.grid.resolution:,.0f} m: {_cell_list(cells)}")
         for name, cells in paths.items()
     ]
 
@@ -122,7 +131,7 @@ def _mission(mission: Mission) -> str:
     )
 
 
-def _route(cells: list[Cell]) -> str:
+def _cell_list(cells: list[Cell]) -> str:
     words = [f"[{x}, {y}]" for x, y in cells]
     if len(words) > CELLS_SHOWN:
         words = [*words[:3], "...", words[-1], f"(--json gives all {len(cells):,})"]

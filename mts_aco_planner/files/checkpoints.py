@@ -35,7 +35,8 @@ class Prior:
         if self.grid.shape != other.grid.shape or self.frame_id.lstrip("/") != other.frame_id.lstrip("/"):
             return False
         placed_alike = np.allclose(_placement(self.grid), _placement(other.grid), rtol=1e-7, atol=1e-6)
-        ours, theirs = normalised(self.weights, self.grid), normalised(other.weights, other.grid)
+        ours = normalised(self.weights, self.grid)
+        theirs = normalised(other.weights, other.grid)
         return placed_alike and np.allclose(ours, theirs, rtol=1e-5, atol=1e-30)
 
 
@@ -47,7 +48,11 @@ class Checkpoint:
 
 
 def write_checkpoint(checkpoint: Checkpoint, path: Path) -> None:
-    """A kill or a power cut at any moment leaves the old file or the new. The next write replaces a stray draft."""
+    """Save `checkpoint` as the file `path`.
+
+    A kill or a power cut at any moment leaves either the old file or the new one. The next write replaces any
+    unfinished draft.
+    """
     header = np.array(json.dumps(_header(checkpoint)))
     draft = path.with_name(f".{path.name}.draft")
     with draft.open("wb") as file:
@@ -59,6 +64,7 @@ def write_checkpoint(checkpoint: Checkpoint, path: Path) -> None:
 
 
 def read_checkpoint(path: Path) -> Checkpoint:
+    """Read the file `path`. Raises an `InputError` if the file is damaged, or has a newer format."""
     try:
         with path.open("rb") as file, np.load(file, allow_pickle=False) as archive:
             header = json.loads(str(archive["header"]))
@@ -66,7 +72,7 @@ def read_checkpoint(path: Path) -> Checkpoint:
                 return _checkpoint(header, archive["prior"], archive["belief"])
     except PermissionError:
         raise InputError(f"{path} may not be read; mend its permissions", "checkpoint") from None
-    except Exception as error:  # zipfile and NumPy have a dozen ways to refuse damaged bytes
+    except Exception as error:  # zipfile and NumPy raise many kinds of error for damaged bytes.
         detail = f" ({error})" if isinstance(error, InputError) else ""
         raise InputError(
             f"{path} is damaged or is no checkpoint{detail}; move it away, or name another file", "checkpoint"
@@ -88,7 +94,8 @@ def _placement(grid: Grid) -> list[float]:
 
 
 def _header(checkpoint: Checkpoint) -> dict[str, Any]:
-    prior, progress = checkpoint.prior, checkpoint.progress
+    prior = checkpoint.prior
+    progress = checkpoint.progress
     return {
         "format": FORMAT,
         "scenario": checkpoint.scenario,

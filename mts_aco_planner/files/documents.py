@@ -8,11 +8,19 @@ from ..errors import InputError
 from .strict_yaml import parse_yaml
 from .text import MEGABYTE, read_text
 
+Keys = dict[str, Any]
+"""A mapping in a document, such as one entry of a scenario's `uavs`."""
+
 
 def read_document(path: Path) -> Any:
     """Read a small file of settings: JSON if its suffix says so, and otherwise YAML."""
     text = read_text(path, max_bytes=MEGABYTE)
     return parse_json(text) if path.suffix.lower() == ".json" else parse_yaml(text)
+
+
+def linked_path(folder: Path, name: str) -> Path:
+    """The file that a document in `folder` refers to as `name`. The name may have the backslashes of Windows."""
+    return folder / name.replace("\\", "/")
 
 
 def parse_json(text: str) -> Any:
@@ -33,7 +41,7 @@ def parse_json(text: str) -> Any:
 
 
 def check_format(document: Any, newest: int) -> None:
-    """Refuse a file from a later release, before its new keys are mistaken for typing errors."""
+    """Refuse a `document` whose format is later than `newest`, before its new keys are mistaken for typing errors."""
     version = document.get("format") if isinstance(document, dict) else None
     if isinstance(version, int | float) and version > newest:
         raise InputError(f"{version} is newer than this release reads ({newest}); upgrade mts_aco_planner", "format")

@@ -1,4 +1,4 @@
-"""Readers say what is wrong. This adds the file and the key that they were reading for."""
+"""A reader's error says what is wrong. These context managers add the file and the key where it is wrong."""
 
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -20,7 +20,7 @@ class FileError(InputError):
 
 @contextmanager
 def in_file(path: Path) -> Iterator[None]:
-    """Name the file in any refusal."""
+    """Name the file `path` in any `InputError` of the block."""
     try:
         yield
     except InputError as error:
@@ -29,10 +29,28 @@ def in_file(path: Path) -> Iterator[None]:
 
 @contextmanager
 def in_linked_file(key: str, path: Path) -> Iterator[None]:
-    """Name a second file, and the key that links to it, in any refusal."""
+    """Name a second file, `path`, and the `key` that links to it, in any `InputError` of the block."""
     try:
         yield
     except InputError as error:
-        if error.key and not key.startswith(error.key):  # Another key's fault, which came to light here.
+        if error.key and not key.startswith(error.key):  # The error is about another key.
             raise
         raise InputError(f"{path}: {error.message}", error.key or key) from None
+
+
+@contextmanager
+def default_key(key: str) -> Iterator[None]:
+    """Name `key` in any `InputError` of the block that names no key of its own."""
+    try:
+        yield
+    except InputError as error:
+        raise InputError(error.message, error.key or key) from None
+
+
+@contextmanager
+def under_key(key: str) -> Iterator[None]:
+    """Put `key` before the whole text of any `InputError` of the block, as in "solvers[0]: rho: ..."."""
+    try:
+        yield
+    except InputError as error:
+        raise InputError(str(error), key) from None

@@ -45,7 +45,10 @@ def score_json(score: Score) -> str:
 
 
 def read_paths(path: Path, problem: Problem) -> Paths:
-    """Read anyone's plan, and check that it is legal. Keys other than `format` and `paths` are ignored."""
+    """Read the plan in the JSON file `path`, and check that it is legal for `problem`.
+
+    The plan may come from any planner. Keys other than `format` and `paths` are ignored.
+    """
     with in_file(path):
         plan = parse_json(read_text(path, MAX_BYTES))
         check_format(plan, FORMAT)

@@ -21,7 +21,10 @@ _FAULTS_COMPARED = 50
 
 
 def check_schema(document: Any, schema_file: Path) -> None:
-    """Raise the most telling fault: an unknown key first, as it often explains a missing one."""
+    """Raise an `InputError` if `document` does not follow the JSON schema in `schema_file`.
+
+    Of several faults, an unknown key is named first, as it often explains a missing one.
+    """
     schema = json.loads(schema_file.read_text(encoding="utf-8"))
     faults = list(islice(_Validator(schema).iter_errors(document), _FAULTS_COMPARED))
     if not faults:
@@ -55,11 +58,12 @@ def _unknown_key(fault: Any, schema: dict[str, Any]) -> InputError:
     known = [key for key in fault.schema["properties"] if not key.startswith("$")]
     key = next(str(key) for key in fault.instance if key not in fault.schema["properties"])
     elsewhere = [_dotted(path) for path in _key_paths(schema) if path[-1] == key]
-    cure = f"did you mean '{elsewhere[0]}'?" if elsewhere else suggestion(key, known)
+    if elsewhere:
+        cure = f"did you mean '{elsewhere[0]}'?"
+    else:
+        cure = suggestion(key, known) or f"the keys here are {', '.join(known)}"
     shown = key if key.isprintable() and key == key.strip() else repr(key)
-    return InputError(
-        f"unknown key; {cure or 'the keys here are ' + ', '.join(known)}", _dotted([*fault.absolute_path, shown])
-    )
+    return InputError(f"unknown key; {cure}", _dotted([*fault.absolute_path, shown]))
 
 
 def _missing_key(fault: Any) -> InputError:
@@ -69,7 +73,8 @@ def _missing_key(fault: Any) -> InputError:
 
 
 def _wrong_value(fault: ValidationError) -> InputError:
-    value, schema = fault.instance, fault.schema
+    value = fault.instance
+    schema = fault.schema
     assert isinstance(schema, dict)
     found = "nothing" if value is None else reprlib.repr(value)
     if isinstance(value, str) and re.match(r"[-+]?\d", value) and schema.get("type") in ("number", "integer"):

@@ -1,4 +1,4 @@
-"""YAML without its traps: no duplicate keys, no alias bombs, and values that mean what they show.
+"""A strict YAML parser. It refuses duplicate keys and aliases that expand without limit.
 
 PyYAML follows YAML 1.1, where `010` is 8, `1:30` is 90, `no` is false and `1e-3` is text. This loader reads
 plain values as YAML 1.2 does, and leaves names as they were typed.
@@ -47,13 +47,13 @@ def parse_yaml(text: str) -> Any:
         root = loader.get_single_node()
         if root is None:
             return None
-        _review_keys(root)
+        _check_keys(root)
         return loader.construct_document(root)
     except InputError:
         raise
     except yaml.MarkedYAMLError as error:
         raise _syntax_error(error, text) from None
-    except (yaml.YAMLError, ValueError, LookupError, AttributeError) as error:  # The last three come of !!tags.
+    except (yaml.YAMLError, ValueError, LookupError, AttributeError) as error:  # !!tags cause the last three.
         reason = str(error).partition("\n")[0]
         raise InputError(f"not valid YAML ({reason}); use plain text and numbers") from None
 
@@ -81,23 +81,24 @@ def _check_expansion(text: str) -> None:
             raise InputError(f"lists or mappings are nested over {MAX_DEPTH} deep; check the brackets")
 
 
-def _review_keys(node: yaml.Node, depth: int = 0) -> None:
+def _check_keys(node: yaml.Node, depth: int = 0) -> None:
     """Refuse a key that is given twice, and keep the likes of `name: 007` as text."""
     if depth > MAX_DEPTH:
         raise InputError(f"aliases are nested over {MAX_DEPTH} deep; write the values out")
     if isinstance(node, yaml.SequenceNode):
         for item in node.value:
-            _review_keys(item, depth + 1)
+            _check_keys(item, depth + 1)
     elif isinstance(node, yaml.MappingNode):
         lines: dict[str, int] = {}
         for key, value in node.value:
-            name, line = str(key.value), key.start_mark.line + 1
+            name = str(key.value)
+            line = key.start_mark.line + 1
             if name in lines:
                 raise InputError(f"this key is given twice, on lines {lines[name]} and {line}; keep one", name)
             lines[name] = line
             if name in _TEXT_KEYS and value.tag.removeprefix(_TAG) in _PLAIN_VALUES:
                 value.tag = _TAG + "str"
-            _review_keys(value, depth + 1)
+            _check_keys(value, depth + 1)
 
 
 def _syntax_error(error: yaml.MarkedYAMLError, text: str) -> InputError:

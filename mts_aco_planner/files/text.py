@@ -20,12 +20,15 @@ logger = logging.getLogger(__name__)
 
 
 def read_text(path: Path, max_bytes: int) -> str:
-    """Return a file's text, with no byte-order mark and with every line ended by a line feed."""
+    """Read the file `path`, unless it is larger than `max_bytes`.
+
+    The text has no byte-order mark, and every line ends in a line feed.
+    """
     return as_text(_read_bytes(path, max_bytes), path)
 
 
 def as_text(data: bytes, path: Path) -> str:
-    """The same for bytes that came out of the file at `path`."""
+    """Decode `data` as `read_text` does. A warning names `path` as the file that the bytes came from."""
     text = _decode(data, path).lstrip("\ufeff").removesuffix("\x1a")
     if "\0" in text:
         raise InputError("this is not a text file; save it as plain text in UTF-8")
@@ -37,7 +40,7 @@ def as_text(data: bytes, path: Path) -> str:
 
 
 def unreadable(error: OSError | ValueError) -> InputError:
-    """Word the system's refusal to open a file."""
+    """Turn the system's `error` on opening a file into a message for the user."""
     reason = getattr(error, "strerror", None) or str(error)
     return InputError(f"cannot be read ({reason}); check the path and its permissions")
 
@@ -46,7 +49,9 @@ def _read_bytes(path: Path, max_bytes: int) -> bytes:
     try:
         size = path.stat().st_size
         with path.open("rb") as file:
-            data = file.read(max_bytes + 1) if size <= max_bytes else b""  # A pipe has no size to ask for.
+            data = b""
+            if size <= max_bytes:
+                data = file.read(max_bytes + 1)  # A pipe reports no size, so the read has a limit too.
     except (OSError, ValueError) as error:
         raise unreadable(error) from None
     if max(size, len(data)) > max_bytes:

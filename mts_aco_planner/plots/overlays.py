@@ -14,8 +14,10 @@ from ..model.arrays import Bools
 
 Extent = tuple[float, float, float, float]
 
-ZONE_COLOUR, SEEN_COLOUR = "#b02a37", "#ffd43b"
-ZONE_ALPHA, SEEN_ALPHA = 0.22, 0.16
+ZONE_COLOUR = "#b02a37"
+SEEN_COLOUR = "#ffd43b"
+ZONE_ALPHA = 0.22
+SEEN_ALPHA = 0.16
 
 
 def draw_zones(axes: Axes, closed: Bools, extent: Extent) -> Patch:
@@ -38,14 +40,14 @@ def seen_cells(problem: Problem, paths: Mapping[str, Sequence[Cell]]) -> Bools:
     return seen.reshape(problem.grid.shape)
 
 
-def draw_scale(axes: Axes, extent: Extent, ink: str) -> None:
+def draw_scale(axes: Axes, extent: Extent, colour: str) -> None:
     """A bar of a round length, up to a quarter of the map's width. The axes must be in metres."""
     quarter = (extent[1] - extent[0]) / 4
     power = 10.0 ** math.floor(math.log10(quarter))
     metres = max((power * digit for digit in (2, 5) if power * digit <= quarter), default=power)
     label = f"{metres / 1000:g} km" if metres >= 1000 else f"{metres:g} m"
     bar = AnchoredSizeBar(
-        axes.transData, metres, label, "lower right", pad=0.4, borderpad=0.6, sep=3, color=ink, label_top=True
+        axes.transData, metres, label, "lower right", pad=0.4, borderpad=0.6, sep=3, color=colour, label_top=True
     )
     bar.size_bar.get_children()[0].set_linewidth(2.5)
     bar.patch.set(alpha=0.75, linewidth=0)

@@ -10,9 +10,9 @@ from xml.etree.ElementTree import Element, tostring
 
 from .. import __version__
 from ..files.output import whole_file
-from ..study.comparison import Comparison, Contest
-from ..study.design import Study
-from ..study.dominance import DECIMALS, SIGNIFICANCE, Verdict
+from ..study.comparison import Comparison, ScenarioComparison
+from ..study.definition import Study
+from ..study.dominance import DECIMALS, SIGNIFICANCE, Dominance
 from ..study.reader import Series
 from .study import plot_study
 
@@ -37,7 +37,10 @@ METHOD = (
 
 
 def write_report(series: Series, comparisons: Mapping[str, Comparison], folder: Path) -> Path:
-    """Save the report in `folder`, and each study's figures in its own. Returns the report's path."""
+    """Save the report of `series` in `folder`, and each study's figures in its own folder. Returns the report's path.
+
+    `comparisons` has the statistics of each study, under the same keys as `series.studies`.
+    """
     sections = [
         _section(comparison, folder / place, number, titled=bool(place))
         for number, (place, comparison) in enumerate(comparisons.items(), 1)
@@ -88,18 +91,18 @@ def _section(comparison: Comparison, folder: Path, number: int, titled: bool) ->
         "Mean ± standard deviation. The lowest mean is bold, and a green cell is one that no other solver beats. "
         "Wins and losses count the significant differences, over all scenarios and rivals."
     )
-    section.extend(_exhibit("ET at the end", " ".join([key, *study.skips()]), _results(comparison)))
+    section.extend(_captioned("ET at the end", " ".join([key, *study.skips()]), _results(comparison)))
     for name, file in plot_study(comparison, folder).items():
         title, caption = CAPTIONS[name]
         source = "data:image/svg+xml;base64," + base64.b64encode(file.read_bytes()).decode()
-        section.extend(_exhibit(title, caption, _tag("img", src=source, alt=f"{title}, for each scenario")))
-    section.extend(_exhibit("Solvers and their effort", "Means over all runs.", _effort(comparison)))
+        section.extend(_captioned(title, caption, _tag("img", src=source, alt=f"{title}, for each scenario")))
+    section.extend(_captioned("Solvers and their effort", "Means over all runs.", _effort(comparison)))
     return section
 
 
 def _facts(study: Study) -> Element:
     facts = (
-        _counted(len(study.entrants), "solver"),
+        _counted(len(study.solvers), "solver"),
         _counted(len(study.scenarios), "scenario"),
         f"{_counted(study.runs, 'run')} of {study.seconds:g} s",
         f"base: {study.base}",
@@ -112,7 +115,7 @@ def _counted(count: int, noun: str) -> str:
     return f"{count} {noun}{'' if count == 1 else 's'}"
 
 
-def _exhibit(title: str, caption: str, content: Element) -> list[Element]:
+def _captioned(title: str, caption: str, content: Element) -> list[Element]:
     return [_tag("h3", title), _tag("p", caption), _tag("div", content, class_="wide")]
 
 
@@ -124,32 +127,34 @@ def _table(columns: Iterable[str], rows: Mapping[str, Iterable[Element]], style:
 
 def _results(comparison: Comparison) -> Element:
     def cells(name: str) -> Iterator[Element]:
-        yield from (_result(contest, name) for contest in comparison.contests.values())
-        yield from (_tag("td", str(comparison.count(name, verdict))) for verdict in (Verdict.BETTER, Verdict.WORSE))
+        yield from (_result(compared, name) for compared in comparison.by_scenario.values())
+        yield from (_tag("td", str(comparison.count(name, outcome))) for outcome in (Dominance.BETTER, Dominance.WORSE))
 
-    columns = ["Solver", *comparison.contests, "Wins", "Losses"]
-    return _table(columns, {name: cells(name) for name in comparison.study.entrants})
+    columns = ["Solver", *comparison.by_scenario, "Wins", "Losses"]
+    return _table(columns, {name: cells(name) for name in comparison.study.solvers})
 
 
-def _result(contest: Contest, name: str) -> Element:
-    if name not in contest.records:
+def _result(compared: ScenarioComparison, name: str) -> Element:
+    if name not in compared.records:
         return _tag("td", "skipped", class_="skipped")
-    means = {other: round(contest.mean(other)[-1], DECIMALS) for other in contest.records}
-    styles = {"best": means[name] == min(means.values()), "unbeaten": not contest.count(name, Verdict.WORSE)}
+    means = {other: round(compared.mean(other)[-1], DECIMALS) for other in compared.records}
+    styles = {"best": means[name] == min(means.values()), "unbeaten": not compared.count(name, Dominance.WORSE)}
     cell = _tag("td", f"{means[name]:.3f}", class_=" ".join(style for style, applies in styles.items() if applies))
-    if len(contest.records[name]) > 1:
-        cell.append(_tag("small", f" ± {contest.deviation(name)[-1]:.3f}"))
+    if len(compared.records[name]) > 1:
+        cell.append(_tag("small", f" ± {compared.deviation(name)[-1]:.3f}"))
     return cell
 
 
 def _effort(comparison: Comparison) -> Element:
     def cells(name: str) -> Iterator[Element]:
-        entrant, records = comparison.study.entrants[name], comparison.records_of(name)
-        settings = ", ".join(f"{key} = {value}" for key, value in entrant.parameters.items())
-        texts = [entrant.solver, settings or "defaults", f"{len(records):,}"]
+        config = comparison.study.solvers[name]
+        records = comparison.records_of(name)
+        settings = ", ".join(f"{key} = {value}" for key, value in config.parameters.items())
+        texts = [config.solver, settings or "defaults", f"{len(records):,}"]
         for field, form in (("seconds", ".4f"), ("iterations", ",.0f"), ("evaluations", ",.0f")):
-            texts.append(format(fmean(getattr(record, field) for record in records), form) if records else "")
+            values = [getattr(record, field) for record in records]
+            texts.append(format(fmean(values), form) if values else "")
         return (_tag("td", text) for text in texts)
 
     columns = ["Name", "Solver", "Parameters", "Runs", "CPU seconds", "Iterations", "Plans scored"]
-    return _table(columns, {name: cells(name) for name in comparison.study.entrants}, "setup")
+    return _table(columns, {name: cells(name) for name in comparison.study.solvers}, "setup")

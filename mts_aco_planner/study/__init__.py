@@ -1,5 +1,6 @@
 """Repeated runs of several solvers on several scenarios, and their statistics.
 
-`reader` turns a file into a `Study`. `schedule` hands its runs to a pool, whose processes call `worker`, and saves each
-in the `store`. `comparison` holds the statistics of the records, and `tables` writes them as CSV.
+`reader` reads a file as a `Study`, which is in `definition`. `schedule` hands the study's runs to one of the
+`pools`, whose processes call `worker`, and saves each run's record in the `store`. `comparison` works out the
+statistics of the records with the tests in `dominance`, and `csv_export` writes them as CSV.
 """

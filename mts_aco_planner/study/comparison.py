@@ -11,33 +11,38 @@ from typing import NamedTuple
 import numpy as np
 
 from ..model.arrays import Floats, Ints
-from .design import Run, Study
-from .dominance import Sample, Verdict, dominance
+from .definition import Run, Study
+from .dominance import Dominance, Sample, dominance
 from .store import Record
 
 TIMES = 48
 """Solvers are compared at this many moments, evenly spaced on a log scale."""
 
 START_LIMITS = (1 / 1000, 1 / 4)
-"""The first is when the base has a plan in nine runs of ten, within these shares of a run."""
+"""The first moment is when the base has a plan in nine runs of ten, but it stays within these shares of a run."""
 
 
-class Duel(NamedTuple):
-    verdict: Verdict
+class PairwiseTest(NamedTuple):
+    """The significance test of one solver's final ET against another's."""
+
+    outcome: Dominance
     p_value: float
 
 
 @dataclass(frozen=True)
-class Contest:
-    """All the runs on one scenario. An entrant that skips it is absent."""
+class ScenarioComparison:
+    """All the runs on one scenario, by the solver's name. A solver that skips the scenario is absent."""
 
     study: Study
     records: dict[str, list[Record]]
 
     @cached_property
     def times(self) -> Floats:
-        firsts, end = [record.curve[0][0] for record in self.records[self.study.base]], self.study.seconds
-        return np.geomspace(np.clip(np.quantile(firsts, 0.9), *np.multiply(START_LIMITS, end)), end, TIMES)
+        """The CPU seconds at which the solvers are compared."""
+        first_plans = [record.curve[0][0] for record in self.records[self.study.base]]
+        end = self.study.seconds
+        start = np.clip(np.quantile(first_plans, 0.9), *np.multiply(START_LIMITS, end))
+        return np.geomspace(start, end, TIMES)
 
     @cached_property
     def samples(self) -> dict[str, Sample]:
@@ -47,59 +52,66 @@ class Contest:
         }
 
     def _is_deterministic(self, name: str) -> bool:
-        return self.study.entrants[name].deterministic
+        return self.study.solvers[name].deterministic
 
     def mean(self, name: str) -> Floats:
-        """At each time; NaN until every run has a plan."""
+        """The mean ET of the solver `name` at each time. It is NaN until every run has a plan."""
         return self.samples[name].values.mean(axis=0)
 
     def deviation(self, name: str) -> Floats:
         values = self.samples[name].values
-        return values.std(axis=0, ddof=1 if len(values) > 1 else 0)
+        if len(values) == 1:
+            return values.std(axis=0)
+        return values.std(axis=0, ddof=1)
 
     def against_base(self, name: str) -> Ints:
-        """A `Verdict` for each time."""
+        """The `Dominance` of the solver `name` over the base, at each time."""
         return dominance(self.samples[name], self.samples[self.study.base])[0]
 
     @cached_property
-    def duels(self) -> dict[tuple[str, str], Duel]:
+    def pairwise_tests(self) -> dict[tuple[str, str], PairwiseTest]:
         """How the first of each pair compares with the second, at the end."""
-        duels = {}
+        pairwise_tests = {}
         for one, other in combinations(self.samples, 2):
-            (verdict,), (p_value,) = dominance(self.samples[one].final, self.samples[other].final)
-            duels[one, other] = Duel(Verdict(verdict), float(p_value))
-            duels[other, one] = Duel(Verdict(-verdict), float(p_value))
-        return duels
+            (outcome,), (p_value,) = dominance(self.samples[one].final, self.samples[other].final)
+            pairwise_tests[one, other] = PairwiseTest(Dominance(outcome), float(p_value))
+            pairwise_tests[other, one] = PairwiseTest(Dominance(-outcome), float(p_value))
+        return pairwise_tests
 
-    def count(self, name: str, verdict: Verdict) -> int:
-        return sum(self.duels[name, other].verdict == verdict for other in self.samples if other != name)
+    def count(self, name: str, outcome: Dominance) -> int:
+        """Against how many other solvers the solver `name` has that outcome."""
+        return sum(self.pairwise_tests[name, other].outcome == outcome for other in self.samples if other != name)
 
 
 class Comparison:
+    """The `records` of all the runs of a `study`, grouped by scenario."""
+
     def __init__(self, study: Study, records: Mapping[Run, Record]) -> None:
         self.study = study
         grouped: dict[str, dict[str, list[Record]]] = {scenario: {} for scenario in study.scenarios}
         for run in study.all_runs():
-            grouped[run.scenario].setdefault(run.entrant, []).append(records[run])
-        self.contests = {scenario: Contest(study, group) for scenario, group in grouped.items()}
+            grouped[run.scenario].setdefault(run.solver, []).append(records[run])
+        self.by_scenario = {scenario: ScenarioComparison(study, group) for scenario, group in grouped.items()}
 
-    def count(self, name: str, verdict: Verdict) -> int:
-        """The entrant's duels with that verdict, over all scenarios."""
-        return sum(contest.count(name, verdict) for contest in self.contests.values() if name in contest.records)
+    def count(self, name: str, outcome: Dominance) -> int:
+        """How many pairwise tests of the solver `name` have that outcome, over all scenarios."""
+        solved = (compared for compared in self.by_scenario.values() if name in compared.records)
+        return sum(compared.count(name, outcome) for compared in solved)
 
     def records_of(self, name: str) -> list[Record]:
-        return [record for contest in self.contests.values() for record in contest.records.get(name, [])]
+        return [record for compared in self.by_scenario.values() for record in compared.records.get(name, [])]
 
     def ranking(self) -> list[str]:
-        """The entrants by wins less losses, best first."""
+        """The solvers by wins less losses, best first."""
         return sorted(
-            self.study.entrants, key=lambda name: self.count(name, Verdict.WORSE) - self.count(name, Verdict.BETTER)
+            self.study.solvers, key=lambda name: self.count(name, Dominance.WORSE) - self.count(name, Dominance.BETTER)
         )
 
 
 def _sampled(record: Record, times: Floats) -> Floats:
     """The ET that the run had reached by each time. At the last, it is the run's result, even if that came late."""
     seconds, expected_times = np.transpose(record.curve)
-    values = np.append(np.nan, expected_times)[np.searchsorted(np.maximum.accumulate(seconds), times, side="right")]
+    plans_so_far = np.searchsorted(np.maximum.accumulate(seconds), times, side="right")
+    values = np.append(np.nan, expected_times)[plans_so_far]
     values[-1] = record.expected_time
     return values

@@ -19,7 +19,9 @@ NO_PLAN = 1e12
 """It ranks a run without a plan behind every other."""
 
 
-class Verdict(IntEnum):
+class Dominance(IntEnum):
+    """How one solver's ET compares with another's."""
+
     WORSE = -1
     EVEN = 0
     BETTER = 1
@@ -37,19 +39,20 @@ class Sample(NamedTuple):
 
 
 def dominance(ours: Sample, theirs: Sample) -> tuple[Ints, Floats]:
-    """At each time, the verdict on `ours` and its two-sided p-value."""
+    """At each time, the `Dominance` of `ours` over `theirs`, and its two-sided p-value."""
     x, y = (np.nan_to_num(sample.values, nan=NO_PLAN).round(DECIMALS) for sample in (ours, theirs))
     with warnings.catch_warnings():
         warnings.simplefilter("ignore")  # of samples that are small, or all one value
         if ours.deterministic and theirs.deterministic:
-            lead, p = np.sign(y - x)[0], (x == y)[0].astype(float)
+            lead = np.sign(y - x)[0]
+            p = (x == y)[0].astype(float)
         elif ours.deterministic or theirs.deterministic:
             lead, p = np.transpose([_signed_rank(differences) for differences in (y - x).T])
         else:
             lead, p = _rank_sum(x, y)
-    verdicts = np.where(p < SIGNIFICANCE, lead, Verdict.EVEN).astype(int)
-    verdicts[np.isnan(ours.values).mean(axis=0) > 0.5] = Verdict.NO_PLAN
-    return verdicts, p
+    outcomes = np.where(p < SIGNIFICANCE, lead, Dominance.EVEN).astype(int)
+    outcomes[np.isnan(ours.values).mean(axis=0) > 0.5] = Dominance.NO_PLAN
+    return outcomes, p
 
 
 def _rank_sum(x: Floats, y: Floats) -> tuple[Floats, Floats]:

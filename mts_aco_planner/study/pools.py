@@ -24,7 +24,7 @@ ONE_THREAD = {"OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1", "MKL_NUM_THRE
 """The idle threads of a linear algebra library spin, and that would count as a run's time."""
 
 Pool = Callable[[RunRequest, bytes], "Future[Record]"]
-"""`pool(task, pickled_problem)` starts a run."""
+"""`pool(request, pickled_problem)` starts a run."""
 
 logger = logging.getLogger(__name__)
 
@@ -33,20 +33,20 @@ logger = logging.getLogger(__name__)
 def local_pool(processes: int) -> Iterator[Pool]:
     """Its processes end with the block or with this process, even in the middle of a run."""
     context = multiprocessing.get_context("spawn")
-    lifeline, our_end = context.Pipe(duplex=False)
-    executor = ProcessPoolExecutor(processes, context, _serve_while_open, (lifeline,))
+    parent_pipe, our_end = context.Pipe(duplex=False)
+    executor = ProcessPoolExecutor(processes, context, _exit_with_parent, (parent_pipe,))
 
-    def submit(task: RunRequest, pickled_problem: bytes) -> Future[Record]:
-        with _bequest():
-            return executor.submit(perform, task, pickled_problem)
+    def submit(request: RunRequest, pickled_problem: bytes) -> Future[Record]:
+        with _worker_environment():
+            return executor.submit(perform, request, pickled_problem)
 
-    with executor, lifeline, our_end:
+    with executor, parent_pipe, our_end:
         yield submit
 
 
 @contextmanager
-def _bequest() -> Iterator[None]:
-    """What a process that starts in the block inherits: one thread for NumPy, and deafness to Ctrl-C."""
+def _worker_environment() -> Iterator[None]:
+    """What a process that starts in the block inherits: one thread for NumPy, and a blocked Ctrl-C signal."""
     added = ONE_THREAD.keys() - os.environ.keys()
     mask = signal.pthread_sigmask(signal.SIG_BLOCK, {signal.SIGINT})
     try:
@@ -58,19 +58,21 @@ def _bequest() -> Iterator[None]:
         signal.pthread_sigmask(signal.SIG_SETMASK, mask)
 
 
-def _serve_while_open(lifeline: Connection) -> None:
+def _exit_with_parent(parent_pipe: Connection) -> None:
+    """End this worker process as soon as the parent closes its end of the pipe, or dies."""
+
     def watch() -> None:
-        lifeline.poll(None)
+        parent_pipe.poll(None)
         os._exit(0)
 
-    threading.Thread(target=watch, name="mts-aco lifeline", daemon=True).start()
+    threading.Thread(target=watch, name="mts-aco parent watch", daemon=True).start()
 
 
 @contextmanager
 def cluster_pool(address: str) -> Iterator[Pool]:
     """The scheduler gives the runs of a lost worker to the others."""
     with _connect(address) as client:
-        _review_workers(client.nthreads())
+        _warn_of_idle_workers(client.nthreads())
         order = count()
 
         @cache
@@ -78,23 +80,23 @@ def cluster_pool(address: str) -> Iterator[Pool]:
             """As a task, which the scheduler can repeat. Scattered data would be lost with the workers that hold it."""
             return client.submit(bytes, pickled_problem, pure=False)
 
-        def submit(task: RunRequest, pickled_problem: bytes) -> Future[Record]:
-            call = _Call(task)
+        def submit(request: RunRequest, pickled_problem: bytes) -> Future[Record]:
+            call = _Call(request)
             return client.submit(call, upload(pickled_problem), pure=False, priority=-next(order))
 
         yield submit
 
 
 class _Call:
-    """A task in a wrapping that Dask does not search for keys of its own."""
+    """A `RunRequest` in a wrapping that Dask does not search for keys of its own."""
 
     __name__ = "mts-aco-run"
 
-    def __init__(self, task: RunRequest) -> None:
-        self._task = task
+    def __init__(self, request: RunRequest) -> None:
+        self._request = request
 
     def __call__(self, pickled_problem: bytes) -> Record:
-        return perform(self._task, pickled_problem)
+        return perform(self._request, pickled_problem)
 
 
 def _connect(address: str) -> Any:
@@ -113,7 +115,7 @@ def _connect(address: str) -> Any:
         ) from None
 
 
-def _review_workers(threads: dict[str, int]) -> None:
+def _warn_of_idle_workers(threads: dict[str, int]) -> None:
     if not threads:
         logger.warning("The scheduler has no workers yet. The study starts when one joins.")
     elif max(threads.values()) > 1:

@@ -1,30 +1,25 @@
-"""A study file, checked to the last parameter and map, so that no fault waits for a run to find it."""
+"""Reads a study file. Every parameter and map is checked here, so that a fault is found before any run starts."""
 
 from __future__ import annotations
 
 import os
-from collections.abc import Iterator
-from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
 from ..errors import InputError
-from ..files import load_scenario, shipped_scenarios
-from ..files.documents import check_format, read_document
-from ..files.error_context import in_file
+from ..files import load_scenario
+from ..files.documents import Keys, check_format, read_document
+from ..files.error_context import in_file, under_key
 from ..files.schema import check_schema, suggestion
+from ..files.shipped import SCENARIOS, STUDIES
 from ..model import Problem
 from ..solvers.registry import find_solver
-from .design import Entrant, Study
+from .definition import SolverConfig, Study
 
 FORMAT = 1
 STUDY_SCHEMA = Path(__file__).with_name("study.schema.json")
 SERIES_SCHEMA = Path(__file__).with_name("series.schema.json")
-SHIPPED = Path(__file__).parent.parent / "studies"
-SHIPPED_SCENARIOS = SHIPPED.with_name("scenarios")
-
-Keys = dict[str, Any]
 
 
 @dataclass(frozen=True)
@@ -37,13 +32,13 @@ class Series:
     """By the folder of their results, within the output folder. A lone study has that to itself."""
 
 
-def shipped_studies() -> list[str]:
-    return sorted(path.stem for path in SHIPPED.glob("*.yaml"))
-
-
 def load_series(source: str | os.PathLike[str], runs: int | None = None) -> Series:
-    """Read a study, or a file that lists studies. `runs` takes the place of the number in the files."""
-    path = _find(os.fspath(source), Path(), "study", shipped_studies(), SHIPPED)
+    """Read a study, or a file that lists studies.
+
+    `source` is the path of the file, or the name of a shipped study. `runs`, if it is given, takes the place of the
+    number of runs in the files.
+    """
+    path = STUDIES.find(os.fspath(source), relative_to=Path())
     with in_file(path):
         document = _read(path)
         if not _is_series(document):
@@ -64,30 +59,11 @@ def _is_series(document: Any) -> bool:
     return isinstance(document, dict) and "studies" in document
 
 
-def _find(name: str, folder: Path, kind: str, shipped: list[str], home: Path) -> Path:
-    """The user's own file wins over a shipped one."""
-    path = folder / name.replace("\\", "/")
-    if name in shipped and not path.is_file():
-        return home / f"{name}.yaml"
-    if not os.path.lexists(path):
-        cure = suggestion(name, shipped) or f"check the path, or use one of {', '.join(shipped)}"
-        raise InputError(f"{path}: there is no such file or shipped {kind}; {cure}")
-    return path
-
-
-@contextmanager
-def _under(key: str) -> Iterator[None]:
-    try:
-        yield
-    except InputError as error:
-        raise InputError(str(error), key) from None
-
-
 def _studies(sources: list[str], folder: Path, runs: int | None) -> dict[str, Study]:
     studies: dict[str, Study] = {}
     for index, source in enumerate(sources):
-        with _under(f"studies[{index}]"):
-            path = _find(source, folder, "study", shipped_studies(), SHIPPED)
+        with under_key(f"studies[{index}]"):
+            path = STUDIES.find(source, relative_to=folder)
             if path.stem.casefold() in map(str.casefold, studies):
                 raise InputError(f"two studies would share the folder {path.stem}; rename one of the files")
             with in_file(path):
@@ -100,13 +76,13 @@ def _studies(sources: list[str], folder: Path, runs: int | None) -> dict[str, St
 
 def _study(document: Any, path: Path, runs: int | None) -> Study:
     check_schema(document, STUDY_SCHEMA)
-    entrants = _entrants(document["solvers"])
+    solvers = _solver_configs(document["solvers"])
     study = Study(
         name=document.get("name") or path.stem,
         description=document.get("description", ""),
         scenarios=_scenarios(document["scenarios"], path.parent),
-        entrants=entrants,
-        base=str(document.get("base", next(iter(entrants)))),
+        solvers=solvers,
+        base=str(document.get("base", next(iter(solvers)))),
         runs=int(runs or document["runs"]),
         seconds=float(document["time"]),
         seed=int(document.get("seed", 0)),
@@ -116,8 +92,8 @@ def _study(document: Any, path: Path, runs: int | None) -> Study:
 
 
 def _check_base(study: Study) -> None:
-    if study.base not in study.entrants:
-        cure = suggestion(study.base, study.entrants) or f"choose from {', '.join(study.entrants)}"
+    if study.base not in study.solvers:
+        cure = suggestion(study.base, study.solvers) or f"choose from {', '.join(study.solvers)}"
         raise InputError(f"no entry of solvers is called {study.base!r}; {cure}", "base")
     for scenario in study.scenarios:
         if not study.repeats(scenario, study.base):
@@ -131,8 +107,8 @@ def _check_base(study: Study) -> None:
 def _scenarios(sources: list[str], folder: Path) -> dict[str, Problem]:
     scenarios: dict[str, Problem] = {}
     for index, source in enumerate(sources):
-        with _under(f"scenarios[{index}]"):
-            path = _find(source, folder, "scenario", shipped_scenarios(), SHIPPED_SCENARIOS)
+        with under_key(f"scenarios[{index}]"):
+            path = SCENARIOS.find(source, relative_to=folder)
             problem = load_scenario(path)
             name = problem.name.strip() or path.stem
             if name in scenarios:
@@ -143,23 +119,24 @@ def _scenarios(sources: list[str], folder: Path) -> dict[str, Problem]:
     return scenarios
 
 
-def _entrants(entries: list[str | Keys]) -> dict[str, Entrant]:
-    entrants: dict[str, Entrant] = {}
+def _solver_configs(entries: list[str | Keys]) -> dict[str, SolverConfig]:
+    solvers: dict[str, SolverConfig] = {}
     for index, entry in enumerate(entries):
-        with _under(f"solvers[{index}]"):
-            entrant = _entrant({"solver": entry} if isinstance(entry, str) else entry)
-            if entrant.name in entrants:
-                raise InputError(f"two entries are called {entrant.name!r}; give each its own name")
-            entrants[entrant.name] = entrant
-    return entrants
+        with under_key(f"solvers[{index}]"):
+            keys = {"solver": entry} if isinstance(entry, str) else entry
+            config = _solver_config(keys)
+            if config.name in solvers:
+                raise InputError(f"two entries are called {config.name!r}; give each its own name")
+            solvers[config.name] = config
+    return solvers
 
 
-def _entrant(keys: Keys) -> Entrant:
+def _solver_config(keys: Keys) -> SolverConfig:
     parameters = keys.get("parameters", {})
     solver = find_solver(keys["solver"], parameters)
     parameters = {key: value for key, value in parameters.items() if value is not None}
     settings = [f"{key}={value}" for key, value in parameters.items()]
-    return Entrant(
+    return SolverConfig(
         name=keys.get("name", " ".join([keys["solver"], *settings])),
         solver=keys["solver"],
         parameters=parameters,

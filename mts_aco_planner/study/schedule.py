@@ -8,12 +8,12 @@ from concurrent.futures import BrokenExecutor, CancelledError, Future
 from itertools import islice
 from queue import SimpleQueue
 
-from .design import Run
+from .definition import Run
 from .pools import Pool
 from .store import Record, Store
 from .worker import RunRequest
 
-UNDER_WAY = 512
+MAX_UNDER_WAY = 512
 """Runs that the pool holds at once: enough for a large cluster, and few enough to hand over in a moment."""
 
 
@@ -23,20 +23,21 @@ class StudyError(Exception):
 
 def complete(store: Store, pool: Pool) -> Iterator[Record]:
     """Yield each record once it is saved. Only this process writes, so a run that is done twice is saved once."""
-    study, waiting = store.study, iter(store.missing())
+    study = store.study
+    waiting = iter(store.missing())
     problems = {name: pickle.dumps(problem) for name, problem in study.scenarios.items()}
     ended: SimpleQueue[tuple[Run, Future[Record]]] = SimpleQueue()
     under_way: dict[Run, Future[Record]] = {}  # Dask forgets a run whose future nobody holds
 
     def start(run: Run) -> None:
-        task = RunRequest(run, study.entrants[run.entrant], study.seconds, study.seed_of(run))
+        request = RunRequest(run, study.solvers[run.solver], study.seconds, study.seed_of(run))
         try:
-            under_way[run] = pool(task, problems[run.scenario])
+            under_way[run] = pool(request, problems[run.scenario])
         except Exception as error:
             raise _failure(run, error) from error
         under_way[run].add_done_callback(lambda future: ended.put((run, future)))
 
-    for run in islice(waiting, UNDER_WAY):
+    for run in islice(waiting, MAX_UNDER_WAY):
         start(run)
     while under_way:
         run, future = ended.get()
@@ -56,4 +57,4 @@ def _failure(run: Run, error: Exception) -> StudyError:
         return StudyError("a worker process died, perhaps for lack of memory")
     if isinstance(error, CancelledError):
         return StudyError("the scheduler was lost, or it cancelled the runs")
-    return StudyError(f"run {run.number} of {run.entrant} on {run.scenario} failed ({type(error).__name__}: {error})")
+    return StudyError(f"run {run.number} of {run.solver} on {run.scenario} failed ({type(error).__name__}: {error})")

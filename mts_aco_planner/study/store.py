@@ -13,7 +13,7 @@ from .. import __version__
 from ..errors import InputError
 from ..files.documents import check_format
 from ..files.error_context import in_file
-from .design import Run, Study
+from .definition import Run, Study
 
 FORMAT = 1
 FILE_NAME = "results.jsonl"
@@ -23,7 +23,7 @@ ELSEWHERE = "give another --output, or delete this file to start again"
 class Record(NamedTuple):
     scenario: str
     solver: str
-    """The entrant's name."""
+    """The name of a `SolverConfig`."""
     run: int
     seed: int
     expected_time: float
@@ -41,7 +41,9 @@ class Record(NamedTuple):
 
 class Store:
     def __init__(self, study: Study, path: Path, file: BinaryIO) -> None:
-        self.study, self.path, self._file = study, path, file
+        self.study = study
+        self.path = path
+        self._file = file
         self.runs = study.all_runs()
         self.records: dict[Run, Record] = {}
 
@@ -49,7 +51,7 @@ class Store:
         return [run for run in self.runs if run not in self.records]
 
     def add(self, record: Record) -> None:
-        with _blaming(self.path):
+        with _writing_to(self.path):
             self._append(_line(record._asdict()))
         self.records[record.key] = record
 
@@ -63,7 +65,8 @@ class Store:
             return
         first, *lines = data.split(b"\n")
         release = _check_header(first, self.study)
-        torn, expected = lines.pop() if lines else b"", set(self.runs)
+        partial_line = lines.pop() if lines else b""  # It is empty if the last line was written whole.
+        expected = set(self.runs)
         for number, line in enumerate(lines, 2):
             record = _parse_record(line, number, expected)
             self.records.setdefault(record.key, record)
@@ -72,8 +75,8 @@ class Store:
                 f"release {release} began this study, and the solvers of {__version__} may differ; "
                 f"finish it with that release, or {ELSEWHERE}"
             )
-        if torn:
-            self._file.truncate(len(data) - len(torn))
+        if partial_line:
+            self._file.truncate(len(data) - len(partial_line))
 
     def _append(self, data: bytes) -> None:
         while data:
@@ -82,14 +85,17 @@ class Store:
 
 @contextmanager
 def open_store(study: Study, folder: Path) -> Iterator[Store]:
-    """The lock is the system's, so it goes with the process, however that ends."""
+    """Open the results of `study` in `folder`, and lock them against other writers.
+
+    The operating system releases the lock when the process ends, even if the process is killed.
+    """
     path = folder / FILE_NAME
-    with _blaming(path):
+    with _writing_to(path):
         folder.mkdir(parents=True, exist_ok=True)
         file = path.open("a+b", buffering=0)
     with file:
         store = Store(study, path, file)
-        with _blaming(path):
+        with _writing_to(path):
             try:
                 fcntl.flock(file, fcntl.LOCK_EX | fcntl.LOCK_NB)
             except BlockingIOError:
@@ -99,7 +105,7 @@ def open_store(study: Study, folder: Path) -> Iterator[Store]:
 
 
 @contextmanager
-def _blaming(path: Path) -> Iterator[None]:
+def _writing_to(path: Path) -> Iterator[None]:
     with in_file(path):
         try:
             yield
@@ -116,7 +122,8 @@ def _check_header(line: bytes, study: Study) -> str:
     try:
         header = json.loads(line)
         check_format(header, FORMAT)
-        release, fingerprint = header["release"], header["fingerprint"]
+        release = header["release"]
+        fingerprint = header["fingerprint"]
     except InputError:
         raise
     except (ValueError, LookupError, TypeError):

@@ -14,12 +14,12 @@ from .. import __version__
 from ..model import Problem
 from ..solvers import Result, Stop, solve
 from ..solvers.stop import on_cpu_time
-from .design import Entrant, Run
+from .definition import Run, SolverConfig
 from .store import Record
 
-REHEARSAL_SECONDS = 0.05
-GRACE = 1.1
-"""On a busy machine the order to stop may come late. A plan after this share of the time counts only as a first one."""
+WARM_UP_SECONDS = 0.05
+MAX_OVERRUN = 1.1
+"""A busy machine may stop a run late. A plan after this share of the time counts only if it is the first."""
 
 _one_at_a_time = threading.Lock()
 """CPU time is counted by the process, and a Dask worker may have several threads."""
@@ -27,37 +27,38 @@ _one_at_a_time = threading.Lock()
 
 class RunRequest(NamedTuple):
     run: Run
-    entrant: Entrant
+    config: SolverConfig
     seconds: float
     seed: int
     release: str = __version__
 
 
-def perform(task: RunRequest, pickled_problem: bytes) -> Record:
-    if task.release != __version__:
-        raise RuntimeError(f"a worker has mts_aco_planner {__version__}; install {task.release} there")
+def perform(request: RunRequest, pickled_problem: bytes) -> Record:
+    """Do the run that `request` describes, on the `Problem` that `pickled_problem` holds."""
+    if request.release != __version__:
+        raise RuntimeError(f"a worker has mts_aco_planner {__version__}; install {request.release} there")
     with _one_at_a_time:
-        problem, rehearsed = _unpickled(pickled_problem)
-        if task.entrant.solver not in rehearsed:
-            _rehearse(problem, task.entrant)
-            rehearsed.add(task.entrant.solver)
-        with _garbage_kept(), on_cpu_time():
-            return _record(problem, task)
+        problem, warmed_up = _unpickled(pickled_problem)
+        if request.config.solver not in warmed_up:
+            _warm_up(problem, request.config)
+            warmed_up.add(request.config.solver)
+        with _garbage_collection_off(), on_cpu_time():
+            return _record(problem, request)
 
 
 @lru_cache(maxsize=2)
 def _unpickled(pickled_problem: bytes) -> tuple[Problem, set[str]]:
-    """The problem, and the solvers that have met it in this process."""
+    """The problem, and the solvers that have been warmed up on it in this process."""
     return pickle.loads(pickled_problem), set()
 
 
-def _rehearse(problem: Problem, entrant: Entrant) -> None:
-    """Compile, import and fill the problem's caches off the clock, so that a first run is like any other."""
-    solve(problem, entrant.solver, stop=Stop(REHEARSAL_SECONDS, iterations=2), threads=1, **entrant.parameters)
+def _warm_up(problem: Problem, config: SolverConfig) -> None:
+    """Compile, import and fill the problem's caches before the timing, so that a first run is like any other."""
+    solve(problem, config.solver, stop=Stop(WARM_UP_SECONDS, iterations=2), threads=1, **config.parameters)
 
 
 @contextmanager
-def _garbage_kept() -> Iterator[None]:
+def _garbage_collection_off() -> Iterator[None]:
     """A full collection walks all of Numba's objects, which can take as long as a run."""
     was_enabled = gc.isenabled()
     gc.disable()
@@ -68,22 +69,22 @@ def _garbage_kept() -> Iterator[None]:
             gc.enable()
 
 
-def _record(problem: Problem, task: RunRequest) -> Record:
+def _record(problem: Problem, request: RunRequest) -> Record:
     curve: list[tuple[float, float]] = []
     detection_probability = 0.0
 
     def note(best: Result) -> None:
         nonlocal detection_probability
-        if not curve or (best.expected_time != curve[-1][1] and best.seconds <= GRACE * task.seconds):
+        if not curve or (best.expected_time != curve[-1][1] and best.seconds <= MAX_OVERRUN * request.seconds):
             curve.append((round(best.seconds, 6), best.expected_time))
             detection_probability = best.detection_probability
 
-    settings = {"stop": Stop(task.seconds), "seed": task.seed, "threads": 1, **task.entrant.parameters}
-    result = solve(problem, task.entrant.solver, on_improvement=note, **settings)
+    settings = {"stop": Stop(request.seconds), "seed": request.seed, "threads": 1, **request.config.parameters}
+    result = solve(problem, request.config.solver, on_improvement=note, **settings)
     note(result)
     return Record(
-        *task.run,
-        seed=task.seed,
+        *request.run,
+        seed=request.seed,
         expected_time=curve[-1][1],
         detection_probability=detection_probability,
         seconds=round(result.seconds, 6),

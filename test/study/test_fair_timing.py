@@ -14,7 +14,7 @@ from mts_aco_planner import Result, Stop, load_scenario, solve
 from mts_aco_planner.solvers import exact
 from mts_aco_planner.solvers.stop import Clock, on_cpu_time
 from mts_aco_planner.study import worker
-from mts_aco_planner.study.design import Entrant, Run
+from mts_aco_planner.study.definition import Run, SolverConfig
 
 SECONDS = 0.1
 PROBLEM = pickle.dumps(load_scenario("c"))
@@ -23,17 +23,17 @@ pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="needs affinity 
 
 
 def perform(solver="aco-node-h"):
-    task = worker.RunRequest(Run("c", solver, 1), Entrant(solver, solver, {}), SECONDS, 0)
+    task = worker.RunRequest(Run("c", solver, 1), SolverConfig(solver, solver, {}), SECONDS, 0)
     return worker.perform(task, PROBLEM)
 
 
 @contextmanager
-def crowded_core(rivals):
+def crowded_core(busy_processes):
     cores = os.sched_getaffinity(0)
     with ExitStack() as stack:
         stack.callback(os.sched_setaffinity, 0, cores)
         os.sched_setaffinity(0, {min(cores)})
-        for _ in range(rivals):
+        for _ in range(busy_processes):
             stack.callback(stack.enter_context(subprocess.Popen(["sh", "-c", "while :; do :; done"])).kill)
         yield
 
@@ -114,4 +114,4 @@ def test_other_clocks_go_by_the_wall():
 
 def test_a_worker_of_another_release_refuses():
     with pytest.raises(RuntimeError, match=r"install 0\.0\.1 there"):
-        worker.perform(worker.RunRequest(Run("c", "x", 1), Entrant("x", "auto", {}), 1, 0, "0.0.1"), PROBLEM)
+        worker.perform(worker.RunRequest(Run("c", "x", 1), SolverConfig("x", "auto", {}), 1, 0, "0.0.1"), PROBLEM)

@@ -11,10 +11,10 @@ from studying import write_scenario, write_study
 
 from mts_aco_planner.plots.report import write_report
 from mts_aco_planner.study.comparison import Comparison
-from mts_aco_planner.study.dominance import Sample, Verdict, dominance
+from mts_aco_planner.study.csv_export import write_tables
+from mts_aco_planner.study.dominance import Dominance, Sample, dominance
 from mts_aco_planner.study.reader import load_series
 from mts_aco_planner.study.store import Record
-from mts_aco_planner.study.tables import write_tables
 
 SLOW, QUICK, FIXED, PLACE = "=1+1 <script>", "_$\\frac$ & co", "@spiral", "-<b>$x$"
 
@@ -24,23 +24,23 @@ def sample(*values, deterministic=False):
 
 
 @pytest.mark.parametrize(
-    ("ours", "theirs", "verdict"),
+    ("ours", "theirs", "outcome"),
     [
-        (sample(1, 2, 3, 4, 5), sample(6, 7, 8, 9, 10), Verdict.BETTER),
-        (sample(1, 3, 5, 7, 9), sample(2, 4, 6, 8, 10), Verdict.EVEN),
-        (sample(*[1] * 9), sample(*[1 + 1e-13] * 9), Verdict.EVEN),
-        (sample(*[1] * 19, 100), sample(*[2] * 20), Verdict.BETTER),  # by rank, and not by mean
-        (sample(1), sample(2), Verdict.EVEN),
-        (sample(1, deterministic=True), sample(2, deterministic=True), Verdict.BETTER),
-        (sample(1, deterministic=True), sample(1, deterministic=True), Verdict.EVEN),
-        (sample(1, deterministic=True), sample(2, 3, 4, 5, 6, 7), Verdict.BETTER),
-        (sample(4, deterministic=True), sample(2, 3, 4, 5, 6, 7), Verdict.EVEN),
-        (sample(4, deterministic=True), sample(4, 4, 4), Verdict.EVEN),
+        (sample(1, 2, 3, 4, 5), sample(6, 7, 8, 9, 10), Dominance.BETTER),
+        (sample(1, 3, 5, 7, 9), sample(2, 4, 6, 8, 10), Dominance.EVEN),
+        (sample(*[1] * 9), sample(*[1 + 1e-13] * 9), Dominance.EVEN),
+        (sample(*[1] * 19, 100), sample(*[2] * 20), Dominance.BETTER),  # by rank, and not by mean
+        (sample(1), sample(2), Dominance.EVEN),
+        (sample(1, deterministic=True), sample(2, deterministic=True), Dominance.BETTER),
+        (sample(1, deterministic=True), sample(1, deterministic=True), Dominance.EVEN),
+        (sample(1, deterministic=True), sample(2, 3, 4, 5, 6, 7), Dominance.BETTER),
+        (sample(4, deterministic=True), sample(2, 3, 4, 5, 6, 7), Dominance.EVEN),
+        (sample(4, deterministic=True), sample(4, 4, 4), Dominance.EVEN),
     ],
 )
-def test_verdicts(ours, theirs, verdict):
-    assert dominance(ours, theirs)[0] == [verdict]
-    assert dominance(theirs, ours)[0] == [-verdict]
+def test_dominance_of_one_sample_over_another(ours, theirs, outcome):
+    assert dominance(ours, theirs)[0] == [outcome]
+    assert dominance(theirs, ours)[0] == [-outcome]
 
 
 def test_p_values_are_two_sided():
@@ -60,7 +60,7 @@ def reported(tmp_path_factory):
     curves = {QUICK: [(0.001, 5)], SLOW: [(0.02, 7), (0.5, 3)], FIXED: [(0.001, 9)]}
     study, records = series.studies[""], {}
     for run in study.all_runs():
-        curve = [(seconds, expected_time + run.number / 10) for seconds, expected_time in curves[run.entrant]]
+        curve = [(seconds, expected_time + run.number / 10) for seconds, expected_time in curves[run.solver]]
         records[run] = Record(*run, 0, curve[-1][1], 0.5, 1.0, 10, 100, curve)
     comparison = Comparison(study, records)
     write_tables(comparison, folder)
@@ -68,10 +68,12 @@ def reported(tmp_path_factory):
 
 
 def test_dominance_follows_the_curves(reported):
-    contest = reported[0].contests["b"]
-    expected = np.select([contest.times < 0.02, contest.times < 0.5], [Verdict.NO_PLAN, Verdict.WORSE], Verdict.BETTER)
-    assert contest.against_base(SLOW).tolist() == expected.tolist()
-    assert set(contest.against_base(QUICK)) == {Verdict.EVEN}
+    compared = reported[0].by_scenario["b"]
+    expected = np.select(
+        [compared.times < 0.02, compared.times < 0.5], [Dominance.NO_PLAN, Dominance.WORSE], Dominance.BETTER
+    )
+    assert compared.against_base(SLOW).tolist() == expected.tolist()
+    assert set(compared.against_base(QUICK)) == {Dominance.EVEN}
     assert reported[0].ranking() == [SLOW, QUICK, FIXED]
 
 

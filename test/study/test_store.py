@@ -66,7 +66,7 @@ def test_foreign_or_damaged_results_are_refused_and_left_alone(study, tmp_path, 
 def test_another_release_reports_a_finished_study_and_adds_to_no_other(tmp_path, monkeypatch):
     """The file was written in format 1, and must open in every later release."""
     study = load_series(write_study(tmp_path, scenarios=["a", "c"], runs=1)).studies[""]
-    stored = Path(__file__).with_name("results-format-1.jsonl").read_bytes()
+    stored = (Path(__file__).parents[1] / "released" / "format-1" / "results-of-a-and-c.jsonl").read_bytes()
     monkeypatch.setattr("mts_aco_planner.study.store.__version__", "99.0")
     (tmp_path / "results.jsonl").write_bytes(stored)
     assert fill(study, tmp_path) == 0

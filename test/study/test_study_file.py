@@ -5,7 +5,8 @@ from click.testing import CliRunner
 from studying import write_scenario, write_study
 
 from mts_aco_planner.cli import main, study
-from mts_aco_planner.study.reader import load_series, shipped_studies
+from mts_aco_planner.files.shipped import STUDIES
+from mts_aco_planner.study.reader import load_series
 
 
 def load(folder, **changes):
@@ -17,15 +18,15 @@ def test_the_papers_studies_are_shipped():
     assert all(list(one.scenarios) == list("abcdef") and one.runs == 50 for one in studies)
     table_2 = list(itertools.product((0.5, 0.1, 0.02), (1, 2), (1, 2, 3)))
     for one, solver in ((node, "aco-node-h"), (by_time, "aco-time-h")):
-        assert {entrant.solver for entrant in one.entrants.values()} == {solver}
-        settings = [entrant.parameters for entrant in one.entrants.values()]
+        assert {config.solver for config in one.solvers.values()} == {solver}
+        settings = [config.parameters for config in one.solvers.values()]
         assert [(each["rho"], each["alpha"], each["beta"]) for each in settings] == table_2
-    assert list(variants.entrants) == ["NODE+H", "NODE", "TIME+H", "TIME", "H"]
-    assert {entrant.solver for entrant in optimisers.entrants.values()} == {"aco-node-h", "ceo", "boa", "ga", "auto"}
+    assert list(variants.solvers) == ["NODE+H", "NODE", "TIME+H", "TIME", "H"]
+    assert {config.solver for config in optimisers.solvers.values()} == {"aco-node-h", "ceo", "boa", "ga", "auto"}
     assert len(heuristics.all_runs()) == 6 * 50 + 6 + 6 + 2
     assert heuristics.skips() == ["HS needs a static target, so it skips b, c, d, e."]
     assert [one.runs for one in load_series("quick").studies.values()] == [5] * 5
-    assert all(name in study.help for name in shipped_studies())
+    assert all(name in study.help for name in STUDIES.names())
 
 
 @pytest.mark.parametrize(

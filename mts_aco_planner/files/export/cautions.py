@@ -25,9 +25,11 @@ def flight_cautions(problem: Problem, missions: Sequence[Mission]) -> Iterator[s
         yield f"the plan has no step for {idle}; such a mission only takes off and lands"
     if high := _names(mission for mission in missions if mission.altitude > MAX_ALTITUDE):
         yield f"{high} would fly above {MAX_ALTITUDE:g} m, the legal limit in many countries; check --altitude"
-    if (speed := max(waypoint.leg.speed for mission in missions for waypoint in mission.waypoints)) > MAX_SPEED:
+    speed = max(waypoint.leg.speed for mission in missions for waypoint in mission.waypoints)
+    if speed > MAX_SPEED:
         yield f"a leg needs {speed:.1f} m/s, past PX4's default limit of {MAX_SPEED:g}; check step_time and --speed"
-    if depends_on_time(problem) and (delay := max(mission.delay for mission in missions)) > problem.step_seconds / 2:
+    delay = max(mission.delay for mission in missions)
+    if depends_on_time(problem) and delay > problem.step_seconds / 2:
         yield f"at this --speed a UAV is up to {delay:,.0f} s off a plan that depends on time; drop it to keep time"
     if len({mission.altitude for mission in missions}) < len(missions):
         yield "the UAVs share one altitude, and missions keep no separation once they fly alone; give --altitude-step"
@@ -37,7 +39,8 @@ def flight_cautions(problem: Problem, missions: Sequence[Mission]) -> Iterator[s
 
 def item_cautions(missions: Sequence[Mission]) -> Iterator[str]:
     for mission in missions:
-        if (items := len(mission_items(mission))) > MAX_ITEMS:
+        items = len(mission_items(mission))
+        if items > MAX_ITEMS:
             yield (
                 f"the mission of {mission.uav.name} has {items:,} items, and PX4 holds {MAX_ITEMS} by default; "
                 "use larger cells or a shorter horizon"
@@ -45,7 +48,8 @@ def item_cautions(missions: Sequence[Mission]) -> Iterator[str]:
 
 
 def fence_cautions(fences: Sequence[Fence]) -> Iterator[str]:
-    if (vertices := max(fence.vertices for fence in fences)) > MAX_VERTICES:
+    vertices = max(fence.vertices for fence in fences)
+    if vertices > MAX_VERTICES:
         yield f"the fence needs {vertices:,} vertices, and PX4 holds {MAX_VERTICES}; draw fewer or plainer zones"
     longitudes = [vertex.longitude for fence in fences for vertex in fence.inclusion]
     if max(longitudes) - min(longitudes) > 180:

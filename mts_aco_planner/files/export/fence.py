@@ -13,7 +13,7 @@ from .mission import Mission, Position, position
 from .outlines import simplify, trace
 
 MAX_VERTICES = 64  # PX4's DM_KEY_FENCE_POINTS_MAX
-HOPELESS_VERTICES = 20_000  # Cutting so many would take minutes, and leave too many.
+MAX_VERTICES_TO_SIMPLIFY = 20_000  # To simplify more would take minutes, and still leave too many.
 
 
 class Fence(NamedTuple):
@@ -26,18 +26,19 @@ class Fence(NamedTuple):
 
 
 def fences(problem: Problem, missions: Sequence[Mission]) -> list[Fence]:
-    """For each flight, the fence around the open cells that it can reach. UAVs that can meet share one.
+    """For each mission, the fence around the open cells that it can reach. UAVs that can meet share one.
 
     A fence's polygons have no holes. So a UAV in a hole of a zone gets that hole as its inclusion polygon.
     """
     from scipy.ndimage import label
 
-    regions, _ = label(np.ones(problem.grid.shape) if problem.no_fly is None else ~problem.no_fly)
+    open_cells = np.ones(problem.grid.shape) if problem.no_fly is None else ~problem.no_fly
+    regions, _ = label(open_cells)
     homes = [regions[mission.cells[-1][::-1]] for mission in missions]
     fence_of = {}
     for region in set(homes):
         rings = trace(regions == region)
-        if sum(map(len, rings)) < HOPELESS_VERTICES:
+        if sum(map(len, rings)) < MAX_VERTICES_TO_SIMPLIFY:
             legs = [leg for mission in missions for leg in pairwise([mission.cells[0], *mission.cells])]
             rings = simplify(rings, np.array(legs, dtype=float), MAX_VERTICES)
         outer, *holes = [[position(problem.grid, vertex) for vertex in ring] for ring in rings]

@@ -1,4 +1,4 @@
-"""The whole fleet's flights in one file, for map viewers, GPS units and spreadsheets."""
+"""The whole fleet's missions in one file, for map viewers, GPS units and spreadsheets."""
 
 from __future__ import annotations
 
@@ -10,6 +10,7 @@ from itertools import cycle, pairwise
 from typing import Any
 from xml.etree.ElementTree import Element, SubElement, indent, tostring
 
+from ..escaping import spreadsheet_text, without_control_characters
 from .mission import Mission
 
 FORMAT = 1
@@ -25,7 +26,11 @@ def geojson_text(title: str, missions: Sequence[Mission]) -> str:
 def _feature(mission: Mission) -> dict[str, Any]:
     """The altitude is a property, because GeoJSON's third coordinate is a height above the ellipsoid."""
     lines = _cut_at_antimeridian(_line(mission))
-    geometry = ("LineString", lines[0]) if len(lines) == 1 else ("MultiLineString", lines)
+    geometry: dict[str, Any]
+    if len(lines) == 1:
+        geometry = {"type": "LineString", "coordinates": lines[0]}
+    else:
+        geometry = {"type": "MultiLineString", "coordinates": lines}
     properties = {
         "name": mission.uav.name,
         "altitude": mission.altitude,
@@ -34,7 +39,7 @@ def _feature(mission: Mission) -> dict[str, Any]:
         "holds": [waypoint.leg.hold for waypoint in mission.waypoints],
         "seconds": [round(waypoint.seconds, 2) for waypoint in mission.waypoints],
     }
-    return {"type": "Feature", "properties": properties, "geometry": {"type": geometry[0], "coordinates": geometry[1]}}
+    return {"type": "Feature", "properties": properties, "geometry": geometry}
 
 
 def _line(mission: Mission) -> list[tuple[float, float]]:
@@ -74,7 +79,9 @@ def gpx_text(title: str, missions: Sequence[Mission]) -> str:
     for mission in missions:
         route = _add(root, "rte", name=mission.uav.name, desc=_description(mission))
         for number, (position, leg, seconds, _) in enumerate(mission.waypoints):
-            note = f"at {seconds:.0f} s, {leg.speed:.1f} m/s" + (f", hold {leg.hold:g} s" if leg.hold else "")
+            note = f"at {seconds:.0f} s, {leg.speed:.1f} m/s"
+            if leg.hold:
+                note += f", hold {leg.hold:g} s"
             point = _add(route, "rtept", name=str(number), desc=note)
             point.attrib.update(lat=f"{position.latitude:.8f}", lon=f"{position.longitude:.8f}")
     return _xml(root)
@@ -84,13 +91,15 @@ def _description(mission: Mission) -> str:
     """It holds no text of the user's, because viewers read a description as HTML."""
     holds = [f"{leg.hold:g} s at point {number}" for number, (_, leg, _, _) in enumerate(mission.waypoints) if leg.hold]
     summary = f"{mission.metres:,.0f} m in {mission.seconds:,.0f} s, at {mission.altitude:g} m above the take-off."
-    return summary + (f" Holds {', '.join(holds)}." if holds else "")
+    if holds:
+        summary += f" Holds {', '.join(holds)}."
+    return summary
 
 
 def _add(parent: Element, tag: str, **texts: str) -> Element:
     element = SubElement(parent, tag)
     for child, text in texts.items():
-        SubElement(element, child).text = _printable(text)
+        SubElement(element, child).text = without_control_characters(text)
     return element
 
 
@@ -104,16 +113,14 @@ def csv_text(_title: str, missions: Sequence[Mission]) -> str:
     table = csv.writer(text, lineterminator="\n")
     table.writerow(CSV_COLUMNS)
     for mission in missions:
-        name = _printable(mission.uav.name)
-        if name.lstrip().startswith(("=", "+", "-", "@")):  # A spreadsheet would take it for a formula.
-            name = f"'{name}"
+        name = spreadsheet_text(without_control_characters(mission.uav.name))
         for number, (position, leg, seconds, is_return) in enumerate(mission.waypoints):
-            action = "takeoff" if number == 0 else "return" if is_return else "search"
+            if number == 0:
+                action = "takeoff"
+            elif is_return:
+                action = "return"
+            else:
+                action = "search"
             place = f"{position.latitude:.8f}", f"{position.longitude:.8f}", mission.altitude
             table.writerow([name, action, *place, round(leg.speed, 4), leg.hold, round(seconds, 2), FORMAT])
     return text.getvalue()
-
-
-def _printable(text: str) -> str:
-    """XML cannot hold control characters, even escaped."""
-    return "".join(character if character.isprintable() else " " for character in text)

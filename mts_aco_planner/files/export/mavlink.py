@@ -1,4 +1,4 @@
-"""One UAV's flight as MAVLink mission items, in QGroundControl's `.plan` and in `QGC WPL 110`."""
+"""One UAV's mission as MAVLink mission items, in QGroundControl's `.plan` and in `QGC WPL 110`."""
 
 from __future__ import annotations
 
@@ -10,8 +10,10 @@ from .mission import Mission, Position
 
 WAYPOINT, RETURN_TO_LAUNCH, TAKEOFF, CHANGE_SPEED = 16, 20, 22, 178  # MAV_CMD
 ABOVE_SEA, NO_POSITION, ABOVE_HOME = 0, 2, 3  # MAV_FRAME
-PX4, QUADROTOR = 12, 2  # MAV_AUTOPILOT, MAV_TYPE
-GROUND_SPEED, SAME_THROTTLE = 1, -1
+PX4 = 12  # MAV_AUTOPILOT
+QUADROTOR = 2  # MAV_TYPE
+GROUND_SPEED = 1
+SAME_THROTTLE = -1
 RELATIVE_ALTITUDE = 1  # QGroundControl's altitude mode
 
 

@@ -25,27 +25,31 @@ CLEARANCE = 0.4
 
 def trace(region: Bools) -> list[Ring]:
     """The rings along the cells' sides, the outer one first. The region must hang together by those sides."""
-    padded, sides = np.pad(region, 1), set()
+    padded = np.pad(region, 1)
+    sides = set()
     for heading, (dx, dy) in enumerate(HEADINGS):
         on_the_right = np.roll(padded, (dx, -dy), axis=(0, 1))
         sides |= {(x - 1, y - 1, heading) for y, x in np.argwhere(padded & ~on_the_right).tolist()}
-    return [list(_follow_goals(padded, side, sides)) for side in sorted(sides) if side in sides]
+    return [list(_trace_ring(padded, side, sides)) for side in sorted(sides) if side in sides]
 
 
-def _follow_goals(padded: Bools, side: tuple[int, int, int], unwalked: set[tuple[int, int, int]]) -> Iterator[Point]:
-    """Go round with the region's edge on the right hand, and yield the corners."""
+def _trace_ring(padded: Bools, side: tuple[int, int, int], unwalked: set[tuple[int, int, int]]) -> Iterator[Point]:
+    """Follow the ring that `side` is part of, with the region on the left, and yield its corners."""
     while side in unwalked:
         unwalked.remove(side)
         x, y, heading = side
         dx, dy = HEADINGS[heading]
         right_x, right_y = dx + dy, dy - dx  # to the cell ahead on the right
-        is_ahead, is_ahead_right = padded[y + dy + 1, x + dx + 1], padded[y + right_y + 1, x + right_x + 1]
+        is_ahead = padded[y + dy + 1, x + dx + 1]
+        is_ahead_right = padded[y + right_y + 1, x + right_x + 1]
         if is_ahead and not is_ahead_right:
             side = x + dx, y + dy, heading
             continue
         reach = 0.5 - PINCH if is_ahead_right and not is_ahead else 0.5
         yield x + reach * right_x, y + reach * right_y
-        side = (x + right_x, y + right_y, (heading - 1) % 4) if is_ahead else (x, y, (heading + 1) % 4)
+        turned_right = x + right_x, y + right_y, (heading - 1) % 4
+        turned_left = x, y, (heading + 1) % 4
+        side = turned_right if is_ahead else turned_left
 
 
 def simplify(rings: list[Ring], paths: Floats, vertices: int) -> list[Ring]:
@@ -85,9 +89,11 @@ class _Outline:
         """
         a, b, c, d = self.points[self._around(vertex)]
         if self.is_kept[vertex] and (self.points[self._after[self._around(vertex)[3]]] != a).any() and (a != d).any():
-            if (turn := _cross(b - a, c - b)) >= 0:
+            turn = _cross(b - a, c - b)
+            if turn >= 0:
                 return turn / 2, np.array([a, b, c])
-            if _cross(c - b, d - c) < 0 and (both_turns := _cross(b - a, d - c)) < -1e-9:
+            both_turns = _cross(b - a, d - c)
+            if _cross(c - b, d - c) < 0 and both_turns < -1e-9:
                 apex = b + (b - a) * _cross(c - b, d - c) / both_turns
                 return abs(_cross(apex - b, c - b)) / 2, np.array([b, apex, c])
         return np.inf, np.empty((0, 2))
@@ -97,12 +103,16 @@ class _Outline:
         a, b, c, d = self._around(vertex)
         is_corner = (triangle[1] == self.points[b]).all()
         others = self.is_kept.copy()
-        others[[a, b, c, self._before[a] if is_corner else a]] = False
+        others[[a, b, c]] = False
+        if is_corner:
+            others[self._before[a]] = False
         if _touches(triangle, np.stack([self.points[others], self.points[self._after[others]]], axis=1), 1e-3):
             return []
         if not is_corner:
             self.points[c] = triangle[1]
-        self.is_kept[b], self._after[a], self._before[c] = False, c, a
+        self.is_kept[b] = False
+        self._after[a] = c
+        self._before[c] = a
         return [self._before[a], a, c, d]
 
     def _around(self, vertex: int) -> list[int]:
@@ -120,7 +130,8 @@ def _touches(triangle: Floats, segments: Floats, gap: float) -> bool:
     is_apart = np.zeros(len(near), dtype=bool)
     for side in (*(triangle - np.roll(triangle, 1, axis=0)), near[:, 1] - near[:, 0]):
         normal = (side[..., ::-1] * [1, -1]).reshape(-1, 1, 2)
-        ours, theirs = (triangle * normal).sum(2), (near * normal).sum(2)
+        ours = (triangle * normal).sum(2)
+        theirs = (near * normal).sum(2)
         distance = np.maximum(ours.min(1) - theirs.max(1), theirs.min(1) - ours.max(1))
         is_apart |= distance > gap * np.linalg.norm(normal[:, 0], axis=1)
     return not is_apart.all()

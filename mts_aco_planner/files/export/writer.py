@@ -30,7 +30,7 @@ class Export(NamedTuple):
 
 
 def check_export(problem: Problem, files: Sequence[Path]) -> None:
-    """Refuse an export that cannot work. Call it before planning."""
+    """Refuse `files` that a plan for `problem` could not be exported to. Call it before planning."""
     for file in files:
         if file.suffix.lower() not in SUFFIXES:
             raise InputError(f"{file}: this is not a known kind of mission; end it in one of {', '.join(SUFFIXES)}")
@@ -40,7 +40,10 @@ def check_export(problem: Problem, files: Sequence[Path]) -> None:
 
 
 def export_missions(problem: Problem, paths: Paths, files: Sequence[Path], profile: Profile) -> Export:
-    """Write each file in the format of its suffix. None takes its place until all are written."""
+    """Turn the `paths` of `problem` into missions at the altitudes and speed of `profile`, and save them.
+
+    Each of the `files` gets the format that its suffix names. No file is replaced until all are written.
+    """
     check_export(problem, files)
     check_paths(problem, paths)
     missions = plan_missions(problem, paths, profile)
@@ -62,8 +65,10 @@ def _render(suffix: str, problem: Problem, missions: list[Mission]) -> tuple[lis
         fenced = fences(problem, missions)
         return [*map(plan_text, missions, fenced)], [*item_cautions(missions), *fence_cautions(fenced)]
     if suffix == ".waypoints":
-        unfenced = [] if problem.no_fly is None else ["a .waypoints file holds no fence; a .plan has the no-fly zones"]
-        return [*map(waypoints_text, missions)], [*item_cautions(missions), *unfenced]
+        cautions = list(item_cautions(missions))
+        if problem.no_fly is not None:
+            cautions.append("a .waypoints file holds no fence; a .plan has the no-fly zones")
+        return [*map(waypoints_text, missions)], cautions
     return [FLEET_FORMATS[suffix](problem.name or "Search plan", missions)], []
 
 
@@ -71,10 +76,12 @@ def _targets(file: Path, names: Sequence[str]) -> list[Path]:
     """Where a format holds one vehicle, there is a file for each, with a harmless form of its name after the stem."""
     if file.suffix.lower() in FLEET_FORMATS:
         return [file]
-    targets, owners = [], dict[str, str]()
+    targets = []
+    owners: dict[str, str] = {}
     for name in names:
         label = re.sub(r"[^\w-]", "_", unicodedata.normalize("NFC", name))[:NAME_LETTERS]
         targets.append(file.with_name(f"{file.stem}_{label}{file.suffix}"))
-        if (owner := owners.setdefault(label.casefold(), name)) != name:  # Some file systems ignore case.
+        owner = owners.setdefault(label.casefold(), name)  # Some file systems ignore case.
+        if owner != name:
             raise InputError(f"{owner!r} and {name!r} would share the file {targets[-1]}; rename one", "uavs")
     return targets

@@ -10,8 +10,9 @@ import numpy as np
 
 from ...errors import InputError
 from ...model.arrays import Floats
-from ..rows import Row, check_decimal_marks, number
-from .frame import Frame, Keys
+from ..csv_syntax import Row, check_decimal_marks, number
+from ..documents import Keys
+from .frame import Frame
 from .shapes import POLYGON, Shape, Shapes, polygon
 
 LONGEST_EDGE = 0.01
@@ -30,11 +31,18 @@ class Feature(NamedTuple):
 
 
 def label(noun: str, place: int, name: object) -> str:
-    return f"{noun} {place}" + (f" ({reprlib.repr(name)})" if name else "")
+    """How a message names a feature, as in "placemark 3 ('Lake')". `place` counts from 1."""
+    if name:
+        return f"{noun} {place} ({reprlib.repr(name)})"
+    return f"{noun} {place}"
 
 
 def as_shapes(features: Sequence[Feature], frame: Frame, spread: float | None) -> Shapes:
-    """`spread` is for the features that have none of their own. None reads bare outlines, as a zone needs."""
+    """Project `features` into the map `frame`.
+
+    `spread` is in metres, for the features that have none of their own. If it is None, all weights and spreads are
+    ignored, as they are for a zone.
+    """
     features = [feature for feature in features if feature.parts]
     if not features:
         raise InputError("there is no point, track or polygon in it; check what was exported")
@@ -43,15 +51,20 @@ def as_shapes(features: Sequence[Feature], frame: Frame, spread: float | None) -
     for feature in features:
         try:
             parts = [_shape(kind, lines, frame) for kind, lines in feature.parts]
-            shapes += parts if spread is None else _weighed(parts, feature, weighted, spread)
+            if spread is not None:
+                parts = _weighted(parts, feature, weighted, spread)
+            shapes += parts
         except InputError as error:
-            raise error if error.key else InputError(f"{feature.label}: {error.message}") from None
+            if error.key:
+                raise
+            raise InputError(f"{feature.label}: {error.message}") from None
     return Shapes(shapes)
 
 
-def _weighed(parts: list[Shape], feature: Feature, weighted: bool, spread: float) -> list[Shape]:
+def _weighted(parts: list[Shape], feature: Feature, weighted: bool, spread: float) -> list[Shape]:
     """A feature's parts share its weight by their size."""
-    weight, own_spread = _amount(feature, "weight"), _amount(feature, "spread")
+    weight = _amount(feature, "weight")
+    own_spread = _amount(feature, "spread")
     if weight is None and weighted:
         raise InputError("it has no weight, but others have; give it one")
     if len({part.kind for part in parts}) > 1:
@@ -59,7 +72,11 @@ def _weighed(parts: list[Shape], feature: Feature, weighted: bool, spread: float
     size = sum(part.size for part in parts)
     if not size > 0:
         raise InputError("it has no length or area; draw it again")
-    share, spread = (1 if weight is None else weight) / size, spread if own_spread is None else own_spread
+    if weight is None:
+        weight = 1
+    if own_spread is not None:
+        spread = own_spread
+    share = weight / size
     return [replace(part, weight=share * part.size, spread=spread) for part in parts if part.size > 0]
 
 
@@ -87,7 +104,10 @@ def _amount(feature: Feature, name: str) -> float | None:
 def _shape(kind: str, lines: Any, frame: Frame) -> Shape:
     if not isinstance(lines, list):
         raise InputError("its coordinates are not a list; export the file again")
-    projected = [frame.project(*_densified(_degrees(line))[::-1]) for line in lines]
+    projected = []
+    for line in lines:
+        longitudes, latitudes = _densified(_degrees(line))
+        projected.append(frame.project(latitudes, longitudes))
     return polygon(projected) if kind == POLYGON else Shape(kind, projected)
 
 

@@ -2,7 +2,6 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 
@@ -10,8 +9,8 @@ from ...errors import InputError
 from ...model import Anchor
 from ...model.arrays import Floats
 from ...model.earth import to_map
+from ..documents import Keys
 
-Keys = dict[str, Any]
 Place = list[float] | Keys
 """As a scenario gives it: `[x, y]` in metres, or a latitude and a longitude."""
 Box = Floats
@@ -22,15 +21,18 @@ NO_ANCHOR = "this key is missing; give the latitude and longitude of the map fra
 
 @dataclass
 class Frame:
-    """While it is `loose`, the middle of the first thing that is given in degrees becomes the anchor."""
+    """Converts degrees to metres from the `anchor`.
+
+    If there is no anchor and `may_set_anchor` is true, the middle of the first places in degrees becomes the anchor.
+    """
 
     anchor: Anchor | None
-    loose: bool = True
+    may_set_anchor: bool = True
 
     def project(self, latitude: Floats, longitude: Floats) -> Floats:
         """Metres, with x and y along a new last axis."""
         if self.anchor is None:
-            if not self.loose:
+            if not self.may_set_anchor:
                 raise InputError(NO_ANCHOR, "grid.anchor")
             middle = np.angle(np.exp(1j * np.radians(longitude)).mean(), deg=True)  # Also across the antimeridian.
             self.anchor = Anchor(round(float(np.mean(latitude)), 8), round(float(middle), 8))

@@ -8,9 +8,9 @@ import numpy as np
 
 from ...errors import InputError
 from ...model.arrays import Floats
-from .binary import check_pixels, geo_library, local_file
+from .binary_files import check_pixels, geo_library, local_file
 from .frame import Frame
-from .resampling import Locate, Raster
+from .raster import Locate, Raster, first_bad_weight
 
 KNOTS = 17
 """Along each side. Only these are projected; a spline through them places the pixels."""
@@ -19,7 +19,10 @@ MAX_WIDTH = 2e6
 
 
 def read_geotiff(path: Path, band: int | None, frame: Frame) -> Raster:
-    """Pixels with no data are 0."""
+    """Read the file `path`, and place it in the map `frame`. Pixels with no data are 0.
+
+    `band` counts from 1. It may be None if the file has only one band.
+    """
     rasterio = geo_library("rasterio")
     try:
         with warnings.catch_warnings():
@@ -40,9 +43,8 @@ def _values(file: Any, band: int | None) -> Floats:
     stored = file.read(band, masked=True)
     values = stored.data.astype(float) * file.scales[band - 1] + file.offsets[band - 1]
     values[np.ma.getmaskarray(stored) | np.isnan(values)] = 0
-    wrong = (values < 0) | np.isinf(values)
-    if wrong.any():
-        row, column = np.unravel_index(wrong.argmax(), wrong.shape)
+    if pixel := first_bad_weight(values):
+        row, column = pixel
         raise InputError(
             f"row {row + 1}, column {column + 1} holds {values[row, column]:g}; "
             "weights are finite and not negative, so make that the file's no-data value if it is one"

@@ -8,11 +8,11 @@ import numpy as np
 
 from ...errors import InputError
 from ...model.arrays import Bools, Floats
-from ..documents import read_document
+from ..csv_table import CheckShape
+from ..documents import linked_path, read_document
 from ..schema import check_schema
-from ..tables import CheckShape
-from .binary import MAX_PIXELS, check_pixels, local_file
-from .resampling import Raster, placed_at
+from .binary_files import MAX_PIXELS, check_pixels, local_file
+from .raster import Raster, first_pixel, placed_at
 
 MAP_SERVER_SCHEMA = Path(__file__).with_name("map_server.schema.json")
 
@@ -20,17 +20,23 @@ logger = logging.getLogger(__name__)
 
 
 def read_image(path: Path, invert: bool, check_shape: CheckShape) -> Floats:
-    """From 0 for black to 1 for white, or the reverse, with the top row first. Transparent pixels are 0."""
+    """Read the picture `path` as weights, with the top row first. Transparent pixels are 0.
+
+    Black is 0 and white is 1, or the reverse with `invert`. `check_shape` may refuse the size before the pixels are
+    read.
+    """
     channels, white, opaque = _pixels(path, check_shape)
     coloured = (channels != channels[..., :1]).any(axis=2) & opaque
-    if coloured.any():
-        row, column = np.unravel_index(coloured.argmax(), coloured.shape)
+    if pixel := first_pixel(coloured):
+        row, column = pixel
         raise InputError(
             f"the pixel in row {row + 1}, column {column + 1} is coloured, and a colour does not say how much; "
             "save the picture in shades of grey"
         )
     shade = channels[..., 0] / white
-    return (1 - shade if invert else shade) * opaque
+    if invert:
+        shade = 1 - shade
+    return shade * opaque
 
 
 def read_map_server(path: Path) -> Raster:
@@ -40,14 +46,16 @@ def read_map_server(path: Path) -> Raster:
         check_schema(keys, MAP_SERVER_SCHEMA)
     except InputError as error:
         raise InputError(str(error)) from None  # A key in there is not one of the scenario's.
-    image = path.parent / keys["image"].replace("\\", "/")
+    image = linked_path(path.parent, keys["image"])
     try:
         channels, white, opaque = _pixels(image, check_pixels)
     except InputError as error:
         raise InputError(f"{image}: {error.message}") from None
-    shade, mode = channels.mean(axis=2) / white, keys.get("mode", "trinary")
+    shade = channels.mean(axis=2) / white
+    mode = keys.get("mode", "trinary")
     darkness = shade if keys.get("negate") else 1 - shade
-    free, occupied = keys.get("free_thresh", 0.25), keys.get("occupied_thresh", 0.65)
+    free = keys.get("free_thresh", 0.25)
+    occupied = keys.get("occupied_thresh", 0.65)
     if mode == "raw":
         percent = np.rint(255 * shade)
         occupancy = np.where(percent <= 100, percent / 100, 0)

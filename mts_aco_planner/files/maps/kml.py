@@ -11,7 +11,7 @@ from xml.etree.ElementTree import Element, ParseError
 
 from ...errors import InputError
 from ..text import MEGABYTE, as_text, read_text
-from .binary import local_file
+from .binary_files import local_file
 from .features import Feature, Part, label
 from .shapes import POINT, POLYGON, TRACK
 
@@ -21,7 +21,8 @@ logger = logging.getLogger(__name__)
 
 
 def read_kml(path: Path) -> list[Feature]:
-    root = _parse(_unzipped(path) if path.suffix.lower() == ".kmz" else read_text(path, MAX_BYTES))
+    text = _unzipped(path) if path.suffix.lower() == ".kmz" else read_text(path, MAX_BYTES)
+    root = _parse(text)
     if root.find(".//NetworkLink") is not None:
         logger.warning("%s: its links to other files are not followed; copy their shapes into it", path)
     return [_feature(placemark, place) for place, placemark in enumerate(root.iter("Placemark"), 1)]

@@ -12,7 +12,7 @@ from ...errors import InputError
 from ...model import Grid
 from ...model.arrays import Floats
 from ...model.target.particles import Cloud
-from .binary import geo_library, local_file
+from .binary_files import geo_library, local_file
 from .frame import Box, Frame, box_around
 
 MAX_PARTICLES = 20_000
@@ -34,7 +34,10 @@ class Particles:
 
 
 def read_particles(path: Path, start: float | str, seconds: float, frame: Frame) -> Particles:
-    """The cloud for `seconds` from `start`, which is a time, or seconds after the first record."""
+    """Read the particles of the file `path` into the map `frame`, for `seconds` from `start`.
+
+    `start` is an ISO 8601 time, or a number of seconds after the first record.
+    """
     netcdf = geo_library("netCDF4")
     try:
         with netcdf.Dataset(local_file(path)) as file:
@@ -55,7 +58,8 @@ def _check_layout(variables: dict[str, Any]) -> None:
     for name in ("lon", "lat", "time"):
         if name not in variables:
             raise InputError(f"it has no variable '{name}'; {cure}")
-    time, places = variables["time"], [variables[name] for name in ("lon", "lat", "status") if name in variables]
+    time = variables["time"]
+    places = [variables[name] for name in ("lon", "lat", "status") if name in variables]
     if time.ndim != 1 or any(p.dimensions[1:] != time.dimensions or p.shape != places[0].shape for p in places):
         raise InputError(f"it does not hold trajectories; {cure}")
     if not 0 < time.size <= MAX_RECORDS:
@@ -88,12 +92,15 @@ def _utc(text: str) -> datetime:
         time = datetime.fromisoformat(text.replace("Z", "+00:00"))
     except ValueError:
         raise InputError(f"found {text!r}; give seconds, or a time such as 2024-01-01T14:30Z", "start_time") from None
-    return time.astimezone(timezone.utc).replace(tzinfo=None) if time.tzinfo else time
+    if time.tzinfo is None:
+        return time
+    return time.astimezone(timezone.utc).replace(tzinfo=None)
 
 
 def _degrees(file: Any, records: int) -> Floats:
     """`[record, particle]` of latitude and longitude. A particle waits where it will be released, or has stranded."""
-    count, records = file["lon"].shape[0], min(records, file["time"].size)
+    count = file["lon"].shape[0]
+    records = min(records, file["time"].size)
     every = max(1, math.ceil(count / min(MAX_PARTICLES, MAX_POSITIONS // records)))
     some = np.s_[::every, :records]
     degrees = np.stack([np.ma.filled(file[name][some].astype(float), np.nan).T for name in ("lat", "lon")], axis=2)

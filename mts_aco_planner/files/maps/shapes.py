@@ -12,9 +12,11 @@ from ...model import Grid
 from ...model.arrays import Bools, Floats, Ints
 from ...model.grid import Window
 from .frame import Box, box_around
-from .resampling import SLIVER
+from .raster import SLIVER
 
-POINT, TRACK, POLYGON = "point", "track", "polygon"
+POINT = "point"
+TRACK = "track"
+POLYGON = "polygon"
 SPREADS = 4
 """How many standard deviations the grid leaves around a shape."""
 
@@ -38,7 +40,9 @@ class Shape:
         """Area or length. A point counts 1."""
         if self.kind == POLYGON:
             return _area(self.lines[0]) - sum(map(_area, self.lines[1:]))
-        return float(np.hypot(*np.diff(self.lines[0], axis=0).T).sum()) if self.kind == TRACK else 1.0
+        if self.kind == TRACK:
+            return float(np.hypot(*np.diff(self.lines[0], axis=0).T).sum())
+        return 1.0
 
     def in_cells(self, grid: Grid) -> tuple[Window, "Shape"]:
         """The part of the grid that it lies on, and itself in cells from that window's corner."""
@@ -77,7 +81,7 @@ class Shapes:
             for line in shape.lines:
                 middles, _ = _pieces(line, window)
                 within = np.abs(middles - np.rint(middles)).min(axis=1) > SLIVER
-                touched[window.slices] |= _tally(middles, within, window) > 0
+                touched[window.slices] |= _sum_by_cell(middles, within, window) > 0
         return touched
 
 
@@ -89,7 +93,10 @@ def polygon(lines: Sequence[Floats], weight: float = 1.0, spread: float = 0.0) -
 
 
 def rings(centre: Floats, distances: Sequence[float], quantiles: Sequence[float], spread: float) -> Shapes:
-    """The target is within each distance with the probability of its quantile."""
+    """Rings around `centre`, blurred by `spread` metres.
+
+    The target is within each of the `distances` with the probability that `quantiles` gives for it.
+    """
     if len(distances) != len(quantiles):
         raise InputError(f"there are {len(distances)} distances for the quantiles {quantiles}; give one for each")
     if (np.diff(distances) <= 0).any() or (np.diff(quantiles) <= 0).any():
@@ -110,25 +117,27 @@ def _mass(shape: Shape, window: Window) -> Floats:
     from scipy.signal import fftconvolve
 
     if shape.kind == POINT:
-        (x, y), spread = shape.lines[0][0], shape.spread
-        return np.outer(_bell(y, spread, window.height), _bell(x, spread, window.width))
+        x, y = shape.lines[0][0]
+        spread = shape.spread
+        return np.outer(_gaussian(y, spread, window.height), _gaussian(x, spread, window.width))
     if not shape.size > 0:
-        raise InputError(f"a {shape.kind} has no {'length' if shape.kind == TRACK else 'area'}; draw it again")
+        measure = "length" if shape.kind == TRACK else "area"
+        raise InputError(f"a {shape.kind} has no {measure}; draw it again")
     if shape.kind == TRACK:
         middles, steps = _pieces(shape.lines[0], window)
-        mass = _tally(middles, np.hypot(*steps.T), window) / shape.size
+        mass = _sum_by_cell(middles, np.hypot(*steps.T), window) / shape.size
     else:
         cover = _cover(shape, window)
         mass = cover / max(shape.size, cover.sum())
     if shape.spread == 0:
         return mass
     reach = min(math.ceil(SPREADS * shape.spread), max(mass.shape))
-    bell = _bell(reach + 0.5, shape.spread, 2 * reach + 1)
-    blurred = fftconvolve(fftconvolve(mass, bell[None], "same"), bell[:, None], "same")
+    kernel = _gaussian(reach + 0.5, shape.spread, 2 * reach + 1)
+    blurred = fftconvolve(fftconvolve(mass, kernel[None], "same"), kernel[:, None], "same")
     return np.where(blurred > 1e-12 * blurred.max(), blurred, 0)
 
 
-def _bell(centre: float, spread: float, length: int) -> Floats:
+def _gaussian(centre: float, spread: float, length: int) -> Floats:
     """A Gaussian's mass in each cell of a row."""
     from scipy.special import ndtr
 
@@ -145,9 +154,10 @@ def _enclosed(line: Floats, window: Window) -> Floats:
     """The exact share of each cell inside a closed line: each piece of it adds or takes away all that is east of it."""
     middles, steps = _pieces(line, window)
     middles[:, 0] = np.maximum(middles[:, 0], 0)
-    rise, west_share = steps[:, 1], middles[:, 0] % 1
-    crossings = np.cumsum(_tally(middles, rise, window), axis=1)
-    return np.minimum(np.abs(crossings - _tally(middles, rise * west_share, window)), 1)
+    rise = steps[:, 1]
+    west_share = middles[:, 0] % 1
+    crossings = np.cumsum(_sum_by_cell(middles, rise, window), axis=1)
+    return np.minimum(np.abs(crossings - _sum_by_cell(middles, rise * west_share, window)), 1)
 
 
 def _pieces(line: Floats, window: Window) -> tuple[Floats, Floats]:
@@ -170,7 +180,8 @@ def _crossings(values: Floats, last: int) -> Floats:
     return edge + (crossed - start[edge]) / (end - start)[edge]
 
 
-def _tally(points: Floats, weights: np.ndarray, window: Window) -> Floats:
+def _sum_by_cell(points: Floats, weights: np.ndarray, window: Window) -> Floats:
+    """The sum of the weights of the points in each cell."""
     inside = ((points >= 0) & (points < (window.width, window.height))).all(axis=1)
     x, y = points[inside].astype(int).T
     sums = np.bincount(y * window.width + x, weights[inside], window.cells)

@@ -1,8 +1,6 @@
 """One entry of `belief`, `search_area` or `no_fly`, read by whichever reader its keys and its file's suffix name."""
 
 import logging
-from collections.abc import Iterator
-from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -10,24 +8,29 @@ import numpy as np
 
 from ...errors import InputError
 from ...model.arrays import Floats
-from ..error_context import in_linked_file
-from ..rasters import SUFFIXES as TABLES
-from ..rasters import read_raster
-from ..tables import CheckShape
+from ..csv_table import CheckShape
+from ..documents import Keys, linked_path
+from ..error_context import default_key, in_linked_file
+from .csv_and_npy import SUFFIXES as TABLES
+from .csv_and_npy import read_raster
 from .features import as_shapes
-from .frame import Frame, Keys, Place
+from .frame import Frame, Place
 from .geojson import read_geojson
 from .geotiff import read_geotiff
 from .images import read_image, read_map_server
 from .kml import read_kml
 from .opendrift import Particles, read_particles
-from .resampling import Raster, placed_at
+from .raster import Raster, placed_at
 from .shapes import POINT, POLYGON, TRACK, Shape, Shapes, polygon, rings
 
 Source = Raster | Shapes | Particles
 
-IMAGES, MAP_SERVER, GEOTIFF = (".png", ".pgm"), (".yaml", ".yml"), (".tif", ".tiff")
-GEOJSON, KML, NETCDF = (".geojson", ".json"), (".kml", ".kmz"), (".nc", ".nc4")
+IMAGES = (".png", ".pgm")
+MAP_SERVER = (".yaml", ".yml")
+GEOTIFF = (".tif", ".tiff")
+GEOJSON = (".geojson", ".json")
+KML = (".kml", ".kmz")
+NETCDF = (".nc", ".nc4")
 OPTIONS = {
     TABLES: {"first_row", "resolution", "no_data"},
     IMAGES: {"first_row", "resolution", "invert"},
@@ -47,7 +50,9 @@ logger = logging.getLogger(__name__)
 def entries(scenario: Keys, key: str) -> list[tuple[str, Keys]]:
     """A key's one source or its list of them, each with the key that names it in a message."""
     value = scenario.get(key, [])
-    return [(key, value)] if isinstance(value, dict) else [(f"{key}[{i}]", keys) for i, keys in enumerate(value)]
+    if isinstance(value, dict):
+        return [(key, value)]
+    return [(f"{key}[{i}]", keys) for i, keys in enumerate(value)]
 
 
 def is_bare_raster(keys: Keys) -> bool:
@@ -55,25 +60,20 @@ def is_bare_raster(keys: Keys) -> bool:
     return Path(keys.get("file", "")).suffix.lower() in TABLES + IMAGES and "resolution" not in keys
 
 
-@contextmanager
-def blaming(key: str) -> Iterator[None]:
-    try:
-        yield
-    except InputError as error:
-        raise InputError(error.message, error.key or key) from None
-
-
 @dataclass(frozen=True)
-class Reader:
-    """What every source of one scenario is read with."""
+class SourceReader:
+    """Reads the sources of one `scenario`, whose file is in `folder`, into the map `frame`.
+
+    In its methods, `keys` is one entry of the scenario, and `key` names that entry in a message.
+    """
 
     scenario: Keys
     folder: Path
     frame: Frame
 
     def linked(self, name: str) -> Path:
-        """A path as the scenario's author meant it, even on Windows."""
-        return self.folder / name.replace("\\", "/")
+        """The file that the scenario refers to as `name`."""
+        return linked_path(self.folder, name)
 
     def belief(self, key: str, keys: Keys, check_shape: CheckShape) -> Source:
         if self._kind(key, keys) in NETCDF:
@@ -109,33 +109,43 @@ class Reader:
         if options is None:
             known = ", ".join(suffix for kinds in OPTIONS for suffix in kinds if suffix.startswith("."))
             raise InputError(f"{keys['file']} is not a known kind of map; save it as one of {known}", f"{key}.file")
+        noun = f"{kind} file" if "file" in keys else kind
         for name in keys:
             if name not in {*given, *options, "weight"}:
-                raise InputError(f"means nothing for a {kind}{' file' * ('file' in keys)}; delete it", f"{key}.{name}")
+                raise InputError(f"means nothing for a {noun}; delete it", f"{key}.{name}")
         return kind
 
     def _read(self, key: str, keys: Keys, check_shape: CheckShape, spread: float | None) -> Raster | Shapes:
         if "file" not in keys:
-            with blaming(key):
-                return self._drawn(keys, spread or 0.0)
+            with default_key(key):
+                return self._inline_shapes(keys, spread or 0.0)
         path = self.linked(keys["file"])
         suffix = path.suffix.lower()
         with in_linked_file(f"{key}.file", path):
-            if suffix in GEOJSON + KML:
-                return as_shapes(read_kml(path) if suffix in KML else read_geojson(path), self.frame, spread)
+            if suffix in GEOJSON:
+                return as_shapes(read_geojson(path), self.frame, spread)
+            if suffix in KML:
+                return as_shapes(read_kml(path), self.frame, spread)
             if suffix in GEOTIFF:
                 return read_geotiff(path, keys.get("band"), self.frame)
-            return read_map_server(path) if suffix in MAP_SERVER else self._raster(path, keys, check_shape)
+            if suffix in MAP_SERVER:
+                return read_map_server(path)
+            return self._raster(path, keys, check_shape)
 
     def _raster(self, path: Path, keys: Keys, check_shape: CheckShape) -> Raster:
-        first_row, grid = keys.get("first_row", "north"), self.scenario.get("grid", {})
+        first_row = keys.get("first_row", "north")
+        grid = self.scenario.get("grid", {})
         if path.suffix.lower() in IMAGES:
-            values = read_image(path, keys.get("invert", False), check_shape)[:: -1 if first_row == "north" else 1]
+            values = read_image(path, keys.get("invert", False), check_shape)
+            if first_row == "north":
+                values = values[::-1]
         else:
-            values = read_raster(path, first_row, check_shape, float(keys["no_data"]) if "no_data" in keys else None)
-        return Raster(values, placed_at(grid.get("origin", (0, 0)), keys.get("resolution", grid.get("resolution", 1))))
+            no_data = float(keys["no_data"]) if "no_data" in keys else None
+            values = read_raster(path, first_row, check_shape, no_data)
+        resolution = keys.get("resolution", grid.get("resolution", 1))
+        return Raster(values, placed_at(grid.get("origin", (0, 0)), resolution))
 
-    def _drawn(self, keys: Keys, spread: float) -> Shapes:
+    def _inline_shapes(self, keys: Keys, spread: float) -> Shapes:
         if POLYGON in keys:
             return Shapes([polygon([self._line(line) for line in (keys[POLYGON], *keys.get("holes", []))], 1, spread)])
         if TRACK in keys:

@@ -1,4 +1,4 @@
-"""How the text of a table falls into titles, rows, fields and numbers. `tables` is its one user."""
+"""The syntax of CSV text: how it splits into titles, rows and fields, and how a field is read as a number."""
 
 import csv
 import re
@@ -31,7 +31,9 @@ class Row(NamedTuple):
 
     def fields(self) -> list[str]:
         """The row's texts, without the empty ones that trailing separators leave."""
-        text = self.text if self.separator else " ".join(self.text.split())
+        text = self.text
+        if self.separator is None:
+            text = " ".join(text.split())
         try:
             (fields,) = csv.reader([text], delimiter=self.separator or " ", skipinitialspace=True)
         except csv.Error as error:
@@ -48,16 +50,19 @@ def split_rows(text: str) -> tuple[list[str], list[Row]]:
     for place, line in lines:
         first = Row(place, line, _separator(line))
         if _holds_data(first):
-            return title.fields() if title else [], [first, *(Row(*rest, first.separator) for rest in lines)]
+            header: list[str] = title.fields() if title else []
+            return header, [first, *(Row(*rest, first.separator) for rest in lines)]
         title = first
     raise InputError("there is no row of numbers; separate the values with commas, semicolons or tabs")
 
 
 def number(field: str, row: Row, column: int) -> float:
-    """Read a field, which may have a decimal comma or a percent sign."""
+    """Read a `field`, which may have a decimal comma or a percent sign. An error names its `row` and `column`."""
     match = _NUMBER.fullmatch(field.replace("\N{MINUS SIGN}", "-"))
     if match:
-        return float(match[1].replace(",", ".")) / (100 if match[2] else 1)
+        digits, percent_sign = match.groups()
+        value = float(digits.replace(",", "."))
+        return value / 100 if percent_sign else value
     place = f"row {row.number}, column {column + 1}"
     if not field:
         labels = ", or delete the row and column labels if it is their corner" if column == 0 else ""
@@ -73,10 +78,15 @@ def check_decimal_marks(fields: Iterable[tuple[Row, str]]) -> None:
     first_with: dict[str, str] = {}
     surely_decimal = False
     for row, field in fields:
-        mark = "," if "," in field else "." if "." in field else None
-        if mark and mark not in first_with:
+        if "," in field:
+            mark = ","
+        elif "." in field:
+            mark = "."
+        else:
+            continue
+        if mark not in first_with:
             first_with[mark] = f"'{field}' in row {row.number}"
-        if mark and not surely_decimal:
+        if not surely_decimal:
             surely_decimal = (mark == "." and row.separator != ";") or not _MAYBE_THOUSANDS.fullmatch(field)
     if len(first_with) > 1:
         raise InputError(f"{' and '.join(first_with.values())} differ in their decimal mark; use points throughout")

@@ -1,4 +1,4 @@
-"""Rasters of weights, one number a cell, from whichever format the file's suffix names."""
+"""Rasters that are plain arrays of weights, one number a cell: CSV tables and NumPy's NPY files."""
 
 import logging
 import math
@@ -9,10 +9,11 @@ from tokenize import TokenError
 
 import numpy as np
 
-from ..errors import InputError
-from ..model.arrays import Floats
-from .tables import CheckShape, Table, read_table
-from .text import unreadable
+from ...errors import InputError
+from ...model.arrays import Floats
+from ..csv_table import CheckShape, Table, read_table
+from ..text import unreadable
+from .raster import first_bad_weight
 
 MAX_CSV_ROWS = 500_000
 
@@ -20,15 +21,18 @@ logger = logging.getLogger(__name__)
 
 
 def read_raster(path: Path, first_row: str, check_shape: CheckShape, no_data: float | None = None) -> Floats:
-    """Return weights as `[y, x]`, row 0 south. `check_shape` may refuse their shape before they are read.
+    """Read the weights in the file `path` as `[y, x]`, with the southern row first.
 
-    Cells that hold `no_data`, which may be NaN, are 0.
+    `first_row` says which row the file has first: "north" or "south". `check_shape` may refuse the shape before the
+    weights are read. Cells that hold `no_data`, which may be NaN, become 0.
     """
     reader = _READERS.get(path.suffix.lower())
     if reader is None:
         raise InputError(f"'{path.suffix}' is not a known kind of raster; save it as one of {', '.join(_READERS)}")
     rows = reader(path, check_shape, no_data)
-    return np.ascontiguousarray(rows[::-1] if first_row == "north" else rows)
+    if first_row == "north":
+        rows = rows[::-1]
+    return np.ascontiguousarray(rows)
 
 
 def _read_csv(path: Path, check_shape: CheckShape, no_data: float | None) -> Floats:
@@ -89,9 +93,8 @@ def _read_npy(path: Path, check_shape: CheckShape, no_data: float | None) -> Flo
     check_shape(stored.shape)
     rows = np.array(stored, dtype=np.float64)
     _clear(rows, no_data)
-    wrong = ~np.isfinite(rows) | (rows < 0)
-    if wrong.any():
-        row, column = np.unravel_index(wrong.argmax(), wrong.shape)
+    if pixel := first_bad_weight(rows):
+        row, column = pixel
         raise InputError(
             f"element [{row}, {column}] is {rows[row, column]:g}; "
             "weights are finite and not negative, so write 0 where there is no data, or set no_data"

@@ -1,4 +1,4 @@
-"""Where the grid lies, and what the sources come to on it."""
+"""Chooses where the grid lies, and lays the belief's sources and the zones onto it."""
 
 import logging
 from collections.abc import Sequence
@@ -9,10 +9,12 @@ from ...errors import InputError
 from ...model import Anchor, Grid
 from ...model.arrays import Bools, Floats
 from ...model.size_limits import MAX_CELLS
-from .frame import Box, Keys, box_around
-from .resampling import Raster, placed_at
+from ..documents import Keys
+from ..error_context import default_key
+from .frame import Box, box_around
+from .raster import Raster, placed_at
 from .shapes import Shapes
-from .sources import Source, blaming
+from .sources import Source
 
 SLACK = 1e-3
 """Of a cell. A map that passes the grid's edge by less than this gets no further row."""
@@ -26,6 +28,7 @@ def in_map_frame(source: Source) -> bool:
 
 
 def cell_size(keys: Keys, sources: Sequence[Source]) -> float:
+    """The side of a cell in metres: the one in the `keys` of the scenario's grid, or else that of the first raster."""
     own = [source.resolution for source in sources if isinstance(source, Raster)]
     if "resolution" not in keys and not own:
         raise InputError(
@@ -35,8 +38,12 @@ def cell_size(keys: Keys, sources: Sequence[Source]) -> float:
 
 
 def grid_over(box: Box, keys: Keys, sources: Sequence[Source], anchor: Anchor | None) -> Grid:
-    """Cells line up with the first raster's corner. With no raster, (0, 0) is the centre of one."""
-    resolution, margin = cell_size(keys, sources), keys.get("margin", 0)
+    """The grid that covers `box`, by the `keys` of the scenario's grid.
+
+    Cells line up with the corner of the first raster in `sources`. With no raster, (0, 0) is the centre of a cell.
+    """
+    resolution = cell_size(keys, sources)
+    margin = keys.get("margin", 0)
     corners = [source.box[0] for source in sources if isinstance(source, Raster)]
     corner = corners[0] if corners else np.full(2, -resolution / 2)
     low, high = box_around([box], margin)
@@ -55,11 +62,14 @@ def grid_over(box: Box, keys: Keys, sources: Sequence[Source], anchor: Anchor | 
     return Grid(int(width), int(height), resolution, (origin[0], origin[1]), anchor=anchor)
 
 
-def mixed(sources: Sequence[Source], entries: Sequence[tuple[str, Keys]], grid: Grid, cropped: bool) -> Floats:
-    """Each source counts by its weight, whatever the scale of its own numbers."""
+def mixed_belief(sources: Sequence[Source], entries: Sequence[tuple[str, Keys]], grid: Grid, cropped: bool) -> Floats:
+    """The sum of the `sources` on `grid`. Each counts by the weight in its entry, whatever the scale of its numbers.
+
+    A warning is logged for a source that lies partly off the grid, unless the grid is `cropped` to a search area.
+    """
     belief = np.zeros(grid.shape)
     for source, (key, keys) in zip(sources, entries, strict=True):
-        with blaming(key):
+        with default_key(key):
             mass = source.mass(grid)
         if not cropped and mass.sum() < 0.99:
             logger.warning("%s: only %.0f %% of its probability lies on the grid", key, 100 * mass.sum())
@@ -67,7 +77,7 @@ def mixed(sources: Sequence[Source], entries: Sequence[tuple[str, Keys]], grid: 
     return belief
 
 
-def fitted(zone: Raster, key: str, sources: Sequence[Source], grid: Grid) -> Raster:
+def placed_zone(zone: Raster, key: str, sources: Sequence[Source], grid: Grid) -> Raster:
     """A zone's raster that does not say where it lies is laid over the belief's raster, or else over the grid."""
     rasters = [source for source in sources if isinstance(source, Raster)]
     for raster in rasters:
@@ -84,6 +94,7 @@ def fitted(zone: Raster, key: str, sources: Sequence[Source], grid: Grid) -> Ras
 
 
 def closed_by(zone: Raster | Shapes, key: str, grid: Grid) -> Bools:
+    """The cells of `grid` that a no-fly `zone` touches. `key` names the zone in a warning."""
     closed = zone.touched(grid)
     if not closed.any() and (isinstance(zone, Shapes) or zone.values.any()):
         logger.warning("%s lies off the grid and closes no cell; check its coordinates and their order", key)

@@ -1,4 +1,4 @@
-"""A scenario's `motion`, and the room that it needs on the grid."""
+"""Reads a scenario's `motion` key, and works out how much room the moving target needs on the grid."""
 
 import logging
 import math
@@ -9,9 +9,10 @@ from ..errors import InputError
 from ..model import Grid, KernelMotion, Motion
 from ..model.target.drift import DriftMotion
 from ..model.target.particles import ParticleMotion
+from .documents import Keys
 from .error_context import in_linked_file
-from .maps.frame import Box, Keys, box_around
-from .maps.sources import Reader
+from .maps.frame import Box, box_around
+from .maps.sources import SourceReader
 from .transitions import read_transitions
 
 HORIZONS = 3
@@ -21,9 +22,12 @@ HOUR = 3600
 logger = logging.getLogger(__name__)
 
 
-class MotionKeys:
-    def __init__(self, reader: Reader, step_seconds: float) -> None:
-        self._reader, self._step_seconds = reader, step_seconds
+class MotionReader:
+    """The motion of the scenario that `reader` holds, for steps that last `step_seconds`."""
+
+    def __init__(self, reader: SourceReader, step_seconds: float) -> None:
+        self._reader = reader
+        self._step_seconds = step_seconds
         self._keys: Keys = reader.scenario.get("motion", {})
         self._horizon_seconds = reader.scenario["horizon"] * step_seconds
         if "particles" in self._keys:
@@ -42,8 +46,9 @@ class MotionKeys:
         return box_around([box, box + np.array(velocity) * seconds], 3 * math.sqrt(variance * seconds))
 
     def on(self, grid: Grid) -> Motion | None:
+        """The motion in the cells of `grid`, or None for a static target."""
         if "particles" in self._keys:
-            return self._following(grid)
+            return self._particle_motion(grid)
         if "drift" in self._keys:
             (east, north), variance = _drift(self._keys["drift"])
             scale = self._step_seconds / grid.resolution
@@ -52,10 +57,11 @@ class MotionKeys:
             path = self._reader.linked(self._keys["transitions"])
             with in_linked_file("motion.transitions", path):
                 return read_transitions(path, grid)
-        return least_motion(self._keys)
+        return kernel_motion(self._keys)
 
-    def _following(self, grid: Grid) -> Motion:
-        name, cloud = self._keys["particles"], self._particles.cloud
+    def _particle_motion(self, grid: Grid) -> Motion:
+        name = self._keys["particles"]
+        cloud = self._particles.cloud
         if cloud.times[-1] < self._step_seconds:
             raise InputError(f"{name} ends before the first step does; run the drift for longer", "motion.particles")
         if cloud.times[-1] < self._horizon_seconds:
@@ -65,9 +71,14 @@ class MotionKeys:
         return ParticleMotion(grid, cloud, self._step_seconds)
 
 
-def least_motion(keys: Keys) -> KernelMotion | None:
-    """The kernels. For any other motion, the smallest stand-in."""
-    return KernelMotion(keys.get("kernels") or [keys.get("kernel", [[1]])]) if keys else None
+def kernel_motion(keys: Keys) -> KernelMotion | None:
+    """The motion that the kernels in `keys` give, or None if there are no keys.
+
+    Any other kind of motion gives a kernel of one cell, which is enough to check the size of a problem.
+    """
+    if not keys:
+        return None
+    return KernelMotion(keys.get("kernels") or [keys.get("kernel", [[1]])])
 
 
 def _drift(keys: Keys) -> tuple[tuple[float, float], float]:

@@ -1,4 +1,4 @@
-"""Tables of numbers, as spreadsheets and scripts save them: the one place that reads CSV.
+"""Reads a CSV file as a table of numbers, in the forms that spreadsheets and scripts save.
 
 Rows and columns are numbered as a spreadsheet shows them: from 1, with titles and empty rows counted.
 """
@@ -12,7 +12,7 @@ import numpy as np
 
 from ..errors import InputError
 from ..model.arrays import Bools, Floats
-from .rows import Row, check_decimal_marks, number, split_rows
+from .csv_syntax import Row, check_decimal_marks, number, split_rows
 from .text import MEGABYTE, read_text
 
 MAX_BYTES = 256 * MEGABYTE
@@ -42,7 +42,11 @@ class Table:
 
 
 def read_table(path: Path, max_rows: int, check_shape: CheckShape, nan_is_zero: bool = False) -> Table:
-    """Read every column. `check_shape` is told the rows and columns, and may refuse them, before any is parsed."""
+    """Read every column of the file `path`, which may have up to `max_rows` rows.
+
+    `check_shape` is given the numbers of rows and columns before any value is parsed, and may refuse them. With
+    `nan_is_zero`, fields such as NaN and N/A are read as 0.
+    """
     header, rows = _read_rows(path, max_rows)
     check_shape((len(rows), rows[0].width))
     if nan_is_zero:
@@ -51,7 +55,10 @@ def read_table(path: Path, max_rows: int, check_shape: CheckShape, nan_is_zero: 
 
 
 def read_columns(path: Path, max_rows: int, names: Sequence[str]) -> Table:
-    """Read the columns that the header calls `names`, in that order. With no header, there must be just those."""
+    """Read the columns called `names`, in that order, from the file `path`, which may have up to `max_rows` rows.
+
+    A file with no header must have exactly those columns.
+    """
     header, rows = _read_rows(path, max_rows)
     cure = f"use the columns {','.join(names)}"
     if len(header) <= 1:  # None, or only a title.
@@ -95,7 +102,7 @@ def _table(header: list[str], rows: list[Row], columns: Sequence[int] | None = N
 
 def _plain_values(rows: list[Row]) -> Floats | None:
     """The fast way, for what scripts write. None if the rows need more care, or hold a fault."""
-    if rows[0].separator == ";":  # Where semicolons separate, even a point needs a second look.
+    if rows[0].separator == ";":  # In such a file, a point may group thousands.
         return None
     try:
         return np.loadtxt([row.text for row in rows], delimiter=rows[0].separator, comments=None, ndmin=2)
@@ -120,7 +127,8 @@ def _filled_columns(rows: list[Row], fields: list[list[str]]) -> range:
                 f"row {row.number} has {len(texts)} values, but row {rows[0].number} has {width}; "
                 "fill every cell, keep to one separator, and delete notes and totals"
             )
-    return range(next((column for column in range(width) if any(texts[column] for texts in fields)), 0), width)
+    filled = (column for column in range(width) if any(texts[column] for texts in fields))
+    return range(next(filled, 0), width)
 
 
 def _pad_to_header(rows: list[Row], fields: list[list[str]], header: list[str]) -> None:

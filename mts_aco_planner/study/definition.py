@@ -15,7 +15,7 @@ from ..model import Motion, Problem
 
 
 @dataclass(frozen=True)
-class Entrant:
+class SolverConfig:
     """A solver with its parameters, under the name that the report gives it."""
 
     name: str
@@ -30,7 +30,8 @@ class Entrant:
 
 class Run(NamedTuple):
     scenario: str
-    entrant: str
+    solver: str
+    """The name of a `SolverConfig`."""
     number: int
     """From 1."""
 
@@ -40,47 +41,49 @@ class Study:
     name: str
     description: str
     scenarios: dict[str, Problem]
-    entrants: dict[str, Entrant]
+    solvers: dict[str, SolverConfig]
     base: str
-    """The entrant that the dominance graphs compare the others with."""
+    """The solver that the dominance graphs compare the others with."""
     runs: int
     seconds: float
     seed: int
 
     def repeats(self, scenario: str, name: str) -> int:
-        entrant = self.entrants[name]
-        if not entrant.can_solve(self.scenarios[scenario]):
+        """How many runs the solver `name` has on `scenario`."""
+        config = self.solvers[name]
+        if not config.can_solve(self.scenarios[scenario]):
             return 0
-        return 1 if entrant.deterministic else self.runs
+        return 1 if config.deterministic else self.runs
 
     def all_runs(self) -> list[Run]:
-        """The entrants take turns, so that a slow spell of the machine falls on all of them alike."""
+        """The solvers take turns, so that a period in which the machine is slow affects them all alike."""
         return [
             Run(scenario, name, number)
             for scenario in self.scenarios
             for number in range(1, self.runs + 1)
-            for name in self.entrants
+            for name in self.solvers
             if number <= self.repeats(scenario, name)
         ]
 
     def skips(self) -> list[str]:
-        """A sentence for each entrant that sits some scenarios out."""
-        return [
-            f"{name} needs a static target, so it skips {', '.join(skipped)}."
-            for name in self.entrants
-            if (skipped := [scenario for scenario in self.scenarios if not self.repeats(scenario, name)])
-        ]
+        """A sentence for each solver that skips some scenarios."""
+        sentences = []
+        for name in self.solvers:
+            skipped = [scenario for scenario in self.scenarios if not self.repeats(scenario, name)]
+            if skipped:
+                sentences.append(f"{name} needs a static target, so it skips {', '.join(skipped)}.")
+        return sentences
 
     def seed_of(self, run: Run) -> int:
-        """It depends on names, and not on the order of the runs or on who does them."""
+        """The seed depends on the names in `run`, and not on the order of the runs or on the worker."""
         return int(_digest([self.seed, *run])[:8], 16)
 
     @cached_property
     def fingerprint(self) -> str:
         """It changes with anything that could change a run, and not with the title, the base or the order."""
         scenarios = {name: _digest_of_problem(problem) for name, problem in self.scenarios.items()}
-        entrants = {name: [entrant.solver, entrant.parameters] for name, entrant in self.entrants.items()}
-        return _digest([scenarios, entrants, self.runs, self.seconds, self.seed])
+        solvers = {name: [config.solver, config.parameters] for name, config in self.solvers.items()}
+        return _digest([scenarios, solvers, self.runs, self.seconds, self.seed])
 
 
 def _digest(value: Any) -> str:
@@ -94,7 +97,7 @@ def _digest_of_problem(problem: Problem) -> str:
 def _contents(value: Any, problem: Problem) -> Iterator[Any]:
     """Every field of every part, so that one added to `Problem` cannot be forgotten here.
 
-    A field at its default is left out, so that adding one does not disown the results that users have stored.
+    A field at its default is left out, so that adding one does not invalidate the results that users have stored.
     """
     if isinstance(value, np.ndarray):
         yield value.shape, hashlib.sha256(value.astype("<f8").tobytes()).hexdigest()

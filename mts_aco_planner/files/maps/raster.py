@@ -24,7 +24,20 @@ SLIVER = 1e-7
 """Of a cell. An overlap as thin as this is rounding."""
 
 
+def first_pixel(marked: Bools) -> tuple[int, int] | None:
+    """The row and the column of the first pixel that is `marked`, if there is one."""
+    if not marked.any():
+        return None
+    return divmod(int(marked.argmax()), marked.shape[1])
+
+
+def first_bad_weight(values: Floats) -> tuple[int, int] | None:
+    """The row and the column of the first of the `values` that is negative or not finite, if there is one."""
+    return first_pixel(~np.isfinite(values) | (values < 0))
+
+
 def placed_at(origin: tuple[float, float], resolution: float, yaw: float = 0.0) -> Locate:
+    """Place square pixels of `resolution` metres, with their corner at `origin`, turned by `yaw` radians."""
     cos, sin = resolution * math.cos(yaw), resolution * math.sin(yaw)
     return lambda column, row: np.stack([cos * column - sin * row, sin * column + cos * row], axis=-1) + origin
 
@@ -46,7 +59,9 @@ class Raster:
         """The side of a square as large as a pixel, without the digits that rounding or a projection adds."""
         height, width = self.values.shape
         (sides,) = self._sides(np.array([width / 2]), np.array([height / 2]))
-        return float(f"{math.sqrt(abs(np.linalg.det(sides))):.{3 if self.geographic else 9}g}")
+        side = math.sqrt(abs(np.linalg.det(sides)))
+        digits = 3 if self.geographic else 9
+        return float(f"{side:.{digits}g}")
 
     def mass(self, grid: Grid) -> Floats:
         """The share of the raster's sum that lies on each cell."""
@@ -58,22 +73,30 @@ class Raster:
         return replace(self, values=self.values != 0)._resampled(grid, by_area=True)
 
     def touched(self, grid: Grid) -> Bools:
-        return replace(self, values=self.values != 0)._resampled(grid, generous=True) > 0
+        return replace(self, values=self.values != 0)._resampled(grid, bounding_boxes=True) > 0
 
     def _sides(self, columns: np.ndarray, rows: np.ndarray) -> Floats:
         """`[pixel, side, axis]`: the two sides of each pixel, as vectors."""
         ends = np.stack([self.locate(columns + 1, rows), self.locate(columns, rows + 1)], axis=1)
         return ends - self.locate(columns, rows)[:, None]
 
-    def _resampled(self, grid: Grid, by_area: bool = False, generous: bool = False) -> Floats:
-        """A slanted tile counts as an upright one of like size or, to be `generous`, as the box around it."""
+    def _resampled(self, grid: Grid, by_area: bool = False, bounding_boxes: bool = False) -> Floats:
+        """Share the values among the cells, as masses or, with `by_area`, as densities.
+
+        A slanted tile counts as an upright one of about its size or, with `bounding_boxes`, as the box around it.
+        """
         total = np.zeros(grid.cells)
         for values, centres, sides in self._tiles(grid):
-            sizes = np.abs(sides).sum(axis=1) if generous else np.linalg.norm(sides, axis=1)
-            weights = values * np.abs(np.linalg.det(sides)) if by_area else values
+            sizes = np.abs(sides).sum(axis=1) if bounding_boxes else np.linalg.norm(sides, axis=1)
+            if by_area:
+                weights = values * np.abs(np.linalg.det(sides))
+                divisor = 1
+            else:
+                weights = values
+                divisor = centres.shape[1]  # A pixel's mass is shared among its tiles.
             for x, x_share in _shares(centres[..., 0], sizes[:, :1], grid.width):
                 for y, y_share in _shares(centres[..., 1], sizes[:, 1:], grid.height):
-                    shares = weights[:, None] * x_share * y_share / (1 if by_area else centres.shape[1])
+                    shares = weights[:, None] * x_share * y_share / divisor
                     total += np.bincount((y * grid.width + x).ravel(), shares.ravel(), grid.cells)
         return total.reshape(grid.shape)
 
@@ -82,7 +105,8 @@ class Raster:
         for values, corners, sides in self._pixels_on(grid):
             cuts = _cuts(sides)
             places = np.stack(np.meshgrid(*(np.arange(count) + 0.5 for count in cuts)), axis=-1).reshape(-1, 2)
-            tile_sides, step = sides / cuts[:, None], max(1, BATCH // len(places))
+            tile_sides = sides / cuts[:, None]
+            step = max(1, BATCH // len(places))
             for first in range(0, len(values), step):
                 some = slice(first, first + step)
                 yield values[some], corners[some, None] + places @ tile_sides[some], tile_sides[some]
@@ -104,7 +128,8 @@ class Raster:
 def _cuts(sides: Floats) -> Ints:
     """Into how many parts each side is cut. Slanted tiles are finer, so that their pattern does not show."""
     slanted = np.abs(sides).min(axis=2).max() > SLIVER
-    cuts = np.ceil(np.linalg.norm(sides, axis=2).max(axis=0) * (3 if slanted else 1) - SLIVER)
+    cuts_a_cell = 3 if slanted else 1
+    cuts = np.ceil(np.linalg.norm(sides, axis=2).max(axis=0) * cuts_a_cell - SLIVER)
     if cuts.max() > MAX_CUTS:
         raise InputError("is hundreds of times finer than the map's pixels; use larger cells", "grid.resolution")
     return np.maximum(cuts, 1).astype(int)

@@ -4,7 +4,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from mts_aco_planner.errors import InputError
-from mts_aco_planner.files.rasters import read_raster
+from mts_aco_planner.files.maps.csv_and_npy import read_raster
 
 CLEAN = "0.25,1,0\n0.5,0.125,12.5\n"
 VALUES = np.array([[0.25, 1, 0], [0.5, 0.125, 12.5]])
