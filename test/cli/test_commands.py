@@ -1,29 +1,16 @@
 import json
-import os
-import select
-import signal
 import subprocess
 import sys
 
 import pytest
+from command_line import COMMAND, assert_refused, interrupted_on_a_terminal, run
 
 from mts_aco_planner import __version__
 from mts_aco_planner.files import load_scenario
 from mts_aco_planner.model import evaluate
 from mts_aco_planner.solvers import Stop, solve
 
-COMMAND = [sys.executable, "-m", "mts_aco_planner"]
 PAPER_PATH = [[0, 2], [1, 2], [1, 1], [2, 1], [2, 0]]
-
-
-def run(*arguments):
-    return subprocess.run([*COMMAND, *map(str, arguments)], capture_output=True, text=True, timeout=300, check=False)
-
-
-def assert_refused(done, words):
-    assert (done.returncode, done.stdout) == (2, "")
-    (message,) = done.stderr.splitlines()
-    assert words in message
 
 
 def test_version():
@@ -75,31 +62,9 @@ def test_options_reach_the_solver():
     assert plan["paths"] == json.loads(json.dumps(expected.paths))
 
 
-def read_until(terminal, words):
-    shown = b""
-    while words not in shown:
-        assert select.select([terminal], [], [], 200)[0], shown
-        shown += terminal.read(4096)
-
-
 def test_ctrl_c_gives_the_best_plan_so_far():
-    ours, theirs = os.openpty()  # On a terminal, the bar is drawn while the solver runs.
-    command = [*COMMAND, "plan", "valley", "--time", "100", "--json"]
-    with (
-        os.fdopen(ours, "rb", buffering=0) as terminal,
-        subprocess.Popen(
-            command, stdout=subprocess.PIPE, stderr=theirs, env={**os.environ, "TERM": "xterm"}
-        ) as process,
-    ):
-        os.close(theirs)
-        try:
-            read_until(terminal, b"best ET")
-            process.send_signal(signal.SIGINT)
-            read_until(terminal, b"best plan so far")
-            plan = json.loads(process.communicate(timeout=60)[0])
-        finally:
-            process.kill()
-    assert process.returncode == 0
+    arguments = "plan", "valley", "--time", "100", "--json"
+    plan = json.loads(interrupted_on_a_terminal(*arguments, after=b"best ET", answer=b"best plan so far"))
     assert evaluate(load_scenario("valley"), plan["paths"]).expected_time == pytest.approx(plan["expected_time"])
 
 

@@ -6,14 +6,14 @@ import sys
 
 import pytest
 from click.testing import CliRunner
-from test_commands import COMMAND, assert_refused, read_until, run
+from command_line import assert_refused, interrupted_on_a_terminal, run
 
 from mts_aco_planner.cli import main
 
 INTERRUPTED_COMPILER = """
 import os, signal
 from mts_aco_planner.cli import main
-from mts_aco_planner.mission import replanning
+from mts_aco_planner.replanning import replanner
 
 def swallow_ctrl_c(solver):
     try:
@@ -21,7 +21,7 @@ def swallow_ctrl_c(solver):
     except KeyboardInterrupt:
         pass
 
-replanning.prepare = swallow_ctrl_c
+replanner.prepare = swallow_ctrl_c
 main()
 """
 
@@ -63,23 +63,8 @@ def test_a_bad_option_exits_2_with_one_message(arguments, words):
 
 
 def test_ctrl_c_gives_the_outcome_so_far():
-    ours, theirs = os.openpty()
-    command = [*COMMAND, "simulate", "valley", "--replan-every", "1", "--json"]
-    with (
-        os.fdopen(ours, "rb", buffering=0) as terminal,
-        subprocess.Popen(
-            command, stdout=subprocess.PIPE, stderr=theirs, env={**os.environ, "TERM": "xterm"}
-        ) as process,
-    ):
-        os.close(theirs)
-        try:
-            read_until(terminal, b"runs")
-            process.send_signal(signal.SIGINT)
-            read_until(terminal, b"outcome so far")
-            outcome = json.loads(process.communicate(timeout=60)[0])
-        finally:
-            process.kill()
-    assert process.returncode == 0
+    arguments = "simulate", "valley", "--replan-every", "1", "--json"
+    outcome = json.loads(interrupted_on_a_terminal(*arguments, after=b"runs", answer=b"outcome so far"))
     assert outcome["cut_off"] > 0
 
 
