@@ -11,7 +11,7 @@ from mts_aco_planner.errors import InputError
 from mts_aco_planner.files.checkpoints import read_checkpoint, set_aside, write_checkpoint
 from mts_aco_planner.model import Grid
 
-FORMAT_1 = Path(__file__).with_name("checkpoint-format-1.npz")  # never write it anew: every release must open it
+FORMAT_1 = Path(__file__).parents[1] / "released" / "format-1" / "checkpoint.npz"
 
 
 def check_is_the_fixture(saved):

@@ -23,11 +23,12 @@ def pytest_pycollect_makemodule(module_path, parent):
 
 
 def pytest_collection_modifyitems(config, items):
-    """These tests race real processes against the wall clock, so one that a stalled machine fails gets a second try."""
+    """A stalled machine can make a wait time out, so such a test gets a second try. No other failure does."""
     if config.pluginmanager.hasplugin("rerunfailures"):
+        rerun = pytest.mark.flaky(reruns=1, only_rerun=["^WaitTimeoutError:"], rerun_except=["^NodeDiedError:"])
         for item in items:
             if Path(__file__).parent in item.path.parents:
-                item.add_marker(pytest.mark.flaky(reruns=1))
+                item.add_marker(rerun)
 
 
 @pytest.fixture

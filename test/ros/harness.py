@@ -1,7 +1,15 @@
-"""Real nodes as processes, and a probe node to talk to them, in a DDS domain that no other test uses."""
+"""Real nodes as processes, and a probe node to talk to them, in a DDS domain that no other test uses.
+
+A wait can fail in three ways, and conftest.py runs a test again only after the first:
+
+- `WaitTimeoutError`: a message or an answer did not come.
+- `AssertionError`: a value did not become right.
+- `NodeDiedError`: a node ended, and the test neither stopped it nor waited for its exit.
+"""
 
 import contextlib
 import fcntl
+import math
 import os
 import signal
 import subprocess
@@ -21,12 +29,22 @@ from std_srvs.srv import Trigger
 
 CHECKOUT = Path(__file__).parents[2]
 PATIENCE = 120.0  # only a failing test waits this long; the first plan may have to compile
+STOP_PATIENCE = 10.0  # seconds for a node to end after a signal
+LIVE_DEADLINE = 20.0  # seconds for a busy node to answer
 KEEP_ALL_LATCHED = QoSProfile(depth=100, durability=DurabilityPolicy.TRANSIENT_LOCAL)
 LOOPBACK = (
     {"ROS_LOCALHOST_ONLY": "1"}
     if os.environ.get("ROS_DISTRO") == "humble"
     else {"ROS_AUTOMATIC_DISCOVERY_RANGE": "LOCALHOST", "ROS_STATIC_PEERS": ""}
 )
+
+
+class WaitTimeoutError(Exception):
+    """Nothing came in time. A stalled machine can cause this."""
+
+
+class NodeDiedError(Exception):
+    """A node ended when the test did not expect it to."""
 
 
 @contextlib.contextmanager
@@ -46,6 +64,7 @@ def own_domain():
 class NodeProcess:
     def __init__(self, command, environment, log):
         self._log = log
+        self._exit_expected = False
         with log.open("w") as output:
             self.process = subprocess.Popen(command, env=environment, cwd=CHECKOUT, stdout=output, stderr=output)
 
@@ -57,24 +76,42 @@ class NodeProcess:
     def alive(self):
         return self.process.poll() is None
 
-    def wait(self):
-        return self.process.wait(PATIENCE)
+    def check(self):
+        """Fail if the node has ended by itself, with any exit code."""
+        if not self.alive and not self._exit_expected:
+            raise self._death()
 
-    def stop(self, how=signal.SIGINT):
-        """Signal the node, and return its exit code."""
-        self.process.send_signal(how)
+    def wait(self, timeout=PATIENCE):
+        """Expect the node to end, and return its exit code. A node that does not end in time is killed."""
+        self._exit_expected = True
         try:
-            return self.process.wait(10)
+            return self.process.wait(timeout)
         except subprocess.TimeoutExpired:
             self.process.kill()
-            return self.process.wait()
+            self.process.wait()
+            raise WaitTimeoutError(f"a node did not end within {timeout:g} s:\n{self.output}") from None
+
+    def stop(self, how=signal.SIGINT):
+        """Signal the node, and return its exit code. Fail if the node was dead before, or crashes as it ends."""
+        self.check()
+        if self._exit_expected:
+            return self.process.returncode
+        self.process.send_signal(how)
+        code = self.wait(STOP_PATIENCE)
+        if code not in (0, -how):
+            raise self._death()
+        return code
+
+    def _death(self):
+        return NodeDiedError(f"a node died with exit code {self.process.returncode}:\n{self.output}")
 
 
 class Graph:
-    """`node` is the test's own node. It spins only inside `until`, `spin` and the calls that wait."""
+    """`node` is the test's own node. It spins only inside `spin` and the calls that wait."""
 
     def __init__(self, folder):
         self._folder = folder
+        self._deadline = math.inf
         self.processes = []
 
     def __enter__(self):
@@ -95,10 +132,17 @@ class Graph:
         return self
 
     def __exit__(self, *_):
+        failures = []
         with self._stack:
             for process in self.processes:
-                process.stop()
+                try:
+                    process.stop(signal.SIGTERM)  # SIGINT would raise an exception in a node that is still starting.
+                except (NodeDiedError, WaitTimeoutError) as failure:
+                    failures.append(failure)
                 print(process.output)
+        if failures:
+            deaths = [failure for failure in failures if isinstance(failure, NodeDiedError)]
+            raise (deaths or failures)[0]
 
     def start(self, executable, *ros_args, **parameters):
         """Start one of our nodes by name, or a script by its Path."""
@@ -128,23 +172,46 @@ class Graph:
     def spin(self, seconds):
         end = time.monotonic() + seconds
         while time.monotonic() < end:
-            self._executor.spin_once(timeout_sec=0.02)
+            self._spin_once()
 
-    def until(self, condition, timeout=PATIENCE):
-        """Spin until `condition()` is true, and return it. Fails at once if a node has crashed."""
-        end = time.monotonic() + timeout
+    @contextlib.contextmanager
+    def deadline(self, seconds):
+        """All the waits in this block must be over within `seconds` from now."""
+        outer = self._deadline
+        self._deadline = min(outer, time.monotonic() + seconds)
+        try:
+            yield
+        finally:
+            self._deadline = outer
+
+    def receive(self, messages, count=1):
+        """Spin until a list from `record` has at least `count` messages, and return the list."""
+        self._wait(lambda: len(messages) >= count, WaitTimeoutError, f"message number {count} did not come")
+        return messages
+
+    def until(self, condition):
+        """Spin until `condition()` is true, and return it. This is an assertion, so its failure brings no rerun."""
+        return self._wait(condition, AssertionError, "the condition did not become true")
+
+    def _wait(self, condition, error_type, complaint):
+        start = time.monotonic()
+        end = min(start + PATIENCE, self._deadline)
         while not (outcome := condition()):
-            assert time.monotonic() < end, f"timed out; last diagnostics: {self.statuses[-2:]}"
-            for node in self.processes:
-                assert node.process.poll() != 1, f"a node crashed:\n{node.output}"
-            self._executor.spin_once(timeout_sec=0.02)
+            self._spin_once()
+            if time.monotonic() > end:
+                raise error_type(f"{complaint} in {end - start:.1f} s; last diagnostics: {self.statuses[-2:]}")
         return outcome
+
+    def _spin_once(self):
+        self._executor.spin_once(timeout_sec=0.02)
+        for process in self.processes:
+            process.check()
 
     def call(self, service_type, name, request):
         client = self.node.create_client(service_type, name)
-        self.until(client.service_is_ready)
+        self._wait(client.service_is_ready, WaitTimeoutError, f"the service {name} did not appear")
         future = client.call_async(request)
-        self.until(future.done)
+        self._wait(future.done, WaitTimeoutError, f"the service {name} did not answer")
         self.node.destroy_client(client)
         return future.result()
 
@@ -159,7 +226,12 @@ class Graph:
     def statuses(self):
         return [status for message in self._diagnostics for status in message.status]
 
+    def next_report(self):
+        """Wait for one more message on /diagnostics."""
+        self.receive(self._diagnostics, len(self._diagnostics) + 1)
+
     def diagnostic(self, words):
         """Wait for a new diagnostic whose message has these words."""
         seen = len(self.statuses)
+        self.next_report()
         return self.until(lambda: next((s for s in self.statuses[seen:] if words in s.message), None))

@@ -1,0 +1,5 @@
+format: 1
+name: season
+description: Every study of the season.
+studies: [study.yaml]
+runs: 3
