@@ -6,9 +6,11 @@ import os
 from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
 from ..errors import InputError
 from ..model import Anchor, Problem
+from ..model.uav_name import check_uav_name
 from .documents import check_format, read_document
 from .error_context import in_file
 from .schema import check_schema
@@ -29,7 +31,7 @@ class Vehicle:
 class Fleet:
     vehicles: Sequence[Vehicle]
     anchor: Anchor
-    ground_altitude: float | None = None  # None: each vehicle's home is at z = 0
+    ground_altitude: float | None = None  # With None, each vehicle's home is at z = 0.
     altitude: float = 30.0
     min_altitude: float = 10.0
     max_altitude: float = 120.0
@@ -51,27 +53,36 @@ class Fleet:
 
 
 def load_fleet(source: str | os.PathLike[str], scenario: Problem) -> Fleet:
-    """Read the fleet that is to fly `scenario`. Raises an InputError that names the file, the key and the cure."""
+    """Read the file `source`, whose fleet is to fly `scenario`. An InputError names the file and the key at fault."""
     path = Path(source).expanduser()
     with in_file(path):
         keys = read_document(path)
         check_format(keys, FORMAT)
         check_schema(keys, SCHEMA_FILE)
         del keys["format"]
-        vehicles = [Vehicle(**each | {"system_id": int(each["system_id"])}) for each in keys.pop("vehicles")]
+        vehicles = [_read_vehicle(entry) for entry in keys.pop("vehicles")]
         for number, vehicle in enumerate(vehicles):
-            if vehicle.name not in scenario.names:  # or a slip of the pen would free it of its range
-                known = ", ".join(scenario.names)
-                raise InputError(
-                    f"the scenario has no {vehicle.name}; its UAVs are {known}", f"vehicles[{number}].name"
-                )
-        own = Anchor(**keys.pop("anchor")) if "anchor" in keys else None
-        return Fleet(vehicles, _one_anchor(own, scenario.grid.anchor), **keys)
+            _check_name(vehicle.name, scenario, f"vehicles[{number}].name")
+        fleet_anchor = None
+        if "anchor" in keys:
+            fleet_anchor = Anchor(**keys.pop("anchor"))
+        return Fleet(vehicles, _one_anchor(fleet_anchor, scenario.grid.anchor), **keys)
 
 
-def _one_anchor(own: Anchor | None, scenarios: Anchor | None) -> Anchor:
-    if own and scenarios and own != scenarios:
+def _read_vehicle(entry: dict[str, Any]) -> Vehicle:
+    entry["system_id"] = int(entry["system_id"])  # The schema also accepts 1.0.
+    return Vehicle(**entry)
+
+
+def _check_name(name: str, scenario: Problem, key: str) -> None:
+    check_uav_name(name, key)
+    if name not in scenario.names:  # A vehicle with a misspelt name would fly without its range limit.
+        raise InputError(f"the scenario has no {name}; its UAVs are {', '.join(scenario.names)}", key)
+
+
+def _one_anchor(of_fleet: Anchor | None, of_scenario: Anchor | None) -> Anchor:
+    if of_fleet and of_scenario and of_fleet != of_scenario:
         raise InputError("the scenario is anchored elsewhere; delete this key to fly it there", "anchor")
-    if anchor := own or scenarios:
+    if anchor := of_fleet or of_scenario:
         return anchor
     raise InputError("the scenario does not say where on Earth it is; give {latitude: ..., longitude: ...}", "anchor")

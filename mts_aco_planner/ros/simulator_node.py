@@ -18,25 +18,28 @@ from std_srvs.srv import Trigger
 from visualization_msgs.msg import MarkerArray
 
 from ..errors import InputError
-from ..files import load_scenario
 from ..model import Cell, Grid
+from ..model.uav_name import check_uav_name
 from ..simulation.world import World
 from .common import conversions as convert
 from .common.diagnostics import Diagnostics
 from .common.keepout import open_airspace, read_keepout
 from .common.markers import EVERY_STEP, to_markers
+from .common.names import uav_topic
 from .common.optional_msgs import BeliefPublisher
 from .common.parameters import Parameters, parameter
 from .common.qos import LATCHED, RELIABLE, AnyQosSubscription
+from .common.scenario import ScenarioSettings
 from .common.spin import create_wall_timer, run
 
-SHORTEST_TICK, LONGEST_TICK = 0.002, 0.025  # wall seconds between readings of the clock
-MARKER_PERIOD = 1.0  # wall seconds; RViz may start late, and subscribes volatile
-FLEET_PATIENCE = 1.0  # wall seconds for which the first path waits for the others
+SHORTEST_TICK = 0.002  # The fewest wall seconds between two messages on /clock.
+LONGEST_TICK = 0.025  # The most wall seconds between them.
+MARKER_PERIOD = 1.0  # Markers are repeated after this many wall seconds, because RViz may start late.
+PATH_WAIT = 1.0  # Wall seconds for which the first path waits for the paths of the other UAVs.
 
 
 @dataclass(frozen=True)
-class SimulatorSettings:
+class SimulatorSettings(ScenarioSettings):
     scenario: str = parameter("", "Scenario file, or the name of a shipped one.", read_only=True)
     seed: int = parameter(0, "Fixes the target's track. A change starts a new search.", minimum=0)
     real_time_factor: float = parameter(1.0, "Simulated seconds a wall second.", above=0, maximum=1e6)
@@ -45,8 +48,7 @@ class SimulatorSettings:
     max_steps: int = parameter(0, "Give up after this many steps; 0 never does.", minimum=0)
 
     def __post_init__(self) -> None:
-        if not self.scenario:
-            raise InputError("parameter scenario is not set; give a file or a shipped name, as in -p scenario:=gyre")
+        self.require_template()
 
 
 class SimulatorNode(Node):
@@ -54,22 +56,24 @@ class SimulatorNode(Node):
         super().__init__("simulator_node")
         self._configured = Parameters(self, SimulatorSettings, self._on_settings)
         self._settings = self._configured.values
-        self._problem = load_scenario(self._settings.scenario)
+        self._problem = self._settings.require_template()
         self._closed = self._problem.no_fly
         self._diagnostics = Diagnostics(self, self._report)
-        self._now, self._ticked_at = time.time(), time.monotonic()
+        self._now = time.time()
+        self._ticked_at = time.monotonic()
 
         self._clock_out = self.create_publisher(Clock, "/clock", RELIABLE)
         self._belief_out = BeliefPublisher(self)
         self._markers_out = self.create_publisher(MarkerArray, "markers", EVERY_STEP)
         self._found_out = self.create_publisher(PointStamped, "target_found", LATCHED)
+        catch_bad_input = self._diagnostics.catch_bad_input
         self._poses_out = {}
         for name in self._problem.names:
             _check_name(name)
-            self._poses_out[name] = self.create_publisher(PoseStamped, f"{name}/pose", 10)
-            topic = f"{name}/path"
-            AnyQosSubscription(self, Path, topic, self._diagnostics.guarded(topic, partial(self._on_path, name)))
-        AnyQosSubscription(self, OccupancyGrid, "keepout", self._diagnostics.guarded("keepout", self._on_keepout))
+            self._poses_out[name] = self.create_publisher(PoseStamped, uav_topic(name, "pose"), 10)
+            topic = uav_topic(name, "path")
+            AnyQosSubscription(self, Path, topic, catch_bad_input(topic, partial(self._on_path, name)))
+        AnyQosSubscription(self, OccupancyGrid, "keepout", catch_bad_input("keepout", self._on_keepout))
         self.create_service(Trigger, "~/reset", self._on_reset)
         self._ticker = create_wall_timer(self, self._tick_seconds, self._tick)
         create_wall_timer(self, MARKER_PERIOD, self._publish_markers)
@@ -77,35 +81,38 @@ class SimulatorNode(Node):
 
     def _begin(self, seed: int) -> None:
         """Hide a new target, and hold the search at step 0 until paths come."""
-        self._seed, self._world = seed, World(self._problem, seed)
+        self._seed = seed
+        self._world = World(self._problem, seed)
         self._world.close(self._closed)
         self._ended = self._world.ended
         self._awaited = set(self._problem.names)
         self._first_path_at = math.inf
-        self._started = self._now  # the time of step 0
+        self._started = self._now  # This is the time of step 0.
         self._publish_step()
 
     def _restart(self, seed: int) -> None:
-        if self._world.found_by:  # only a new publisher forgets its latched message
+        if self._world.found_by:  # Only a new publisher forgets the latched message.
             self.destroy_publisher(self._found_out)
             self._found_out = self.create_publisher(PointStamped, "target_found", LATCHED)
-        self._now += 0.001  # so the new search is newer than the find, even within one tick
+        self._now += 0.001  # The new search must be later than `target_found`, even within one tick.
         self._begin(seed)
 
     def _on_reset(self, _: Trigger.Request, response: Trigger.Response) -> Trigger.Response:
         self._restart(self._seed + 1)
-        response.success, response.message = True, f"started a new search with seed {self._seed}"
+        response.success = True
+        response.message = f"started a new search with seed {self._seed}"
         return response
 
     def _on_settings(self, settings: SimulatorSettings) -> None:
-        before, self._settings = self._settings, settings
+        before = self._settings
+        self._settings = settings
         self._ticker.timer_period_ns = round(self._tick_seconds * 1e9)
         if settings.seed != before.seed:
             self._restart(settings.seed)
 
     def _on_keepout(self, message: OccupancyGrid) -> None:
-        scenario, frame_id = self._problem, self._settings.frame_id
-        self._closed = open_airspace(scenario.grid, frame_id, scenario, read_keepout(message)).closed
+        keepout = read_keepout(message)
+        self._closed = open_airspace(self._problem.grid, self._settings.frame_id, self._problem, keepout).closed
         self._world.close(self._closed)
         self._ended = self._world.ended
         self._publish_markers()
@@ -114,7 +121,7 @@ class SimulatorNode(Node):
         path = _read_path(message, self._problem.grid, self._settings.frame_id)
         vehicle = self._world.vehicles[name]
         if self._awaited and path:
-            if path[0] != vehicle.cell:  # left over from an earlier search
+            if path[0] != vehicle.cell:  # This path is left over from an earlier search.
                 raise InputError(f"a first path must start at its UAV's cell {list(vehicle.cell)}, not {list(path[0])}")
             self._awaited.discard(name)
             self._first_path_at = min(self._first_path_at, time.monotonic())
@@ -136,12 +143,13 @@ class SimulatorNode(Node):
     def _tick(self) -> None:
         """Run the clock on, by one step at most: on a busy machine the search slows down, and skips nothing."""
         wall = time.monotonic()
-        passed, self._ticked_at = wall - self._ticked_at, wall
-        if wall - self._first_path_at > FLEET_PATIENCE:
+        passed = wall - self._ticked_at
+        self._ticked_at = wall
+        if wall - self._first_path_at > PATH_WAIT:
             self._awaited.clear()
         if self._searching:
             self._now += min(passed * self._settings.real_time_factor, self._problem.step_seconds)
-        else:  # the clock ticks in real time, and the next step stays one step away
+        else:  # The clock runs in real time, and the next step stays one step away.
             self._now += passed
             if not self._world.found_by:
                 self._started = self._now - self._world.step * self._problem.step_seconds
@@ -166,7 +174,8 @@ class SimulatorNode(Node):
     def _publish_step(self) -> None:
         self._publish_poses()
         if not self._world.found_by:
-            frame_id, stamp = self._settings.frame_id, self._time_of(self._world.step)
+            frame_id = self._settings.frame_id
+            stamp = self._time_of(self._world.step)
             weights = self._world.filter.belief
             self._belief_out.publish(convert.StampedBelief(self._problem.grid, weights, frame_id, stamp, self._started))
         self._publish_markers()
@@ -194,15 +203,16 @@ class SimulatorNode(Node):
         return "searching" if self._searching else f"gave up after {world.step} steps (max_steps)"
 
     def _report(self) -> tuple[str, dict[str, object]]:
-        now = self._world.snapshot()
-        return self._state(), {"seed": self._seed, "step": now.step, "searched": f"{now.searched:.4f}"}
+        snapshot = self._world.snapshot()
+        return self._state(), {"seed": self._seed, "step": snapshot.step, "searched": f"{snapshot.searched:.4f}"}
 
 
 def _check_name(uav: str) -> None:
+    """The simulator also takes a name that holds a namespace, such as team/uav1, if ROS accepts the topic."""
     try:
-        validate_topic_name(f"{uav}/pose")
+        validate_topic_name(uav_topic(uav, "pose"))
     except InvalidTopicNameException:
-        raise InputError(f"{uav!r} cannot name a topic; use letters, digits and _, a letter first", "uavs") from None
+        check_uav_name(uav, "uavs")
 
 
 def _read_path(message: Path, grid: Grid, frame_id: str) -> list[Cell]:
@@ -211,9 +221,9 @@ def _read_path(message: Path, grid: Grid, frame_id: str) -> list[Cell]:
     cells = []
     for number, pose in enumerate(message.poses):
         x, y, _ = convert.read_position(pose)
-        if not (math.hypot(x, y) < 1e15 and grid.contains(cell := grid.cell_at(x, y))):
+        if math.hypot(x, y) >= 1e15 or not grid.contains(grid.cell_at(x, y)):
             raise InputError(f"waypoint {number}, at ({x:g}, {y:g}), is off the map")
-        cells.append(cell)
+        cells.append(grid.cell_at(x, y))
     return cells
 
 

@@ -11,6 +11,7 @@ import pytest
 pytest.importorskip("launch_testing", reason="launch_testing comes only with a full ROS 2 installation")
 pytest.importorskip("mavsdk.plugins.mavlink_direct", reason="the `px4` extra is not installed")
 
+from launch_testing import post_shutdown_test
 from launched import launch_with_probe
 from nav_msgs.msg import Path as PathMessage
 
@@ -50,3 +51,9 @@ class TestFleet(unittest.TestCase):
             graph.until(lambda: paths and paths[-1].poses)
             assert not stand_in.airframe.armed
             timer.cancel()
+
+
+@post_shutdown_test()
+class TestShutdown(unittest.TestCase):
+    def test_every_node_ends_cleanly(self, proc_info):
+        assert {process.returncode for process in proc_info} == {0}

@@ -24,7 +24,7 @@ def test_the_simulator_publishes_its_belief_unrounded(graph):
     beliefs = graph.record(BeliefMap, "belief_map")
     graph.start("simulator_node", scenario="a")
 
-    first = graph.until(lambda: beliefs)[0]
+    first = graph.receive(beliefs)[0]
 
     received = np.reshape(first.data, (first.info.height, first.info.width))
     np.testing.assert_allclose(received / received.sum(), load_scenario("a").belief, rtol=1e-5, atol=1e-30)

@@ -66,7 +66,8 @@ class Vehicle:
             self._publisher.publish(message)
 
     def path_where(self, condition):
-        return self._graph.until(lambda: self.paths and condition(points(self.paths[-1])) and self.paths[-1])
+        self._graph.receive(self.paths)
+        return self._graph.until(lambda: condition(points(self.paths[-1])) and self.paths[-1])
 
     def path(self):
         return self.path_where(bool)

@@ -90,7 +90,8 @@ def field(graph, monkeypatch):
 
 def test_one_flight_through_loss_an_outage_and_the_pilot(graph, field):
     field.send(START, (110, -40))
-    graph.until(lambda: field.poses and field.batteries)
+    graph.receive(field.poses)
+    graph.receive(field.batteries)
     assert read_position(field.poses[-1]) == pytest.approx((*START, 7), abs=1)
     assert (field.poses[-1].header.frame_id, field.batteries[-1].percentage) == ("map", 1.0)
     assert field.commands == []

@@ -40,7 +40,8 @@ class Simulation:
         self.clock = graph.record(Clock, "/clock", 1000)
         self._path = graph.publisher(Path, "kite/path")
         self.node = graph.start("simulator_node", scenario=str(scenario), **{"real_time_factor": 600, **parameters})
-        graph.until(lambda: self.beliefs and self.poses and self.markers and self.clock)
+        for messages in (self.beliefs, self.poses, self.markers, self.clock):
+            graph.receive(messages)
 
     def send(self, points, frame="map"):
         self._path.publish(to_path([(x, y, 30.0) for x, y in points], frame, 0.0, 60.0))

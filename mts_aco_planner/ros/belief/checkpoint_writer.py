@@ -1,4 +1,4 @@
-"""Keeps a search's checkpoint up to date, on a thread of its own so that a slow disk holds up no callback."""
+"""Writes a search's checkpoint on a thread of its own, so that a slow disk delays no callback."""
 
 from __future__ import annotations
 
@@ -13,11 +13,11 @@ from ...files.checkpoints import Checkpoint, read_checkpoint, set_aside, write_c
 from ...files.output import check_writable
 from ...replanning.worker import Worker
 
-PATIENCE = 4.0  # wall seconds that a write may take
+WRITE_TIMEOUT = 4.0  # Wall seconds that a write may take.
 
 
-class Keeper:
-    """A file that holds another search is renamed, and never written over."""
+class CheckpointWriter:
+    """Writes to the file `name`. If that file holds another search, it is renamed and never overwritten."""
 
     def __init__(self, name: str) -> None:
         self.path = Path(os.path.realpath(Path(name).expanduser()))
@@ -26,7 +26,7 @@ class Keeper:
         """What the file held at the start."""
         self._failure: str | None = None
         self._begun_at = 0.0
-        self._in_file = self.saved.progress.started if self.saved else None  # a search is known by its start
+        self._in_file = self.saved.progress.started if self.saved else None  # Its start identifies a search.
         self._last: SearchState | None = None
         self._worker = Worker(on_done=lambda: None)
         self._writing: Future[None] | None = None
@@ -38,19 +38,21 @@ class Keeper:
     @property
     def fault(self) -> str | None:
         """Why the file is out of date."""
-        if self.busy and time.monotonic() - self._begun_at > PATIENCE:
-            return f"writing the checkpoint {self.path} takes over {PATIENCE:g} s; name a file on a faster disk"
+        if self.busy and time.monotonic() - self._begun_at > WRITE_TIMEOUT:
+            return f"writing the checkpoint {self.path} takes over {WRITE_TIMEOUT:g} s; name a file on a faster disk"
         return self._failure
 
     def save(self, checkpoint: Checkpoint) -> None:
-        """Write it, unless the file says as much already."""
-        if self._failure or not (self._last and _alike(self._last, checkpoint.progress)):
-            self._last, self._begun_at = checkpoint.progress, time.monotonic()
-            self._writing = self._worker.submit(partial(self._write, checkpoint))
+        """Begin to write `checkpoint`, unless the file is up to date."""
+        if not self._failure and self._last and _only_time_passed(self._last, checkpoint.progress):
+            return
+        self._last = checkpoint.progress
+        self._begun_at = time.monotonic()
+        self._writing = self._worker.submit(partial(self._write, checkpoint))
 
     def close(self) -> None:
         if self._writing:
-            wait([self._writing], PATIENCE)
+            wait([self._writing], WRITE_TIMEOUT)
         self._worker.close(timeout=0.1)
 
     def _write(self, checkpoint: Checkpoint) -> None:
@@ -67,8 +69,8 @@ class Keeper:
             self._failure = None
 
 
-def _alike(saved: SearchState, now: SearchState) -> bool:
+def _only_time_passed(saved: SearchState, now: SearchState) -> bool:
     """Whether nothing but time has passed, and on the same clock."""
     same_clock = abs((now.clock - saved.clock) - (now.elapsed - saved.elapsed)) < 0.01
-    same_verdict = (saved.started, saved.found, saved.ruled_out) == (now.started, now.found, now.ruled_out)
-    return same_clock and same_verdict and saved.belief is now.belief
+    same_result = (saved.started, saved.found, saved.ruled_out) == (now.started, now.found, now.ruled_out)
+    return same_clock and same_result and saved.belief is now.belief

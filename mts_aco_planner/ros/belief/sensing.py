@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
-from functools import lru_cache, partial
+from functools import partial
 
 import numpy as np
 from geometry_msgs.msg import PoseStamped
@@ -13,19 +13,18 @@ from rclpy.node import Node
 
 from ...belief.looks import LookRules
 from ...errors import InputError
-from ...files import load_scenario
 from ...model import Grid, Problem, Uav, check_size
-from ..common.conversions import FARTHEST, Position, read_position, same_frame, to_seconds
+from ...model.frames import Position
+from ..common.conversions import read_position, to_seconds
 from ..common.diagnostics import Diagnostics
+from ..common.names import POSE_TYPES, check_fleet, place_in_map_frame, uav_topic
 from ..common.parameters import parameter
 from ..common.qos import subscribe_stream
-from ..planner.poses import POSE_TYPES, check_fleet, shifted
-
-_load_once = lru_cache(maxsize=1)(load_scenario)
+from ..common.scenario import FleetSettings
 
 
 @dataclass(frozen=True)
-class LookoutSettings(LookRules):
+class SensingSettings(LookRules, FleetSettings):
     uavs: tuple[str, ...] = parameter((), "The UAVs' names. Empty: the scenario's.", read_only=True)
     scenario: str = parameter("", "A scenario file or shipped name, for prior, motion and sensors.", read_only=True)
     frame_id: str = parameter("map", "Frame of the scenario's map, and of a prior that names none.", read_only=True)
@@ -53,49 +52,31 @@ class LookoutSettings(LookRules):
         if self.min_altitude >= self.max_altitude:
             raise InputError(f"parameter min_altitude must be below max_altitude, which is {self.max_altitude:g}")
 
-    @property
-    def template(self) -> Problem | None:
-        return _load_once(self.scenario) if self.scenario else None
-
-    @property
-    def fleet(self) -> tuple[str, ...]:
-        return self.uavs or tuple(self.template.names if self.template else ())
-
     def problem(self, grid: Grid, weights: np.ndarray) -> Problem:
-        """This prior with the scenario's motion and sensors. Its limits bind the planner, not the evidence."""
+        """The prior `weights` on `grid`, with the scenario's motion and sensors. Only the planner needs its limits."""
         template = self.template or Problem(grid, weights, [Uav("any", (0, 0))], 1, hover=True)
         sensors = {uav.name: uav.sensor for uav in template.uavs}
         uavs = [Uav(name, (0, 0), sensors.get(name)) for name in self.fleet]
         step_time = self.step_time or template.step_time
         return Problem(grid, weights, uavs, 1, template.motion, template.sensor, step_time, hover=True)
 
-    def place(self, name: str, position: Position, its_frame: str, frame_id: str) -> Position:
-        """A position that a UAV reports, in the map frame."""
-        offset = self.offset.get(name, ())
-        if not offset and not same_frame(its_frame, frame_id):
-            raise InputError(
-                f"it is in the frame {its_frame!r} and the map in {frame_id!r}; "
-                f"set {name}.offset, to [0, 0] if they coincide"
-            )
-        return on_earth(shifted(position, offset))
-
-
-def on_earth(position: Position) -> Position:
-    if max(map(abs, position)) > FARTHEST:
-        raise InputError(f"the position {position} is not on Earth")
-    return position
+    def place(self, name: str, position: Position, uav_frame: str, map_frame: str) -> Position:
+        """Convert a `position` that the UAV `name` reports in `uav_frame` to `map_frame`."""
+        return place_in_map_frame(name, position, uav_frame, map_frame, self.offset.get(name, ()))
 
 
 def subscribe_poses(
-    node: Node, diagnostics: Diagnostics, settings: LookoutSettings, hear: Callable[[str, Position, str, float], None]
+    node: Node,
+    diagnostics: Diagnostics,
+    settings: SensingSettings,
+    on_pose: Callable[[str, Position, str, float], None],
 ) -> None:
-    """Call `hear` with the UAV's name, and the position, frame and stamp of each of its poses."""
+    """For each pose of the fleet, call `on_pose` with the UAV's name and the pose's position, frame and stamp."""
 
     def receive(name: str, message: PoseStamped | Odometry) -> None:
-        hear(name, read_position(message), message.header.frame_id, to_seconds(message.header.stamp))
+        on_pose(name, read_position(message), message.header.frame_id, to_seconds(message.header.stamp))
 
     for name in settings.fleet:
-        topic = f"{name}/pose"
-        subscribe_stream(
-            node, POSE_TYPES[settings.pose_type], topic, diagnostics.guarded(topic, partial(receive, name))
-        )
+        topic = uav_topic(name, "pose")
+        callback = diagnostics.catch_bad_input(topic, partial(receive, name))
+        subscribe_stream(node, POSE_TYPES[settings.pose_type], topic, callback)

@@ -9,11 +9,11 @@ from ...belief.tracker import TrackerRules
 from ...errors import InputError
 from ...files.checkpoints import Checkpoint, Prior
 from ..common.parameters import parameter
-from .sensing import LookoutSettings
+from .sensing import SensingSettings
 
 
 @dataclass(frozen=True)
-class BeliefSettings(LookoutSettings, TrackerRules):
+class BeliefSettings(SensingSettings, TrackerRules):
     checkpoint: str = parameter("", "A file to save the search in, and resume it from. Empty: none.", read_only=True)
     publish_rate: float = parameter(1.0, "The most beliefs that are published a wall second.", above=0, maximum=10)
     false_alarm_rate: float = parameter(
@@ -34,17 +34,24 @@ class BeliefSettings(LookoutSettings, TrackerRules):
 
     @property
     def prior(self) -> Prior | None:
-        """The scenario's."""
-        template = self.template
-        return Prior(template.grid, template.belief, self.frame_id, received=False) if template else None
+        """The scenario's prior, if there is a scenario."""
+        if self.template is None:
+            return None
+        return Prior(self.template.grid, self.template.belief, self.frame_id, received=False)
 
     def prior_to_resume(self, saved: Checkpoint, path: Path) -> Prior:
-        """A prior from the topic is in the file. The scenario's must be the one that the file was made with."""
-        prior = saved.prior if saved.prior.received and saved.scenario == self.scenario_name else self.prior
+        """The prior with which to resume the checkpoint `saved`, which was read from `path`.
+
+        A prior that came on the topic is in the checkpoint. A scenario's prior must not have changed since.
+        """
+        if saved.prior.received and saved.scenario == self.scenario_name:
+            prior: Prior | None = saved.prior
+        else:
+            prior = self.prior
         if prior is None or not prior.same_as(saved.prior):
-            origin = (
-                f"the scenario {saved.scenario!r} as it was then" if saved.scenario else "a grid on the topic prior"
-            )
+            origin = "a grid on the topic prior"
+            if saved.scenario:
+                origin = f"the scenario {saved.scenario!r} as it was then"
             raise InputError(
                 f"{path} holds a search of another prior, from {origin}; move it away, or name another file",
                 "checkpoint",

@@ -1,4 +1,4 @@
-"""What the launch files share: their common arguments, and the way from a NodeDescription to a launch action."""
+"""What the launch files share: their common arguments, and the way from a NodeSpec to a launch action."""
 
 from collections.abc import Callable
 from pathlib import Path
@@ -10,11 +10,11 @@ from launch.actions import DeclareLaunchArgument, Shutdown
 from launch_ros.actions import Node
 
 from ...errors import InputError
-from .node_specs import PACKAGE, NodeDescription
+from .node_specs import PACKAGE, NodeSpec
 
 Value = TypeVar("Value")
 
-RESPAWN_DELAY = 2.0  # seconds
+RESPAWN_DELAY = 2.0  # Seconds before a node that has ended starts again.
 
 
 def config_file(name: str) -> str:
@@ -67,10 +67,10 @@ def common_parameters(context: LaunchContext) -> dict[str, object]:
     }
 
 
-def node_action(context: LaunchContext, node: NodeDescription, respawn: bool = False) -> Node:
+def node_action(context: LaunchContext, node: NodeSpec, respawn: bool = False) -> Node:
     """Start the node. When it ends, so does the launch, unless vehicles may be in the air: then it starts again."""
     params_file = Path(context.launch_configurations["params_file"]).expanduser()
-    if not params_file.is_file():  # launch_ros would only warn, and fly on the defaults
+    if not params_file.is_file():  # launch_ros would only warn, and use the defaults.
         raise InputError(f"launch argument params_file: there is no file {params_file}")
     return Node(
         package=PACKAGE,

@@ -19,7 +19,7 @@ SHARED_PARAMETERS = frozenset({"altitude", "scenario", "seed"})
 
 
 @dataclass(frozen=True)
-class NodeDescription:
+class NodeSpec:
     """One node to start. A parameter that is not named keeps the node's default, or a parameter file's value."""
 
     executable: str
@@ -34,12 +34,12 @@ class NodeDescription:
         return command
 
 
-def planner(**parameters: Any) -> NodeDescription:
+def planner(**parameters: Any) -> NodeSpec:
     """The planner alone. A parameter that is None is left out."""
     return _node("planner_node", parameters)
 
 
-def simulation(scenario: str, seed: int | None = None, **parameters: Any) -> list[NodeDescription]:
+def simulation(scenario: str, seed: int | None = None, **parameters: Any) -> list[NodeSpec]:
     """The planner, and the simulator whose clock it follows. Each parameter goes to the nodes that have it.
 
     Raises InputError for a bad scenario, before any process has started.
@@ -53,7 +53,7 @@ def simulation(scenario: str, seed: int | None = None, **parameters: Any) -> lis
     return [planner(uavs=uavs, use_sim_time=True, **for_planner), _node("simulator_node", for_simulator)]
 
 
-def simulated_flight(scenario: str, fleet: Fleet, **parameters: Any) -> list[NodeDescription]:
+def simulated_flight(scenario: str, fleet: Fleet, **parameters: Any) -> list[NodeSpec]:
     """The simulator in place of the fleet's vehicles. It flies all of a scenario's UAVs."""
     nodes = simulation(scenario, altitude=fleet.altitude, **parameters)
     if missing := [name for name in nodes[0].parameters["uavs"] if name not in fleet.names]:
@@ -69,20 +69,26 @@ def flight(
     use_sim_time: bool | None = None,
     seed: int | None = None,
     **for_planner: Any,
-) -> list[NodeDescription]:
-    """The planner, the belief, and a mavlink_node for each vehicle. A simulated target is seen from their poses."""
+) -> list[NodeSpec]:
+    """The planner, the belief, and a mavlink_node for each vehicle of `fleet`, to search `scenario`.
+
+    `simulated_target` adds target_node. `checkpoint` is the belief's file, and the planner's logbook goes beside it.
+    `use_sim_time` goes to every node, `seed` to the planner and the target, and `for_planner` to the planner alone.
+    """
     search = {"uavs": fleet.names, "scenario": str(scenario), "use_sim_time": use_sim_time}
     band = {"min_altitude": fleet.min_altitude, "max_altitude": fleet.max_altitude}
     logbook = f"{checkpoint}.logbook.json" if checkpoint else None
-    return [
+    nodes = [
         planner(altitude=fleet.altitude, seed=seed, logbook=logbook, **search, **for_planner),
         _node("belief_node", {"checkpoint": checkpoint, **search, **band}),
-        *([_node("target_node", {"seed": seed, **search, **band})] if simulated_target else []),
-        *(_mavlink(fleet, vehicle, use_sim_time=use_sim_time, **band) for vehicle in fleet.vehicles),
     ]
+    if simulated_target:
+        nodes.append(_node("target_node", {"seed": seed, **search, **band}))
+    nodes += [_mavlink(fleet, vehicle, use_sim_time=use_sim_time, **band) for vehicle in fleet.vehicles]
+    return nodes
 
 
-def _mavlink(fleet: Fleet, vehicle: Vehicle, **parameters: Any) -> NodeDescription:
+def _mavlink(fleet: Fleet, vehicle: Vehicle, **parameters: Any) -> NodeSpec:
     anchor = fleet.anchor.latitude, fleet.anchor.longitude, fleet.ground_altitude
     parameters |= {
         "uav": vehicle.name,
@@ -96,8 +102,9 @@ def _mavlink(fleet: Fleet, vehicle: Vehicle, **parameters: Any) -> NodeDescripti
     return _node("mavlink_node", parameters, name=f"mavlink_{vehicle.name}")
 
 
-def _node(executable: str, parameters: dict[str, Any], name: str = "") -> NodeDescription:
-    return NodeDescription(executable, name or executable, {key: v for key, v in parameters.items() if v is not None})
+def _node(executable: str, parameters: dict[str, Any], name: str = "") -> NodeSpec:
+    given = {key: value for key, value in parameters.items() if value is not None}
+    return NodeSpec(executable, name or executable, given)
 
 
 def _as_yaml(value: Any) -> str:

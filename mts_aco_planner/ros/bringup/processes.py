@@ -13,9 +13,9 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
-from .node_specs import NodeDescription
+from .node_specs import NodeSpec
 
-DOMAINS = range(215, 233)  # clear of Linux's ephemeral ports, and of the 0 to 101 that people choose from
+DOMAINS = range(215, 233)  # These avoid Linux's ephemeral ports, and the domains 0 to 101 that people choose from.
 NETWORK_SETTINGS = (
     "CYCLONEDDS_URI",
     "FASTDDS_DEFAULT_PROFILES_FILE",
@@ -24,7 +24,7 @@ NETWORK_SETTINGS = (
     "ROS_LOCALHOST_ONLY",
     "ROS_STATIC_PEERS",
 )
-STOP_PATIENCE = 2.0  # seconds for a node to end before it is killed
+STOP_TIMEOUT = 2.0  # Seconds for a node to end before it is killed.
 LAST_LINES = 15
 PR_SET_PDEATHSIG = 1
 
@@ -42,11 +42,14 @@ def deferred_signals() -> Iterator[Callable[[], None]]:
     received: list[int] = []
 
     def raise_if_signalled() -> None:
-        if received:
-            raise KeyboardInterrupt if received[0] == signal.SIGINT else SystemExit(128 + received[0])
+        if not received:
+            return
+        if received[0] == signal.SIGINT:
+            raise KeyboardInterrupt
+        raise SystemExit(128 + received[0])
 
     numbers = [signal.SIGINT, signal.SIGTERM]
-    if signal.getsignal(signal.SIGHUP) != signal.SIG_IGN:  # as it is under nohup
+    if signal.getsignal(signal.SIGHUP) != signal.SIG_IGN:  # nohup makes a process ignore SIGHUP.
         numbers.append(signal.SIGHUP)
     before = {number: signal.signal(number, lambda number, _: received.append(number)) for number in numbers}
     try:
@@ -76,7 +79,7 @@ def private_network(logs: Path) -> Iterator[int]:
 @contextmanager
 def _free_domain() -> Iterator[int]:
     for domain in DOMAINS:
-        if str(domain) == os.environ.get("ROS_DOMAIN_ID"):  # a real fleet may be there
+        if str(domain) == os.environ.get("ROS_DOMAIN_ID"):  # A real fleet may be in this domain.
             continue
         with Path(tempfile.gettempdir(), f"mts-aco-demo-{os.getuid()}-{domain}.lock").open("a") as lock:
             try:
@@ -91,15 +94,16 @@ def _free_domain() -> Iterator[int]:
 class NodeProcess:
     """A running node, whose output goes to a file in `logs`. Leaving its `with` block ends it."""
 
-    def __init__(self, node: NodeDescription, logs: Path) -> None:
-        self.name, self._log = node.name, logs / f"{node.name}.txt"
+    def __init__(self, node: NodeSpec, logs: Path) -> None:
+        self.name = node.name
+        self._log = logs / f"{node.name}.txt"
         with self._log.open("wb") as output:
             self._process = subprocess.Popen(
                 node.command(),
                 stdin=subprocess.DEVNULL,
                 stdout=output,
                 stderr=output,
-                start_new_session=True,  # Ctrl-C reaches only the parent, which ends the nodes in order
+                start_new_session=True,  # Ctrl-C reaches only the parent, which ends the nodes in order.
                 preexec_fn=_die_with_parent(),  # noqa: PLW1509 (one system call, which takes no lock)
             )
         self.pid = self._process.pid
@@ -110,7 +114,7 @@ class NodeProcess:
     def __exit__(self, *_: object) -> None:
         self._process.terminate()
         try:
-            self._process.wait(STOP_PATIENCE)
+            self._process.wait(STOP_TIMEOUT)
         except subprocess.TimeoutExpired:
             pass
         finally:
@@ -118,12 +122,18 @@ class NodeProcess:
             self._process.wait()
 
     def check(self) -> None:
-        """Raise NodeError, with the node's last words, if it has ended."""
+        """Raise NodeError, with the last lines of the node's output, if the node has ended."""
         code = self._process.poll()
-        if code is not None:
-            how = f"was ended by signal {-code} ({signal.strsignal(-code)})" if code < 0 else f"exited with code {code}"
-            lines = self._log.read_text(encoding="utf-8", errors="replace").splitlines()[-LAST_LINES:]
-            raise NodeError("\n  ".join([f"{self.name} {how}" + (". Its last output:" if lines else ""), *lines]))
+        if code is None:
+            return
+        if code < 0:
+            summary = f"{self.name} was ended by signal {-code} ({signal.strsignal(-code)})"
+        else:
+            summary = f"{self.name} exited with code {code}"
+        lines = self._log.read_text(encoding="utf-8", errors="replace").splitlines()[-LAST_LINES:]
+        if lines:
+            summary += ". Its last output:"
+        raise NodeError("\n  ".join([summary, *lines]))
 
 
 def _die_with_parent() -> Callable[[], object] | None:

@@ -16,24 +16,22 @@ from std_msgs.msg import Header
 
 from ...errors import InputError
 from ...model import Grid, check_size
+from ...model.frames import FARTHEST, Position
 
-Position = tuple[float, float, float]
-
-OCCUPANCY_PEAK = 98  # RViz's costmap colours end here
-FAINT_SHARE = 0.05  # the most that rounding faint cells up to 1 may add to a belief's mass
-FARTHEST = 1e9  # metres; no position on Earth is further from its origin
-LAST_SECOND = 2**31 - 1  # of builtin_interfaces/Time
+OCCUPANCY_PEAK = 98  # RViz's costmap colours end here.
+FAINT_SHARE = 0.05  # Rounding faint cells up to 1 may add at most this share to a belief's mass.
+LAST_SECOND = 2**31 - 1  # A builtin_interfaces/Time holds no later second.
 
 
 @dataclass(frozen=True, eq=False)
 class StampedBelief:
-    """A belief as it travels. Times are seconds on the ROS clock, and 0 where the sender set none."""
+    """A belief with its frame and times. Times are seconds on the ROS clock, and 0 where the sender set none."""
 
     grid: Grid
-    weights: np.ndarray  # [y, x], at any scale
+    weights: np.ndarray  # The weights are indexed [y, x], and may have any scale.
     frame_id: str
     stamp: float = 0.0
-    started: float = 0.0  # the time of step 0; `info.map_load_time` in a message
+    started: float = 0.0  # This is the time of step 0. A message has it in `info.map_load_time`.
 
 
 def to_seconds(stamp: Time) -> float:
@@ -101,10 +99,6 @@ def to_map_info(grid: Grid, started: float = 0.0) -> MapMetaData:
     )
 
 
-def same_frame(one: str, other: str) -> bool:
-    return not one or not other or one.lstrip("/") == other.lstrip("/")
-
-
 def read_raster(message: Any) -> tuple[Grid, np.ndarray]:
     grid = read_grid(message.info)
     if len(message.data) != grid.width * grid.height:
@@ -119,7 +113,8 @@ def read_belief(message: Any) -> StampedBelief:
         raise InputError("some cells are NaN or infinite")
     if cells.max() <= 0:
         raise InputError("no cell is above 0, so there is nowhere to search")
-    stamp, started = to_seconds(message.header.stamp), to_seconds(message.info.map_load_time)
+    stamp = to_seconds(message.header.stamp)
+    started = to_seconds(message.info.map_load_time)
     return StampedBelief(grid, np.maximum(cells, 0), message.header.frame_id, stamp, started)
 
 
@@ -137,7 +132,7 @@ def to_occupancy_grid(belief: StampedBelief) -> OccupancyGrid:
     return OccupancyGrid(
         header=to_header(belief.frame_id, belief.stamp),
         info=to_map_info(belief.grid, belief.started),
-        data=array.array("b", to_occupancy(belief.weights).tobytes()),  # any other sequence is checked cell by cell
+        data=array.array("b", to_occupancy(belief.weights).tobytes()),  # ROS checks other sequences cell by cell.
     )
 
 
@@ -149,11 +144,14 @@ def to_path(waypoints: Sequence[Position], frame_id: str, start: float, step_sec
         there = waypoints[min(step + 1, len(waypoints) - 1)]
         if there[:2] != here[:2]:
             heading = math.atan2(there[1] - here[1], there[0] - here[0])
-        waypoint = PoseStamped()  # filled in place: a message builds each of its parts even where it is given one
-        stamp, position, orientation = waypoint.header.stamp, waypoint.pose.position, waypoint.pose.orientation
+        # Filling in place is faster, because a message builds each of its parts even if it is given one.
+        waypoint = PoseStamped()
         waypoint.header.frame_id = frame_id
+        stamp = waypoint.header.stamp
         stamp.sec, stamp.nanosec = _split(start + step * step_seconds)
+        position = waypoint.pose.position
         position.x, position.y, position.z = map(float, here)
-        orientation.z, orientation.w = math.sin(heading / 2), math.cos(heading / 2)
+        waypoint.pose.orientation.z = math.sin(heading / 2)
+        waypoint.pose.orientation.w = math.cos(heading / 2)
         path.poses.append(waypoint)
     return path

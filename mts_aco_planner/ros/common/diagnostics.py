@@ -15,39 +15,41 @@ from .spin import create_wall_timer
 
 Report = Callable[[], tuple[str, Mapping[str, object]]]
 
-PERIOD = 0.5  # wall seconds between reports
-LOG_PERIOD = 5.0  # wall seconds between log lines about one fault
-CLOCK_PATIENCE = 2.0  # wall seconds for which simulated time may stand still
+PERIOD = 0.5  # Wall seconds between reports.
+LOG_PERIOD = 5.0  # Wall seconds between log lines about one fault.
+CLOCK_TIMEOUT = 2.0  # Wall seconds for which simulated time may stand still.
 
 
 class Diagnostics:
-    """Publishes `report()`, a summary and named values, together with the faults that stand.
+    """Publishes `report()`, a summary and named values, together with the active faults.
 
-    A fault stands under its key until it is cleared, and is published at least once however briefly it stood.
+    A fault is active under its key until it is cleared. Every fault is published at least once.
     """
 
     def __init__(self, node: Node, report: Report) -> None:
-        self._node, self._report = node, report
+        self._node = node
+        self._report = report
         self._faults: dict[str, tuple[bytes, str]] = {}
         self._unpublished: dict[str, tuple[bytes, str]] = {}
         self._logged_at: dict[str, float] = {}
-        self._clock_reading, self._clock_moved_at = 0, time.monotonic()
+        self._clock_reading = 0
+        self._clock_moved_at = time.monotonic()
         self._publisher = node.create_publisher(DiagnosticArray, "/diagnostics", 10)
         create_wall_timer(node, PERIOD, self.publish)
 
     def warn(self, key: str, text: str) -> None:
-        if self._raise(key, DiagnosticStatus.WARN, text):
+        if self._record(key, DiagnosticStatus.WARN, text):
             self._node.get_logger().warning(text)
 
     def error(self, key: str, text: str) -> None:
-        if self._raise(key, DiagnosticStatus.ERROR, text):
+        if self._record(key, DiagnosticStatus.ERROR, text):
             self._node.get_logger().error(text)
 
     def clear(self, key: str) -> None:
         self._faults.pop(key, None)
 
-    def guarded(self, topic: str, callback: Callable[[Any], None]) -> Callable[[Any], None]:
-        """Wrap a subscription's callback, so that its InputError refuses the message and the node lives on."""
+    def catch_bad_input(self, topic: str, callback: Callable[[Any], None]) -> Callable[[Any], None]:
+        """Wrap the `callback` of `topic`, so that an InputError becomes a warning and does not end the node."""
 
         def receive(message: Any) -> None:
             try:
@@ -62,7 +64,8 @@ class Diagnostics:
     def publish(self) -> None:
         self._watch_clock()
         summary, values = self._report()
-        faults, self._unpublished = {**self._unpublished, **self._faults}, {}
+        faults = self._unpublished | self._faults
+        self._unpublished = {}
         status = DiagnosticStatus(
             name=self._node.get_fully_qualified_name().lstrip("/"),
             hardware_id=self._node.get_namespace(),
@@ -74,9 +77,10 @@ class Diagnostics:
         message.header.stamp = self._node.get_clock().now().to_msg()
         self._publisher.publish(message)
 
-    def _raise(self, key: str, level: bytes, text: str) -> bool:
+    def _record(self, key: str, level: bytes, text: str) -> bool:
         """Record a fault, and say whether it is time to log it."""
-        self._faults[key] = self._unpublished[key] = (level, text)
+        self._faults[key] = (level, text)
+        self._unpublished[key] = (level, text)
         now = time.monotonic()
         if now - self._logged_at.get(key, -math.inf) < LOG_PERIOD:
             return False
@@ -86,7 +90,8 @@ class Diagnostics:
     def _watch_clock(self) -> None:
         reading = self._node.get_clock().now().nanoseconds
         if reading != self._clock_reading:
-            self._clock_reading, self._clock_moved_at = reading, time.monotonic()
+            self._clock_reading = reading
+            self._clock_moved_at = time.monotonic()
             self.clear("/clock")
-        elif time.monotonic() - self._clock_moved_at > CLOCK_PATIENCE:
+        elif time.monotonic() - self._clock_moved_at > CLOCK_TIMEOUT:
             self.warn("/clock", "use_sim_time is set, but /clock is silent or paused")

@@ -10,8 +10,9 @@ from nav_msgs.msg import OccupancyGrid
 from ...errors import InputError
 from ...model import Grid, Problem
 from ...model.airspace import Airspace, airspace
+from ...model.frames import same_frame
 from ...replanning.zones import Zones, closed_cells
-from .conversions import read_raster, same_frame
+from .conversions import read_raster
 
 CLOSED = 100
 
@@ -29,11 +30,17 @@ def read_keepout(message: OccupancyGrid) -> Keepout:
 
 @lru_cache(maxsize=1)
 def open_airspace(grid: Grid, frame_id: str, scenario: Problem | None, keepout: Keepout | None) -> Airspace:
-    """What the scenario's `no_fly` and the keep-out leave of `grid`."""
+    """The airspace of `grid`, in the frame `frame_id`, without the cells that `scenario` or `keepout` close."""
     if keepout and not same_frame(keepout.frame_id, frame_id):
         raise InputError(f"the keep-out is in the frame {keepout.frame_id!r}, but the map is in {frame_id!r}")
-    no_fly = Zones(scenario.grid, scenario.no_fly) if scenario and scenario.no_fly is not None else None
-    closed = closed_cells(grid, no_fly, keepout.zones if keepout else None)
+    zones = []
+    if scenario and scenario.no_fly is not None:
+        zones.append(Zones(scenario.grid, scenario.no_fly))
+    if keepout:
+        zones.append(keepout.zones)
+    closed = closed_cells(grid, *zones)
     if closed is not None and closed.all():
         raise InputError("no_fly and the keep-out close every cell of the map")
-    return airspace(grid.shape, closed, scenario.moves if scenario else 8, bool(scenario and scenario.hover))
+    if scenario is None:
+        return airspace(grid.shape, closed, 8, False)
+    return airspace(grid.shape, closed, scenario.moves, scenario.hover)

@@ -19,65 +19,82 @@ from .conversions import to_point, to_pose
 Colour = tuple[float, float, float]
 
 UAV_COLOURS = ((0.0, 0.45, 0.7), (0.9, 0.62, 0.0), (0.0, 0.62, 0.45), (0.8, 0.47, 0.65), (0.34, 0.71, 0.91))
-HIDDEN, FOUND, TEXT = (0.9, 0.1, 0.1), (0.1, 0.9, 0.2), (1.0, 1.0, 1.0)
+HIDDEN = (0.9, 0.1, 0.1)
+FOUND = (0.1, 0.9, 0.2)
+TEXT = (1.0, 1.0, 1.0)
 CLOSED = (1.0, 0.3, 0.2)
 FOOTPRINT_ALPHA = 0.25
-TRAIL_STEPS = 30
-EVERY_STEP = QoSProfile(depth=50, durability=DurabilityPolicy.TRANSIENT_LOCAL)  # a slow reader misses none
+TRACK_STEPS = 30
+EVERY_STEP = QoSProfile(depth=50, durability=DurabilityPolicy.TRANSIENT_LOCAL)  # A slow reader misses no step.
 CAPTION = re.compile(r"step (?P<step>\d+), (?P<searched>[\d.]+)% searched(, found by (?P<finder>.+)|: (?P<ended>.+))?")
 
 
 def to_markers(world: World, header: Header, altitude: float) -> MarkerArray:
-    """Each UAV with its name, trail and footprint, the closed cells, the target and a caption. Sizes are in cells."""
-    grid, now = world.problem.grid, world.snapshot()
+    """Draw `world`: a caption, the target, the closed cells, and the UAVs at `altitude` metres.
+
+    Each UAV has its name, its recent track and its sensor's footprint. Every marker gets `header`.
+    """
+    grid = world.problem.grid
+    snapshot = world.snapshot()
 
     def marker(
-        group: str, number: int, shape: int, at: tuple[float, ...], size: float, rgb: Colour, **more: Any
+        group: str, number: int, shape: int, at: tuple[float, ...], cells: float, rgb: Colour, **more: Any
     ) -> Any:
-        metres = size * grid.resolution
-        scale, colour = Vector3(x=metres, y=metres, z=metres), ColorRGBA(r=rgb[0], g=rgb[1], b=rgb[2], a=1.0)
+        metres = cells * grid.resolution
+        scale = Vector3(x=metres, y=metres, z=metres)
+        colour = ColorRGBA(r=rgb[0], g=rgb[1], b=rgb[2], a=1.0)
         return Marker(
             header=header, ns=group, id=number, type=shape, pose=to_pose(at), scale=scale, color=colour, **more
         )
 
-    caption = f"step {now.step}, {now.searched:.1%} searched" + (f", found by {now.found_by}" if now.found_by else "")
-    caption += f": {now.ended}" if now.ended else ""
-    outline, held = _outline(world.chart), world.status.held
     north = (*grid.centre((grid.width // 2, grid.height + 1)), 0.0)
-    markers = [
-        marker("caption", 0, Marker.TEXT_VIEW_FACING, north, grid.width / 25, TEXT, text=caption),
-        marker("target", 0, Marker.CYLINDER, (*grid.centre(now.target), 0.0), 0.8, FOUND if now.found_by else HIDDEN),
-        marker("closed", 0, Marker.LINE_LIST, (0.0, 0.0, 0.0), 0.15, CLOSED, points=outline),
-    ]
-    markers[-1].action = Marker.ADD if outline else Marker.DELETE
+    caption = marker("caption", 0, Marker.TEXT_VIEW_FACING, north, grid.width / 25, TEXT, text=_caption(snapshot))
+    target_colour = FOUND if snapshot.found_by else HIDDEN
+    target = marker("target", 0, Marker.CYLINDER, (*grid.centre(snapshot.target), 0.0), 0.8, target_colour)
+    outline = _outline(world.chart)
+    closed = marker("closed", 0, Marker.LINE_LIST, (0.0, 0.0, 0.0), 0.15, CLOSED, points=outline)
+    closed.action = Marker.ADD if outline else Marker.DELETE
+    markers = [caption, target, closed]
+
+    held = world.status.held
     for number, (name, vehicle) in enumerate(world.vehicles.items()):
         x, y = grid.centre(vehicle.cell)
         rgb = UAV_COLOURS[number % len(UAV_COLOURS)]
-        track = list(vehicle.track)[-TRAIL_STEPS:]
-        trail = [to_point((*grid.centre(cell), altitude)) for cell in [track[0], *track]]  # RViz wants two points
+        recent = list(vehicle.track)[-TRACK_STEPS:]
+        track = [to_point((*grid.centre(cell), altitude)) for cell in [recent[0], *recent]]  # RViz needs two points.
         above = (x, y + grid.resolution, altitude + grid.resolution)
-        across = max(2 * world.problem.sight(vehicle.uav), 1.0)
-        footprint = marker("footprints", number, Marker.CYLINDER, (x, y, 0.0), across, rgb)
-        footprint.scale.z, footprint.color.a = 0.05 * grid.resolution, 0.0 if name in held else FOOTPRINT_ALPHA
+        diameter = max(2 * world.problem.sight(vehicle.uav), 1.0)
+        footprint = marker("footprints", number, Marker.CYLINDER, (x, y, 0.0), diameter, rgb)
+        footprint.scale.z = 0.05 * grid.resolution
+        footprint.color.a = 0.0 if name in held else FOOTPRINT_ALPHA
         markers += [
             footprint,
             marker("uavs", number, Marker.SPHERE, (x, y, altitude), 0.7, rgb),
             marker("names", number, Marker.TEXT_VIEW_FACING, above, 0.8, rgb, text=name),
-            marker("trails", number, Marker.LINE_STRIP, (0.0, 0.0, 0.0), 0.12, rgb, points=trail),
+            marker("trails", number, Marker.LINE_STRIP, (0.0, 0.0, 0.0), 0.12, rgb, points=track),
         ]
     return MarkerArray(markers=markers)
 
 
+def _caption(snapshot: Snapshot) -> str:
+    caption = f"step {snapshot.step}, {snapshot.searched:.1%} searched"
+    if snapshot.found_by:
+        caption += f", found by {snapshot.found_by}"
+    if snapshot.ended:
+        caption += f": {snapshot.ended}"
+    return caption
+
+
 @lru_cache(maxsize=1)
-def _outline(chart: Problem) -> list[Point]:
+def _outline(problem: Problem) -> list[Point]:
     """The ends of each straight stretch of the closed cells' border, in pairs."""
-    if chart.no_fly is None:
+    if problem.no_fly is None:
         return []
-    closed = np.pad(chart.no_fly, 1)
-    y, x = np.nonzero(np.diff(np.diff(closed, axis=0), axis=1))  # where an edge from west to east begins or ends
+    closed = np.pad(problem.no_fly, 1)
+    y, x = np.nonzero(np.diff(np.diff(closed, axis=0), axis=1))  # An edge from west to east begins or ends here.
     across = list(zip(x.tolist(), y.tolist(), strict=True))
-    corners = across + sorted(across)  # the same corners bound the edges from south to north
-    grid = chart.grid
+    corners = across + sorted(across)  # The same corners bound the edges from south to north.
+    grid = problem.grid
     return [to_point((*np.add(grid.centre((x - 1, y - 1)), grid.centre((x, y))) / 2, 0.0)) for x, y in corners]
 
 

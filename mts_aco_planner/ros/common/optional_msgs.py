@@ -29,7 +29,7 @@ MAP_TYPES = [OccupancyGrid, BeliefMap] if AVAILABLE else [OccupancyGrid]
 
 
 class BeliefPublisher:
-    """Publishes `belief`, and `belief_map` where it can."""
+    """Publishes `belief`, and `belief_map` too if mts_aco_msgs is built."""
 
     def __init__(self, node: Node) -> None:
         self._coarse = node.create_publisher(OccupancyGrid, "belief", LATCHED)
@@ -44,14 +44,15 @@ class BeliefPublisher:
 
 
 class BeliefSubscription:
-    """Hears `belief` and `belief_map`, and prefers the second where both carry one map."""
+    """Subscribes to `belief` and `belief_map`, and prefers the second where both carry one map."""
 
     def __init__(self, node: Node, diagnostics: Diagnostics, callback: Callable[[StampedBelief], None]) -> None:
         self._callback = callback
         self._exact: StampedBelief | None = None
+        catch_bad_input = diagnostics.catch_bad_input
         if AVAILABLE:
-            AnyQosSubscription(node, BeliefMap, "belief_map", diagnostics.guarded("belief_map", self._on_exact))
-        AnyQosSubscription(node, OccupancyGrid, "belief", diagnostics.guarded("belief", self._on_coarse))
+            AnyQosSubscription(node, BeliefMap, "belief_map", catch_bad_input("belief_map", self._on_exact))
+        AnyQosSubscription(node, OccupancyGrid, "belief", catch_bad_input("belief", self._on_coarse))
 
     def _on_exact(self, message: Any) -> None:
         belief = read_belief(message)
@@ -74,8 +75,8 @@ def _is_rounded_copy(coarse: StampedBelief, exact: StampedBelief) -> bool:
     return bool(np.abs(rescaled - coarse.weights).max() <= 1)
 
 
-class PlanPublisher:
-    """Publishes `plan` where it can."""
+class SearchPlanPublisher:
+    """Publishes `plan` if mts_aco_msgs is built."""
 
     def __init__(self, node: Node) -> None:
         self._publisher = node.create_publisher(SearchPlan, "plan", LATCHED) if AVAILABLE else None
@@ -88,9 +89,11 @@ class PlanPublisher:
         if result:
             plan.expected_time = float(result.expected_time)
             plan.detection_probability = float(result.detection_probability)
-            plan.lower_bound, plan.gap = float(result.lower_bound), float(result.gap)
+            plan.lower_bound = float(result.lower_bound)
+            plan.gap = float(result.gap)
             plan.optimal = bool(result.optimal)
             plan.solver = result.solver
-            plan.iterations, plan.evaluations = int(result.iterations), int(result.evaluations)
+            plan.iterations = int(result.iterations)
+            plan.evaluations = int(result.evaluations)
             plan.seconds = float(result.seconds)
         self._publisher.publish(plan)

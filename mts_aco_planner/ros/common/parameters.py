@@ -31,7 +31,7 @@ KIND_NAMES = {bool: "true or false", int: "a whole number", float: "a finite num
 
 
 @dataclass(frozen=True)
-class Rule:
+class ParameterRule:
     """What one parameter is for, and which values it takes. Its type is that of its default."""
 
     default: Any
@@ -40,28 +40,32 @@ class Rule:
     above: float | None = None
     maximum: float | None = None
     choices: Sequence[str] = ()
-    items: type = str  # of an array, whose default is a tuple
+    items: type = str  # This is the type of an array's items. An array's default is a tuple.
     read_only: bool = False
-    per_uav: bool = False  # declared as `<uav>.<field>` for each of the settings' `fleet`; held as a dict by UAV
+    per_uav: bool = False  # It is declared as `<uav>.<field>` for each UAV in `fleet`, and held as a dict by UAV.
 
     @property
     def constraints(self) -> str:
+        if self.choices:
+            return f"one of {', '.join(self.choices)}"
         bounds = {"at least": self.minimum, "above": self.above, "at most": self.maximum}
-        limits = " and ".join(f"{words} {bound}" for words, bound in bounds.items() if bound is not None)
-        return f"one of {', '.join(self.choices)}" if self.choices else limits
+        return " and ".join(f"{words} {bound}" for words, bound in bounds.items() if bound is not None)
 
     def read(self, name: str, value: Any) -> Any:
         if not isinstance(self.default, tuple):
             return self._read_one(name, value, type(self.default))
-        if value is None:  # how an empty list arrives from YAML
+        if value is None:  # An empty list in YAML arrives as None.
             return ()
         if isinstance(value, (str, int, float)):
             raise InputError(f"parameter {name} must be a list, such as [{value}]")
         return tuple(self._read_one(name, item, self.items) for item in value)
 
     def _read_one(self, name: str, value: Any, kind: Any) -> Any:
-        if kind in (int, float) and type(value) in (int, float) and abs(value) < 2**63:
-            value = kind(value) if kind is float or value == int(value) else value
+        is_number = type(value) in (int, float) and abs(value) < 2**63
+        if is_number and kind is float:
+            value = float(value)
+        elif is_number and kind is int and value == int(value):
+            value = int(value)
         if type(value) is not kind or (kind is float and not math.isfinite(value)):
             raise InputError(f"parameter {name} must be {KIND_NAMES[kind]}, not {value!r}")
         if (
@@ -75,8 +79,8 @@ class Rule:
 
 
 def parameter(default: Any, description: str, **limits: Any) -> Any:
-    """A dataclass field that is a ROS parameter. `limits` are the fields of Rule."""
-    rule = Rule(default, description, **limits)
+    """A dataclass field that is a ROS parameter. `limits` are the fields of ParameterRule."""
+    rule = ParameterRule(default, description, **limits)
     if rule.per_uav:
         return field(default_factory=dict, metadata={"rule": rule})
     return field(default=default, metadata={"rule": rule})
@@ -88,9 +92,11 @@ class Parameters(Generic[Settings]):
     def __init__(
         self, node: Node, settings: type[Settings], on_change: Callable[[Settings], None] | None = None
     ) -> None:
-        self._node, self._settings, self._on_change = node, settings, on_change
-        self._rules: dict[str, Rule] = {f.name: f.metadata["rule"] for f in fields(settings) if f.metadata}  # type: ignore[arg-type]
-        self._declared: dict[str, Rule] = {}
+        self._node = node
+        self._settings = settings
+        self._on_change = on_change
+        self._rules: dict[str, ParameterRule] = {f.name: f.metadata["rule"] for f in fields(settings) if f.metadata}  # type: ignore[arg-type]
+        self._declared: dict[str, ParameterRule] = {}
         self._declaring = False
         self.values = self._declare_and_read()
         self._warn_of_typos()
@@ -108,14 +114,14 @@ class Parameters(Generic[Settings]):
                     self._declare(f"{uav}.{name}", rule)
         return self._read()
 
-    def _declare(self, name: str, rule: Rule) -> None:
+    def _declare(self, name: str, rule: ParameterRule) -> None:
         if name in self._declared:
             return
         descriptor = ParameterDescriptor(
             description=rule.description,
             additional_constraints=rule.constraints,
             read_only=rule.read_only,
-            dynamic_typing=True,  # or ROS refuses 2 where 2.0 is meant, before we see it
+            dynamic_typing=True,  # Without this, ROS refuses 2 where 2.0 is meant.
         )
         is_array = isinstance(rule.default, tuple)
         self._declaring = True
@@ -123,18 +129,26 @@ class Parameters(Generic[Settings]):
             if not self._node.has_parameter(name):
                 self._node.declare_parameter(name, list(rule.default) if is_array else rule.default, descriptor)
             value = rule.read(name, self._node.get_parameter(name).value)
-            if not rule.read_only:  # store it under its proper type: ROS takes [] for a byte array
-                kind = ARRAY_TYPES[rule.items] if is_array else None
-                self._node.set_parameters([Parameter(name, kind, list(value) if is_array else value)])
+            if not rule.read_only:
+                self._store(name, rule, value)
         finally:
             self._declaring = False
         self._declared[name] = rule
+
+    def _store(self, name: str, rule: ParameterRule, value: Any) -> None:
+        """Store the value with its proper type. ROS would take [] for a byte array."""
+        if isinstance(value, tuple):
+            typed = Parameter(name, ARRAY_TYPES[rule.items], list(value))
+        else:
+            typed = Parameter(name, value=value)
+        self._node.set_parameters([typed])
 
     def _read(self, proposed: Sequence[Parameter] = ()) -> Settings:
         changes = {change.name: change.value for change in proposed}
         values: dict[str, Any] = {}
         for name, rule in self._declared.items():
-            value = rule.read(name, changes[name] if name in changes else self._node.get_parameter(name).value)
+            given = changes.get(name, self._node.get_parameter(name).value)
+            value = rule.read(name, given)
             if rule.per_uav:
                 uav, _, key = name.rpartition(".")
                 values.setdefault(key, {})[uav] = value
@@ -158,7 +172,7 @@ class Parameters(Generic[Settings]):
     def _apply(self) -> None:
         try:
             values = self._declare_and_read()
-        except InputError as error:  # a launch file's bad value for a UAV that joins only now
+        except InputError as error:  # A launch file gave a bad value for a UAV that joins only now.
             self._node.get_logger().error(f"{error}; the change is not applied")
             return
         if values != self.values:

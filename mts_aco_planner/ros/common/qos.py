@@ -31,34 +31,38 @@ def subscribe_stream(
 
 
 class AnyQosSubscription:
-    """Hears each message once, whether its publisher is latched, volatile or best effort.
+    """Receives each message once, whether its publisher is latched, volatile or best effort.
 
     No single profile does that: a latched subscription does not match a volatile publisher, a volatile one misses
     what was sent before it started, and a best-effort one loses large maps.
     """
 
     def __init__(self, node: Node, message_type: type, topic: str, callback: Callable[[Any], None]) -> None:
-        self._node, self._type, self._topic, self._callback = node, message_type, topic, callback
+        self._node = node
+        self._type = message_type
+        self._topic = topic
+        self._callback = callback
         self._subscriptions: dict[str, Any] = {}
         self._last = b""
-        self._heard_by: set[str] = set()
-        self._listen("latched", LATCHED)
-        self._listen("volatile", RELIABLE, on_mismatch=lambda _: self._listen("best effort", BEST_EFFORT))
+        self._received_by: set[str] = set()
+        self._subscribe("latched", LATCHED)
+        self._subscribe("volatile", RELIABLE, on_mismatch=lambda _: self._subscribe("best effort", BEST_EFFORT))
 
     def destroy(self) -> None:
         for subscription in self._subscriptions.values():
             self._node.destroy_subscription(subscription)
 
-    def _listen(self, listener: str, qos: QoSProfile, on_mismatch: Callable[[Any], None] | None = None) -> None:
-        if listener not in self._subscriptions:
+    def _subscribe(self, profile: str, qos: QoSProfile, on_mismatch: Callable[[Any], None] | None = None) -> None:
+        if profile not in self._subscriptions:
             events = SubscriptionEventCallbacks(incompatible_qos=on_mismatch, use_default_callbacks=False)
-            self._subscriptions[listener] = self._node.create_subscription(
-                self._type, self._topic, partial(self._receive, listener), qos, event_callbacks=events, raw=True
+            self._subscriptions[profile] = self._node.create_subscription(
+                self._type, self._topic, partial(self._receive, profile), qos, event_callbacks=events, raw=True
             )
 
-    def _receive(self, listener: str, serialized: bytes) -> None:
-        if serialized == self._last and listener not in self._heard_by:
-            self._heard_by.add(listener)
+    def _receive(self, profile: str, serialized: bytes) -> None:
+        if serialized == self._last and profile not in self._received_by:
+            self._received_by.add(profile)
             return
-        self._last, self._heard_by = serialized, {listener}
+        self._last = serialized
+        self._received_by = {profile}
         self._callback(deserialize_message(serialized, self._type))

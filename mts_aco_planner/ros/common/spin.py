@@ -1,4 +1,4 @@
-"""The life of a node's process: start, spin on one thread, and end without a traceback."""
+"""A node's process and its clocks. The process spins on one thread, and ends without a traceback."""
 
 from __future__ import annotations
 
@@ -17,7 +17,7 @@ from rclpy.signals import SignalHandlerOptions
 from ...errors import InputError
 from ...replanning.worker import any_worker_alive
 
-SIGNAL_LATENCY = 0.1  # seconds; Python handles a signal only between waits
+SIGNAL_LATENCY = 0.1  # The longest wait, in seconds. Python handles a signal only between waits.
 
 
 def create_wall_timer(node: Node, period: float, callback: Callable[[], None]) -> Any:
@@ -25,8 +25,15 @@ def create_wall_timer(node: Node, period: float, callback: Callable[[], None]) -
     return node.create_timer(period, callback, clock=Clock(clock_type=ClockType.STEADY_TIME))
 
 
+def ros_time(node: Node) -> float:
+    """Seconds on the node's ROS clock. With simulated time, this is 0 until /clock is received."""
+    return node.get_clock().now().nanoseconds * 1e-9
+
+
 def run(make_node: Callable[[], Node], args: Sequence[str] | None = None) -> None:
-    """Spin a node until SIGINT or SIGTERM. Bad parameters exit 2 with one message.
+    """Spin the node that `make_node` returns until SIGINT or SIGTERM. Bad parameters exit 2 with one message.
+
+    `args` is the command line for ROS. With None, ROS reads `sys.argv`.
 
     A signal only asks the loop to end, so no callback is cut short, and the node's `destroy_node` can still publish
     and join its threads.
@@ -42,7 +49,7 @@ def run(make_node: Callable[[], Node], args: Sequence[str] | None = None) -> Non
         raise SystemExit(2) from None
     finally:
         rclpy.try_shutdown()
-    if any_worker_alive():  # still compiling: tearing the interpreter down under LLVM can crash
+    if any_worker_alive():  # The worker still compiles, and LLVM can crash if the interpreter shuts down.
         sys.stdout.flush()
         os._exit(0)
 

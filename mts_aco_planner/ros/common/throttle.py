@@ -12,12 +12,12 @@ from rclpy.callback_groups import CallbackGroup
 class Throttle(CallbackGroup):
     """Lets each of its subscriptions through once in a `period`, so that they are served together.
 
-    One of depth 1 then hears the latest message. Something else, such as a timer, has to wake the executor.
+    A subscription of depth 1 then gets the latest message. A timer or the like must wake the executor.
     """
 
     def __init__(self) -> None:
         super().__init__()
-        self.period = 1e-3  # wall seconds
+        self.period = 1e-3  # This is in wall seconds.
         self._served: WeakKeyDictionary[Any, int] = WeakKeyDictionary()
 
     def can_execute(self, entity: Any) -> bool:

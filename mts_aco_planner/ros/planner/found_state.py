@@ -1,32 +1,36 @@
-"""Whether a message on `target_found` still stands. The topic is latched, so it outlives its search."""
+"""Whether the target of the present search is found. `target_found` is latched, so its message may be older."""
 
 from __future__ import annotations
 
 from geometry_msgs.msg import PointStamped
 
-from ..common.conversions import Position, StampedBelief, read_point, to_seconds
+from ...model.frames import Position
+from ..common.conversions import StampedBelief, read_point, to_seconds
 
 
-class Find:
-    """A find stands until a belief comes from a newer search, in whichever order the two messages arrive."""
+class FoundState:
+    """The target counts as found until a belief of a newer search comes. The two messages may arrive in any order."""
 
     def __init__(self) -> None:
-        self._found_at: float | None = None  # 0 for a find without a stamp
+        self._found_at: float | None = None  # This is 0 if the message had no stamp.
         self._belief: StampedBelief | None = None
 
     @property
-    def stands(self) -> bool:
+    def is_found(self) -> bool:
         if self._found_at is None:
             return False
-        return not (self._belief and 0 < self._found_at < self._belief.started)
+        is_of_earlier_search = self._belief is not None and 0 < self._found_at < self._belief.started
+        return not is_of_earlier_search
 
-    def hear(self, message: PointStamped) -> Position:
+    def note_found(self, message: PointStamped) -> Position:
+        """Record a `message` from `target_found`, and return the target's position."""
         position = read_point(message.point)
         self._found_at = to_seconds(message.header.stamp)
         return position
 
-    def see(self, belief: StampedBelief) -> None:
-        before, self._belief = self._belief, belief
+    def note_belief(self, belief: StampedBelief) -> None:
+        before = self._belief
+        self._belief = belief
         if before is None:
             return
         clock_restarted = belief.stamp < before.stamp and belief.stamp == belief.started

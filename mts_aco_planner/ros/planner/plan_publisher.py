@@ -1,11 +1,11 @@
-"""What the planner sends out: the paths at once, and their score when the worker has it."""
+"""Publishes a plan: its paths at once, and its score when the worker thread has computed it."""
 
 from __future__ import annotations
 
 import math
 from collections.abc import Sequence
 from concurrent.futures import Future
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, NamedTuple
 
 from nav_msgs.msg import Path
 from rclpy.node import Node
@@ -15,8 +15,8 @@ from ...replanning.replanner import Plan
 from ...replanning.worker import Worker
 from ..common.conversions import to_header
 from ..common.diagnostics import Diagnostics
-from ..common.optional_msgs import PlanPublisher
-from .poses import FleetPaths
+from ..common.optional_msgs import SearchPlanPublisher
+from .paths import PathPublishers
 
 if TYPE_CHECKING:
     from ...solvers import Result
@@ -24,45 +24,61 @@ if TYPE_CHECKING:
 REPORTED = "solver", "expected_time", "detection_probability", "lower_bound", "gap", "optimal", "iterations", "seconds"
 
 
-class Dispatch:
-    """Times are seconds on the ROS clock."""
+class _PendingScore(NamedTuple):
+    header: Header
+    paths: dict[str, Path]
+    result: Future[Result]
 
-    def __init__(self, node: Node, diagnostics: Diagnostics, worker: Worker) -> None:
-        self.paths = FleetPaths(node)
-        self._diagnostics, self._worker = diagnostics, worker
-        self._plan_publisher = PlanPublisher(node)
+
+class PlanPublisher:
+    """Sends plans through `paths`, and has `worker` score them. Times are seconds on the ROS clock."""
+
+    def __init__(self, node: Node, diagnostics: Diagnostics, paths: PathPublishers, worker: Worker) -> None:
+        self._diagnostics = diagnostics
+        self._paths = paths
+        self._worker = worker
+        self._search_plan = SearchPlanPublisher(node)
         self._plans_sent = 0
         self._last_result: Result | None = None
-        self._scoring: tuple[Header, dict[str, Path], Future[Result]] | None = None
-        self._seconds_left, self._counted_at = math.inf, 0.0
+        self._pending: _PendingScore | None = None
+        self._seconds_left = math.inf
+        self._counted_at = 0.0
 
     def send(self, plan: Plan, altitude: float, frame_id: str, now: float) -> None:
-        problem, sent = plan.problem, {}
+        """Publish the paths of `plan`, at `altitude` metres in the frame `frame_id`. The paths begin `now`."""
+        problem = plan.problem
+        sent = {}
         for name, path in plan.paths.items():
             waypoints = [(*problem.grid.centre(cell), altitude) for cell in path]
-            sent[name] = self.paths.send(name, waypoints, frame_id, now, problem.step_seconds)
-        self._seconds_left, self._counted_at = problem.horizon * problem.step_seconds, now
+            sent[name] = self._paths.send(name, waypoints, frame_id, now, problem.step_seconds)
+        self._seconds_left = problem.horizon * problem.step_seconds
+        self._counted_at = now
         self._plans_sent += 1
         self._diagnostics.clear("solver")
         self.send_score()
-        self._scoring = to_header(frame_id, now), sent, self._worker.submit(plan.scored)
+        self._pending = _PendingScore(to_header(frame_id, now), sent, self._worker.submit(plan.scored))
 
     def send_score(self) -> None:
-        """`plan` and the diagnostics follow the paths, since a repaired plan has to be scored and bounded again."""
-        if self._scoring and self._scoring[2].done():
-            (header, paths, scored), self._scoring = self._scoring, None
-            if error := scored.exception():
-                self._diagnostics.error("solver", f"the plan could not be scored: {error}")
-            else:
-                self._last_result = scored.result()
-                self._plan_publisher.publish(header, paths, self._last_result)
+        """Publish `plan` if the score is ready. It follows the paths, because a repaired plan is scored again."""
+        pending = self._pending
+        if pending is None or not pending.result.done():
+            return
+        self._pending = None
+        if error := pending.result.exception():
+            self._diagnostics.error("solver", f"the plan could not be scored: {error}")
+        else:
+            self._last_result = pending.result.result()
+            self._search_plan.publish(pending.header, pending.paths, self._last_result)
 
     def hold(self, names: Sequence[str], frame_id: str, now: float) -> None:
-        self._plan_publisher.publish(to_header(frame_id, now), self.paths.hold(names, frame_id, now))
-        self._seconds_left, self._scoring = math.inf, None
+        """Publish a plan in which the UAVs `names` hold."""
+        empty_paths = self._paths.hold(names, frame_id, now)
+        self._search_plan.publish(to_header(frame_id, now), empty_paths)
+        self._seconds_left = math.inf
+        self._pending = None
 
     def paths_run_out(self, now: float) -> bool:
-        """True once, when the paths' time is up. A clock that jumps back gives them no more."""
+        """Return True once, when the last waypoints are due. A clock that jumps back does not delay that."""
         self._seconds_left -= max(now - self._counted_at, 0.0)
         self._counted_at = now
         if self._seconds_left > 0:
@@ -71,5 +87,8 @@ class Dispatch:
         return True
 
     def report(self) -> dict[str, object]:
-        values: dict[str, object] = {"plans": self._plans_sent, "flying": ", ".join(sorted(self.paths.flying))}
-        return values | {key: getattr(self._last_result, key) for key in REPORTED if self._last_result}
+        """The values for the diagnostics."""
+        values: dict[str, object] = {"plans": self._plans_sent, "flying": ", ".join(sorted(self._paths.flying))}
+        if self._last_result:
+            values |= {key: getattr(self._last_result, key) for key in REPORTED}
+        return values

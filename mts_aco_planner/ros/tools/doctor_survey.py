@@ -23,11 +23,11 @@ from rosgraph_msgs.msg import Clock
 
 from ...errors import InputError
 from ..bringup.processes import deferred_signals
+from ..common.names import POSE_TYPES
 from ..common.optional_msgs import MAP_TYPES
 from ..common.qos import AnyQosSubscription, subscribe_stream
-from ..planner.poses import POSE_TYPES
 
-LOOK_PERIOD = 0.2  # seconds between looks for new nodes and topics
+DISCOVERY_PERIOD = 0.2  # Seconds between searches for new nodes and topics.
 
 
 @dataclass
@@ -39,8 +39,10 @@ class Topic:
     first: Any = None
     last: Any = None
 
-    def hear(self, message: Any) -> None:
-        self.first, self.last = self.first or message, message
+    def receive(self, message: Any) -> None:
+        if self.first is None:
+            self.first = message
+        self.last = message
 
 
 @dataclass
@@ -50,7 +52,7 @@ class Survey:
     namespace: str
     domain: int
     nodes: list[str] = field(default_factory=list)
-    planners: list[str] = field(default_factory=list)  # in any namespace
+    planners: list[str] = field(default_factory=list)  # These are the planners of all namespaces.
     topics: dict[str, Topic] = field(default_factory=dict)
     parameters: dict[str, dict[str, Any]] = field(default_factory=dict)
     statuses: dict[str, DiagnosticStatus] = field(default_factory=dict)
@@ -97,7 +99,10 @@ def namespace_of(name: str) -> str:
 
 
 def survey(namespace: str, seconds: float) -> Survey:
-    """Listen for `seconds`. What is discovered late still gets half of that, up to twice as long in all."""
+    """Listen to the fleet in `namespace` for `seconds`.
+
+    A node or topic that is discovered late still gets half of that time. The whole takes at most twice as long.
+    """
     namespace = "/" + namespace.strip("/")
     try:
         validate_namespace(namespace)
@@ -109,42 +114,52 @@ def survey(namespace: str, seconds: float) -> Survey:
         name = f"_mts_aco_doctor_{os.getpid()}"
         node = Node(name, context=context, enable_rosout=False, start_parameter_services=False)
         try:
-            surveyor = _Surveyor(node, Survey(namespace, context.get_domain_id()))
+            listener = _GraphListener(node, Survey(namespace, context.get_domain_id()))
             executor = SingleThreadedExecutor(context=context)
             executor.add_node(node)
             began = time.monotonic()
-            while time.monotonic() - began < min(max(seconds, surveyor.news_at - began + seconds / 2), 2 * seconds):
-                executor.spin_once(timeout_sec=LOOK_PERIOD)
+            while time.monotonic() < _end_time(began, listener.discovered_at, seconds):
+                executor.spin_once(timeout_sec=DISCOVERY_PERIOD)
                 raise_if_signalled()
-            return surveyor.seen
+            return listener.seen
         finally:
             node.destroy_node()
             context.try_shutdown()
 
 
-class _Surveyor:
-    def __init__(self, node: Node, seen: Survey) -> None:
-        self.seen, self.news_at = seen, time.monotonic()
-        self._node = node
-        self._attended: set[str] = set()  # the topics that it listens to, and the services that it asks
-        self._questions: list[tuple[Any, Any, Callable[[Any], None]]] = []
-        node.create_subscription(DiagnosticArray, "/diagnostics", self._on_diagnostics, qos_profile_sensor_data)
-        node.create_timer(LOOK_PERIOD, self._look)
+def _end_time(began: float, discovered_at: float, seconds: float) -> float:
+    wanted = max(began + seconds, discovered_at + seconds / 2)
+    return min(wanted, began + 2 * seconds)
 
-    def _look(self) -> None:
+
+class _GraphListener:
+    """Fills in a survey from the ROS graph."""
+
+    def __init__(self, node: Node, seen: Survey) -> None:
+        self.seen = seen
+        self.discovered_at = time.monotonic()
+        self._node = node
+        self._known: set[str] = set()  # These topics have a subscription, and these services a request.
+        self._requests: list[tuple[Any, Any, Callable[[Any], None]]] = []
+        node.create_subscription(DiagnosticArray, "/diagnostics", self._on_diagnostics, qos_profile_sensor_data)
+        node.create_timer(DISCOVERY_PERIOD, self._discover)
+
+    def _discover(self) -> None:
         self._read_graph()
-        seen, subscribe = self.seen, partial(subscribe_stream, self._node)
+        seen = self.seen
+        subscribe = partial(subscribe_stream, self._node)
         self._listen("/clock", [Clock], subscribe)
         for topic in seen.pose_topics.values():
             self._listen(topic, list(POSE_TYPES.values()), subscribe)
         for name in ("belief", "belief_map", "keepout"):
             self._listen(seen.resolved(name), MAP_TYPES, partial(AnyQosSubscription, self._node))
         for node in seen.own_nodes:
-            self._ask(ListParameters, f"{node}/list_parameters", partial(self._on_names, node))
-        self._send_questions()
+            self._request(ListParameters, f"{node}/list_parameters", partial(self._on_names, node))
+        self._send_requests()
 
     def _read_graph(self) -> None:
-        node, seen = self._node, self.seen
+        node = self._node
+        seen = self.seen
         nodes = [joined(namespace, name) for name, namespace in node.get_node_names_and_namespaces()]
         seen.nodes = sorted(name for name in nodes if not name.rpartition("/")[2].startswith("_"))
         services = dict(node.get_service_names_and_types())
@@ -163,28 +178,30 @@ class _Surveyor:
         published = {publisher.topic_type.rpartition("/")[2] for publisher in topic.publishers}
         kind = next((kind for kind in kinds if kind.__name__ in published), None)
         if kind and self._is_new(name):
-            subscribe(kind, name, topic.hear)
+            subscribe(kind, name, topic.receive)
 
     def _is_new(self, name: str) -> bool:
-        if name in self._attended:
+        if name in self._known:
             return False
-        self._attended.add(name)
-        self.news_at = time.monotonic()
+        self._known.add(name)
+        self.discovered_at = time.monotonic()
         return True
 
-    def _ask(self, kind: Any, service: str, on_answer: Callable[[Any], None], **request: Any) -> None:
+    def _request(self, kind: Any, service: str, on_answer: Callable[[Any], None], **request: Any) -> None:
         if self._is_new(service):
-            self._questions.append((self._node.create_client(kind, service), kind.Request(**request), on_answer))
+            self._requests.append((self._node.create_client(kind, service), kind.Request(**request), on_answer))
 
-    def _send_questions(self) -> None:
-        for question in [question for question in self._questions if question[0].service_is_ready()]:
-            self._questions.remove(question)
-            client, request, on_answer = question
+    def _send_requests(self) -> None:
+        for pending in list(self._requests):
+            client, request, on_answer = pending
+            if not client.service_is_ready():
+                continue
+            self._requests.remove(pending)
             client.call_async(request).add_done_callback(lambda done, then=on_answer: then(done.result()))
 
     def _on_names(self, node: str, answer: ListParameters.Response) -> None:
         names = [name for name in answer.result.names if name == "use_sim_time" or name.endswith(".offset")]
-        self._ask(GetParameters, f"{node}/get_parameters", partial(self._on_values, node, names), names=names)
+        self._request(GetParameters, f"{node}/get_parameters", partial(self._on_values, node, names), names=names)
 
     def _on_values(self, node: str, names: list[str], answer: GetParameters.Response) -> None:
         values = map(parameter_value_to_python, answer.values)

@@ -6,18 +6,15 @@ Each mavlink_node calls out to a loopback port that its stand-in holds, so no ot
 from __future__ import annotations
 
 import math
-import tempfile
 import time
 from collections.abc import Callable, Mapping
 from contextlib import ExitStack, closing
 from dataclasses import dataclass, replace
 from functools import partial
-from pathlib import Path
 from typing import Any
 
-from diagnostic_msgs.msg import DiagnosticArray, DiagnosticStatus
 from geometry_msgs.msg import PointStamped
-from nav_msgs.msg import Path as PathMessage
+from nav_msgs.msg import Path
 from rclpy.node import Node
 from rosgraph_msgs.msg import Clock
 from std_srvs.srv import Trigger
@@ -25,31 +22,37 @@ from std_srvs.srv import Trigger
 from ...files.fleet_file import Fleet, Vehicle
 from ...model import Anchor, Problem
 from ...vehicle.stand_in.server import LOOPBACK, StandIn, start_of
-from ..bringup.node_specs import flight
-from ..bringup.processes import NodeError, NodeProcess, deferred_signals, private_network
+from ..bringup.node_specs import NodeSpec, flight
+from ..bringup.processes import NodeError, deferred_signals
 from ..common.conversions import to_stamp
+from ..common.names import uav_service, uav_topic
 from ..common.qos import LATCHED, RELIABLE
 from ..common.spin import create_wall_timer
-from .demo import COMPILE_NOTICE, COMPILE_PATIENCE, PATIENCE, own_node
+from .demo_nodes import STALL_TIMEOUT, START_SECONDS, DiagnosticsMonitor, start_nodes
 
-ANCHOR = Anchor(47.397971, 8.546164)  # for a scenario that has none
-LAYER = 5.0  # metres between the vehicles' heights
-TICK, LONGEST_TICK = 0.05, 0.1  # wall seconds; on a busy machine the flight slows down, and skips nothing
-LINK_TIMEOUT = 10.0  # wall seconds; here a silence means only that the machine is busy
+ANCHOR = Anchor(47.397971, 8.546164)  # This is used if the scenario has no anchor.
+LAYER = 5.0  # Metres between the vehicles' heights.
+TICK = 0.05  # Wall seconds between ticks.
+LONGEST_TICK = 0.1  # A tick counts for no more wall seconds. On a busy machine the flight slows down.
+LINK_TIMEOUT = 10.0  # This is long, in wall seconds, because here a silence means only that the machine is busy.
 TAKEOFF_TRIES = 3
 
 
 @dataclass(frozen=True)
-class Outcome:
-    seconds: float  # since the first take-off
+class FlightResult:
+    seconds: float  # They count from the first take-off.
     found_at: tuple[float, float] | None = None
     found_by: str = ""
 
 
 def search(
     scenario: str, problem: Problem, speed: float, max_seconds: float, say: Callable[[str], None], **parameters: Any
-) -> Outcome:
-    """Fly until the find, or for `max_seconds` of flight. Raises NodeError if a node ends or a take-off fails."""
+) -> FlightResult:
+    """Fly until the target is found, or for `max_seconds` of flight, at `speed` times real time.
+
+    `scenario` names the file that `problem` was read from. `say` shows a line to the user, and `parameters` go to
+    `node_specs.flight`. Raises NodeError if a node ends or a take-off fails.
+    """
     anchor = problem.grid.anchor or ANCHOR
     with ExitStack() as stack:
         raise_if_signalled = stack.enter_context(deferred_signals())
@@ -57,22 +60,20 @@ def search(
             name: stack.enter_context(closing(StandIn(system_id, start_of(problem, name, anchor))))
             for system_id, name in enumerate(problem.names, 1)
         }
-        nodes = flight(scenario, _fleet(problem, anchor, stand_ins), True, use_sim_time=True, **parameters)
-        patient = {"link_timeout": LINK_TIMEOUT}
-        nodes = [replace(n, parameters=n.parameters | patient) if n.executable == "mavlink_node" else n for n in nodes]
-        logs = Path(stack.enter_context(tempfile.TemporaryDirectory(prefix="mts-aco-demo-")))
-        domain = stack.enter_context(private_network(logs))
-        processes = [stack.enter_context(NodeProcess(node, logs)) for node in nodes]
-        started = ", ".join(f"{process.name} (pid {process.pid})" for process in processes)
-        say(f"Started {started} on ROS domain {domain}, loopback only.")
-        node, executor = stack.enter_context(own_node(domain))
-        operator = Operator(node, stand_ins, speed, say)
-        while not (outcome := operator.outcome(max_seconds)):
+        fleet = _fleet(problem, anchor, stand_ins)
+        nodes = flight(scenario, fleet, simulated_target=True, use_sim_time=True, **parameters)
+        running = stack.enter_context(start_nodes([_with_link_timeout(node) for node in nodes], say))
+        station = GroundStation(running.node, stand_ins, speed, say)
+        while not (result := station.result(max_seconds)):
             raise_if_signalled()
-            for process in processes:
-                process.check()
-            executor.spin_once(timeout_sec=TICK)
-        return outcome
+            running.spin_once()
+        return result
+
+
+def _with_link_timeout(node: NodeSpec) -> NodeSpec:
+    if node.executable != "mavlink_node":
+        return node
+    return replace(node, parameters=node.parameters | {"link_timeout": LINK_TIMEOUT})
 
 
 def _fleet(problem: Problem, anchor: Anchor, stand_ins: Mapping[str, StandIn]) -> Fleet:
@@ -85,44 +86,48 @@ def _fleet(problem: Problem, anchor: Anchor, stand_ins: Mapping[str, StandIn]) -
     return Fleet(vehicles, anchor, radius=radius, max_altitude=Fleet.max_altitude + LAYER * len(vehicles))
 
 
-class Operator:
+class GroundStation:
     """Runs the clock and the stand-ins, and asks for the take-offs once the planner has a path for everyone."""
 
     def __init__(self, node: Node, stand_ins: Mapping[str, StandIn], speed: float, say: Callable[[str], None]) -> None:
-        self._stand_ins, self._speed, self._say = stand_ins, speed, say
-        self._now, self._ticked_at, self._begun_at = time.time(), time.monotonic(), time.monotonic()
+        self._stand_ins = stand_ins
+        self._speed = speed
+        self._say = say
+        self._now = time.time()
+        self._begun_at = time.monotonic()
+        self._ticked_at = self._begun_at
         self._first_takeoff = math.inf
-        self._unplanned, self._flying = set(stand_ins), set[str]()
+        self._unplanned = set(stand_ins)
+        self._flying: set[str] = set()
         self._tries = dict.fromkeys(stand_ins, 0)
         self._asking: set[str] = set()
         self._detections: dict[tuple[float, float], str] = {}
         self._found_at: tuple[float, float] | None = None
-        self._states: dict[str, str] = {}
-        self._told_of_compiling = False
         self._clock_out = node.create_publisher(Clock, "/clock", RELIABLE)
-        self._takeoffs = {name: node.create_client(Trigger, f"{name}/takeoff") for name in stand_ins}
+        self._takeoffs = {name: node.create_client(Trigger, uav_service(name, "takeoff")) for name in stand_ins}
         for name in stand_ins:
-            node.create_subscription(PathMessage, f"{name}/path", partial(self._on_path, name), LATCHED)
-            node.create_subscription(PointStamped, f"{name}/detection", partial(self._on_detection, name), 10)
+            node.create_subscription(Path, uav_topic(name, "path"), partial(self._on_path, name), LATCHED)
+            node.create_subscription(PointStamped, uav_topic(name, "detection"), partial(self._on_detection, name), 10)
         node.create_subscription(PointStamped, "target_found", self._on_found, LATCHED)
-        node.create_subscription(DiagnosticArray, "/diagnostics", self._on_diagnostics, 10)
+        self._diagnostics = DiagnosticsMonitor(node, say, notice_after=2 * START_SECONDS, is_verbose=self._is_flying)
         create_wall_timer(node, TICK, self._tick)
 
-    def outcome(self, max_seconds: float) -> Outcome | None:
+    def result(self, max_seconds: float) -> FlightResult | None:
+        """The result, once the target is found or the fleet has flown for `max_seconds`."""
         seconds = self._now - self._first_takeoff
         if self._found_at and self._detections:
             nearest = min(self._detections, key=partial(math.dist, self._found_at))
-            return Outcome(max(seconds, 0.0), self._found_at, self._detections[nearest])
-        if self._flying != set(self._stand_ins) and time.monotonic() - self._begun_at > PATIENCE:
-            states = "; ".join(f"{name}: {state}" for name, state in self._states.items())
-            raise NodeError(f"the fleet has not taken off in {PATIENCE:.0f} s. {states}")
-        return Outcome(seconds) if seconds >= max_seconds else None
+            return FlightResult(max(seconds, 0.0), self._found_at, self._detections[nearest])
+        if self._flying != set(self._stand_ins) and time.monotonic() - self._begun_at > STALL_TIMEOUT:
+            raise NodeError(f"the fleet has not taken off in {STALL_TIMEOUT:.0f} s. {self._diagnostics.states()}")
+        return FlightResult(seconds) if seconds >= max_seconds else None
 
     def _tick(self) -> None:
         wall = time.monotonic()
-        speed = self._speed if self._flying == set(self._stand_ins) else 1.0  # one that idles armed would disarm
+        speed = self._speed if self._flying == set(self._stand_ins) else 1.0  # An armed vehicle disarms if it waits.
         seconds = min(wall - self._ticked_at, LONGEST_TICK) * speed
-        self._now, self._ticked_at = self._now + seconds, wall
+        self._now += seconds
+        self._ticked_at = wall
         self._clock_out.publish(Clock(clock=to_stamp(self._now)))
         for name, stand_in in self._stand_ins.items():
             stand_in.step(seconds)
@@ -145,7 +150,7 @@ class Operator:
         elif self._tries[name] == TAKEOFF_TRIES:
             raise NodeError(f"{name} did not take off: {answer.message}")
 
-    def _on_path(self, name: str, message: PathMessage) -> None:
+    def _on_path(self, name: str, message: Path) -> None:
         if message.poses:
             self._unplanned.discard(name)
 
@@ -155,14 +160,5 @@ class Operator:
     def _on_found(self, message: PointStamped) -> None:
         self._found_at = message.point.x, message.point.y
 
-    def _on_diagnostics(self, message: DiagnosticArray) -> None:
-        for status in message.status:
-            is_news = status.message != self._states.get(status.name)
-            is_in_flight = status.name.removeprefix("mavlink_") in self._flying
-            if is_news and (is_in_flight or status.level == DiagnosticStatus.ERROR):
-                self._say(f"{status.name}: {status.message}")
-            slow = time.monotonic() - self._begun_at > 2 * COMPILE_PATIENCE
-            if "compiling" in status.message and slow and not self._told_of_compiling:
-                self._told_of_compiling = True
-                self._say(COMPILE_NOTICE)
-            self._states[status.name] = status.message
+    def _is_flying(self, node_name: str) -> bool:
+        return node_name.removeprefix("mavlink_") in self._flying

@@ -10,6 +10,7 @@ import pytest
 import yaml
 from diagnostic_msgs.msg import DiagnosticStatus
 from geometry_msgs.msg import PointStamped, PoseStamped
+from harness import LIVE_DEADLINE
 from nav_msgs.msg import OccupancyGrid, Odometry
 from rosgraph_msgs.msg import Clock
 from visualization_msgs.msg import MarkerArray
@@ -59,7 +60,8 @@ class Field:
 
     def clear(self, cell):
         self.hover(cell)
-        self.graph.until(lambda: self.beliefs and cell in self.cleared)
+        self.graph.receive(self.beliefs)
+        self.graph.until(lambda: cell in self.cleared)
 
     def wait_for_step(self, step):
         self.graph.until(lambda: self.value("step") == str(step))
@@ -181,7 +183,8 @@ def test_a_write_that_hangs_stops_no_look_and_a_kill_in_it_spoils_no_checkpoint(
     with os.fdopen(os.open(draft, os.O_RDONLY | os.O_NONBLOCK), "rb", buffering=0) as pipe:
         field.clear((1, 0))
         graph.until(lambda: select.select([pipe], [], [], 0)[0])
-        field.clear((2, 0))
+        with graph.deadline(LIVE_DEADLINE):
+            field.clear((2, 0))
         graph.diagnostic("faster disk")
         node.stop(signal.SIGKILL)
         half_written = pipe.read(10_000)
@@ -259,9 +262,9 @@ def test_odometry_clears_cells_and_beliefs_come_at_a_bounded_rate(graph):
         odometry.pose.pose.position.x += 5.0
         poses.publish(odometry)
 
-    graph.until(lambda: field.beliefs)
+    graph.receive(field.beliefs)
     graph.every(0.02, fly_on)
-    graph.until(lambda: len(field.beliefs) >= 4)
+    graph.receive(field.beliefs, 4)
     stamps = [convert.to_seconds(belief.header.stamp) for belief in field.beliefs]
     assert np.diff(stamps).mean() > 0.3  # a change comes with each tick of 0.1 s
     assert len(field.cleared) >= 3

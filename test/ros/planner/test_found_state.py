@@ -4,7 +4,7 @@ from stranger import find
 
 from mts_aco_planner.model import Grid
 from mts_aco_planner.ros.common.conversions import StampedBelief
-from mts_aco_planner.ros.planner.found_state import Find
+from mts_aco_planner.ros.planner.found_state import FoundState
 
 
 def belief(stamp, started):
@@ -22,7 +22,7 @@ def belief(stamp, started):
     ],
 )
 def test_a_find_stands_only_for_its_own_search(messages, stands):
-    found = Find()
+    found = FoundState()
     for message in messages:
-        (found.see if isinstance(message, StampedBelief) else found.hear)(message)
-    assert found.stands == stands
+        (found.note_belief if isinstance(message, StampedBelief) else found.note_found)(message)
+    assert found.is_found == stands

@@ -4,7 +4,9 @@ import math
 import signal
 
 import pytest
+from harness import LIVE_DEADLINE
 from nav_msgs.msg import OccupancyGrid, Odometry
+from probing import parameters_of
 from rcl_interfaces.msg import ParameterType
 from rcl_interfaces.srv import DescribeParameters, GetParameters, ListParameters
 from rclpy.qos import QoSProfile, qos_profile_sensor_data
@@ -15,7 +17,8 @@ from mts_aco_planner.ros.common.conversions import read_belief, to_occupancy_gri
 
 
 def planning(graph):
-    return graph.until(lambda: graph.statuses and values(graph.statuses[-1])["state"] == "planning")
+    graph.next_report()
+    return graph.until(lambda: values(graph.statuses[-1])["state"] == "planning")
 
 
 def test_best_effort_poses_are_heard_and_a_silent_uav_is_named(graph):
@@ -183,11 +186,13 @@ def test_timers_and_services_stay_live_while_a_large_fleet_is_planned_for(graph)
     names = [f"uav{n}" for n in range(16)]
     start_search(graph, belief((500, 503), (1000, 1000)), uavs=names, planning_time=600, solver="aco-node-h")
     planning(graph)
-    reports = len(graph.statuses)
-    graph.until(lambda: len(graph.statuses) >= reports + 2)
-    assert not any(uav.paths for uav in fleet)
-
-    assert graph.set_parameter("planner_node", "planning_time", 0.2).successful
+    with graph.deadline(LIVE_DEADLINE):
+        assert parameters_of(graph, "planner_node", "planning_time") == {"planning_time": 600}
+        graph.next_report()
+        graph.next_report()
+        assert values(graph.statuses[-1])["state"] == "planning"
+        assert not any(uav.paths for uav in fleet)
+        assert graph.set_parameter("planner_node", "planning_time", 0.2).successful
     assert all(is_flyable(uav.path()) for uav in fleet)
 
 

@@ -7,7 +7,7 @@ from nav_msgs.msg import OccupancyGrid
 from stranger import HORIZON, Vehicle, belief, find, is_flyable, points, start_search, values
 
 FAILS_ONCE = """
-from mts_aco_planner.mission.replanning import Job
+from mts_aco_planner.replanning.replanner import Job
 from mts_aco_planner.ros.planner_node import main
 
 def fail(*args, **options):
@@ -49,7 +49,7 @@ def test_beliefs_that_come_faster_than_plans_do_not_starve_planning(graph):
     _, beliefs = start_search(graph, planning_time=0.3)
     peaks = itertools.cycle([(8, 1), (8, 2), (8, 3)])
     graph.every(0.03, lambda: beliefs.publish(belief(next(peaks))))
-    graph.until(lambda: len(uav.paths) >= 3)
+    graph.receive(uav.paths, 3)
     assert all(points(path)[0] == (25, 25) and is_flyable(path) for path in uav.paths)
 
 
@@ -58,7 +58,7 @@ def test_a_path_starts_where_its_uav_went_during_planning(graph):
     start_search(graph, planning_time=2, solver="aco-node-h")
     graph.until(lambda: graph.statuses and values(graph.statuses[-1])["state"] == "planning")
     uav.position = (55.0, 65.0)
-    graph.until(lambda: uav.paths)
+    graph.receive(uav.paths)
     assert points(uav.paths[0])[0] == (55, 65)
     assert is_flyable(uav.paths[0])
 
@@ -78,7 +78,7 @@ def test_another_grid_cancels_the_running_plan(graph):
     _, beliefs = start_search(graph, planning_time=2, solver="aco-node-h")
     graph.until(lambda: graph.statuses and values(graph.statuses[-1])["state"] == "planning")
     beliefs.publish(belief(resolution=4.0))
-    graph.until(lambda: uav.paths)
+    graph.receive(uav.paths)
     assert points(uav.paths[0])[0] == (26, 26)
     assert is_flyable(uav.paths[0], resolution=4.0)
 

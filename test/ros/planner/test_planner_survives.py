@@ -79,7 +79,7 @@ def test_a_killed_planner_resumes_with_home_and_range_and_a_flat_battery_flies_h
 
     uav.position, plans = (65.0, 25.0), len(uav.paths)
     start_search(graph, belief((6, 6), started=5), **settings)
-    graph.until(lambda: len(uav.paths) > plans)
+    graph.receive(uav.paths, plans + 1)
     way = points(uav.path())
     assert (way[0], way[-1]) == ((65, 25), (25, 25))
     assert length(way) <= 60.001

@@ -9,15 +9,11 @@ from stranger import Vehicle, belief, start_search
 
 
 def doctor(graph, folder, *options, expecting=()):
-    """Its exit status and output. A loaded machine may need longer to discover everything."""
-    for seconds in (2, 6, 20):
-        command = [sys.executable, "-m", "mts_aco_planner", "doctor", "--time", str(seconds), *options]
-        run = NodeProcess(command, {**graph.environment, "PYTHONPATH": str(CHECKOUT)}, folder / "doctor.log")
-        while run.alive:
-            graph.spin(0.05)
-        if not (missing := [words for words in expecting if words not in run.output]):
-            break
-    assert not missing, run.output
+    """Its exit status and output. It listens for long enough to discover everything on a loaded machine."""
+    command = [sys.executable, "-m", "mts_aco_planner", "doctor", "--time", "6", *options]
+    run = NodeProcess(command, {**graph.environment, "PYTHONPATH": str(CHECKOUT)}, folder / "doctor.log")
+    graph.until(lambda: not run.alive)
+    assert [words for words in expecting if words not in run.output] == [], run.output
     assert "Traceback" not in run.output
     return run.wait(), run.output
 

@@ -1,0 +1,51 @@
+"""The names that the nodes agree on: those of the UAVs, of each UAV's topics, and of frames."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from typing import Literal
+
+from geometry_msgs.msg import PoseStamped
+from nav_msgs.msg import Odometry
+
+from ...errors import InputError
+from ...model.frames import Offset, Position, check_on_earth, lacks_offset, to_map_frame
+from ...model.uav_name import check_uav_name
+
+UavTopic = Literal["pose", "path", "battery", "detection"]
+UavService = Literal["takeoff", "hold", "return", "resume"]
+
+POSE_TYPES = {"PoseStamped": PoseStamped, "Odometry": Odometry}
+
+
+def uav_topic(uav: str, topic: UavTopic) -> str:
+    """The name of a topic of the UAV `uav`, relative to the fleet's namespace."""
+    return f"{uav}/{topic}"
+
+
+def uav_service(uav: str, service: UavService) -> str:
+    """The name of a service of the UAV `uav`, relative to the fleet's namespace."""
+    return f"{uav}/{service}"
+
+
+def check_fleet(names: Sequence[str], offsets: Mapping[str, Offset]) -> None:
+    """Check the parameter `uavs`, which gives `names`, and the parameters `<uav>.offset`, which give `offsets`."""
+    for name in names:
+        check_uav_name(name, "uavs")
+        if names.count(name) > 1:
+            raise InputError(f"two UAVs are called {name}; give each its own name", "uavs")
+    for name, offset in offsets.items():
+        if len(offset) not in (0, 2, 3):
+            raise InputError(f"parameter {name}.offset must be [x, y] or [x, y, z], not {list(offset)}")
+
+
+def place_in_map_frame(uav: str, position: Position, uav_frame: str, map_frame: str, offset: Offset) -> Position:
+    """Convert a `position` that `uav` reports in `uav_frame`. Raises InputError if that needs an unset `offset`."""
+    if lacks_offset(uav_frame, map_frame, offset):
+        raise InputError(
+            f"it is in the frame {uav_frame!r} and the map in {map_frame!r}; "
+            f"set {uav}.offset, to [0, 0] if they coincide"
+        )
+    placed = to_map_frame(position, offset)
+    check_on_earth(placed)
+    return placed
