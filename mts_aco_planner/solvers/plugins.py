@@ -21,7 +21,7 @@ GROUP = "mts_aco_planner.solvers"
 
 
 class Task:
-    """What a plug-in is called with."""
+    """What a plug-in is called with: the problem, the seed, and the means to offer plans."""
 
     def __init__(self, run: SolverRun) -> None:
         self._run = run
@@ -30,13 +30,17 @@ class Task:
 
     @property
     def running(self) -> bool:
-        """Whether to go on. Each yes counts as an iteration."""
-        running = self._run.running
-        self._run.iterations += running
-        return running
+        """Whether the plug-in should go on. Each reading that is true counts as one iteration."""
+        if not self._run.running:
+            return False
+        self._run.iterations += 1
+        return True
 
     def offer(self, paths: Mapping[str, Sequence[Cell]]) -> float:
-        """Hand in a plan, which is kept if it is the best yet. Returns its cost: ET, or 1 − Pd for that objective."""
+        """Offer a plan, which is kept if it is the best so far. Returns its cost: ET, or 1 − Pd for that objective.
+
+        `paths` has each UAV's cells from step 0 on, by the UAV's name. An illegal plan raises an `InputError`.
+        """
         from .core.board import plan_of
 
         try:
@@ -56,6 +60,8 @@ class Task:
 
 @dataclass(frozen=True)
 class Plugin:
+    """A loaded plug-in, which can be called like one of the package's own solvers."""
+
     function: Callable[..., object]
     known: list[str]
     """The names of its parameters."""
@@ -78,7 +84,7 @@ class Plugin:
 
 
 def installed() -> dict[str, EntryPoint]:
-    """The plug-ins by name, with none of them imported. Of two with one name, the first on the path counts."""
+    """The plug-ins by name, not yet imported. If two share a name, the first on Python's path is used."""
     from importlib.metadata import entry_points
 
     try:
@@ -89,6 +95,7 @@ def installed() -> dict[str, EntryPoint]:
 
 
 def load(point: EntryPoint) -> Plugin:
+    """Import a plug-in. Its arguments that have defaults become its parameters."""
     try:
         function = point.load()
         signature = inspect.signature(function)

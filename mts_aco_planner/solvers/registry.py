@@ -14,9 +14,9 @@ if TYPE_CHECKING:
     from .run import SolverRun
 
 Solver = Callable[["SolverRun"], None]
-"""A frozen dataclass whose fields are its parameters, and which is called with the search to run.
+"""A frozen dataclass whose fields are its parameters, and which is called with the `SolverRun`.
 
-It may say that it is `deterministic`, so that one run tells all, or `static_only`, so that it refuses a moving target.
+It may set `deterministic` if every run gives the same plan, and `static_only` if it refuses a moving target.
 """
 
 
@@ -45,12 +45,12 @@ def _built_in() -> dict[str, Solver]:
 
 
 def solver_names() -> list[str]:
-    """Our solvers, and then the plug-ins."""
+    """The names that `solve` accepts: first the package's own solvers, and then the plug-ins."""
     return list(dict.fromkeys([*_built_in(), *sorted(plugins.installed())]))
 
 
 def find_solver(name: str, parameters: dict[str, Any]) -> Solver:
-    """The solver of that name, with `parameters` in place of its defaults. None keeps a default."""
+    """The solver called `name`, with `parameters` in place of its defaults. A value of None keeps the default."""
     solver: Any = _built_in().get(name)
     if solver is not None:
         known = [field.name for field in fields(solver) if field.metadata.get("public", True)]
@@ -66,8 +66,8 @@ def _checked(name: str, parameters: dict[str, Any], known: list[str]) -> dict[st
     given = {key: value for key, value in parameters.items() if value is not None}
     for key in given:
         if key not in known:
-            cure = _suggestion(key, known) if known else "it takes none"
-            raise InputError(f"is no parameter of {name}; {cure}", key)
+            advice = _suggestion(key, known) if known else "it takes none"
+            raise InputError(f"is no parameter of {name}; {advice}", key)
     return given
 
 

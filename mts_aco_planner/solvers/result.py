@@ -9,16 +9,24 @@ from ..model import Paths
 
 @dataclass(frozen=True)
 class Result:
+    """The best plan of a solver's run, its score, and the work that it took."""
+
     paths: Paths = field(repr=False)
+    """Each UAV's cells from step 0 on, by the UAV's name. A path ends before the horizon if its UAV lands."""
     expected_time: float
+    """ET (Eq. 7), in steps: the probability that the target is still unfound, summed over the horizon."""
     detection_probability: float
+    """Pd: the probability that the plan finds the target within the horizon."""
     solver: str
+    """The name of the solver."""
     seed: int
+    """The seed of the solver's random numbers."""
     iterations: int
+    """How many iterations the solver finished. What an iteration is depends on the solver."""
     evaluations: int
-    """Plans scored. For the colony, ants."""
+    """How many plans, or changes to a plan, the solver scored. For the colony, this is the number of ants."""
     seconds: float
-    """It counts the set-up for this problem, and not imports or compilation."""
+    """How long the run took. This includes the set-up for the problem, but not imports or compilation."""
     lower_bound: float = 0.0
     """No legal plan has a lower ET."""
     optimal: bool = False
@@ -26,5 +34,7 @@ class Result:
 
     @property
     def gap(self) -> float:
-        """The most by which any plan's ET can be lower, as a share of this one's."""
-        return max(1 - self.lower_bound / self.expected_time, 0.0) if self.expected_time > 0 else 0.0
+        """The share of this plan's ET that a better plan could save at most, from 0 to 1."""
+        if self.expected_time > 0:
+            return max(1 - self.lower_bound / self.expected_time, 0.0)
+        return 0.0

@@ -19,15 +19,15 @@ from .result import Result
 from .stop import Clock, Stop
 
 PROOF_TOLERANCE = 1e-9
-"""A plan whose cost is this near the least possible is optimal: the rest is rounding."""
+"""A plan is optimal if its cost is this near to the least possible. The difference is rounding error."""
 
 QUICK_CELLS = 250_000
-"""Once time is up, only a board this small still gets its first bound."""
+"""When the time is already up, the first bound is computed only on a board of at most this many cells."""
 
 
 @dataclass
 class SolverRun:
-    """A solver reads its task from here, offers plans, counts its effort, and returns once `running` is false."""
+    """A solver reads its problem here, offers plans, counts its work, and returns when `running` is false."""
 
     problem: Problem
     solver: str
@@ -75,7 +75,7 @@ class SolverRun:
 
     @property
     def halt(self) -> Ints:
-        """Turns 1 when time is up or the caller cancels. Kernels poll it."""
+        """A flag that becomes 1 when the time is up or the caller cancels. Kernels poll it."""
         return self.clock.halt
 
     @property
@@ -86,23 +86,26 @@ class SolverRun:
     def optimal(self) -> bool:
         return bool(self.cost <= self.least_cost + PROOF_TOLERANCE)
 
-    def offer_plan(self, plan: Ints, insist: bool = False) -> float:
-        """Score a legal plan, and keep it if it is the best so far or if the solver insists. Returns its cost."""
+    def offer_plan(self, plan: Ints, always_keep: bool = False) -> float:
+        """Score a legal plan, and return its cost. It is kept if it is the best so far, or with `always_keep`."""
         cost, expected_time, detection_probability = score(self.board, self.detected, plan)
-        is_first, improved = self.plan is None, cost < self.cost
-        if improved or insist:
-            self.plan, self.cost, self.expected_time = plan.copy(), float(cost), float(expected_time)
+        is_first = self.plan is None
+        improved = cost < self.cost
+        if improved or always_keep:
+            self.plan = plan.copy()
+            self.cost = float(cost)
+            self.expected_time = float(expected_time)
             self.detection_probability = float(detection_probability)
         if improved and self.on_improvement is not None:
             self.on_improvement(self.result())
         if is_first and (not self.halt[0] or len(self.board.legal) <= QUICK_CELLS):
-            self.bound_time(quick_gain(self.board, self.time_value))
+            self.note_time_bound(quick_gain(self.board, self.time_value))
             if self.problem.objective != "expected_time":
                 self.least_cost = max(self.least_cost, self.board.value[1] - quick_gain(self.board, self.board.value))
         return float(cost)
 
-    def bound_time(self, gain: float) -> None:
-        """Note that no plan gains more than this by `time_value`."""
+    def note_time_bound(self, gain: float) -> None:
+        """Record that no plan gains more than `gain`, where gains are measured by `time_value`."""
         self.lower_bound = max(self.lower_bound, float(self.board.horizon - gain))
         if self.problem.objective == "expected_time":
             self.least_cost = max(self.least_cost, self.lower_bound)

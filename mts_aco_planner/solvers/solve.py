@@ -30,10 +30,23 @@ def solve(
     warm_start: Paths | None = None,
     **parameters: Any,
 ) -> Result:
-    """The best legal plan that `solver` finds before `stop`.
+    """The best legal plan that a solver finds before it has to stop.
 
-    `on_improvement` is called on this thread with each better plan. `warm_start` is the rest of an earlier plan, from
-    the UAVs' present cells; a solver may build on it. `parameters` are the solver's own, such as the colony's `rho`.
+    Args:
+        problem: The search to plan.
+        solver: One of `solver_names()`.
+        stop: When to stop. The default is after one second.
+        seed: The seed of the solver's random numbers, a whole number from 0. With a `stop` that counts only iterations,
+            the same seed gives the same plan on any number of threads.
+        threads: The most threads that the solver may use. The default is one for each core that this process may use.
+            Only `auto`, `exact` and the colony use more than one.
+        on_improvement: Called with each better plan, on the thread that called `solve`.
+        warm_start: The rest of an earlier plan, beginning at the UAVs' present cells. `auto` and `exact` build on it,
+            and the other solvers ignore it.
+        **parameters: The solver's own parameters, such as the colony's `rho`. A value of None keeps the default.
+
+    Raises:
+        InputError: If an argument is invalid, or the solver cannot plan this problem.
     """
     algorithm = find_solver(solver, parameters)
     seed = whole(seed, "seed", 0)
@@ -44,20 +57,28 @@ def solve(
 
 @cache
 def prepare(solver: str = "auto") -> None:
-    """Compile the solver's kernels, or load them from the disk cache, by solving two tiny problems."""
+    """Compile a solver's kernels now, or load them from the disk cache, so that the first `solve` does not wait.
+
+    It solves two tiny problems, once in each process. `solve` calls it too, before its clock starts.
+
+    Args:
+        solver: One of `solver_names()`.
+    """
     from .core.jit import COMPILED
 
     algorithm = find_solver(solver, {})
     if not COMPILED:
         _warn_of_no_numba()
         return
-    belief, fleet = np.random.default_rng(0).random((6, 6)), [Uav("a", (0, 0)), Uav("b", (3, 0))]
-    # The longer one is work enough for two threads, and the shorter one is not.
-    for horizon, motion in ((4, None), (12, KernelMotion([np.full((3, 3), 1 / 9)]))):
-        problem = Problem(
-            Grid(6, 6), belief, fleet, horizon, None if getattr(algorithm, "static_only", False) else motion
-        )
-        for trial in (algorithm, lambda _: None):  # the second falls back on the greedy plan
+    belief = np.random.default_rng(0).random((6, 6))
+    fleet = [Uav("a", (0, 0)), Uav("b", (3, 0))]
+    random_walk = None
+    if not getattr(algorithm, "static_only", False):
+        random_walk = KernelMotion([np.full((3, 3), 1 / 9)])
+    # The longer problem has enough work for two threads, and the shorter one runs on one.
+    for horizon, motion in ((4, None), (12, random_walk)):
+        problem = Problem(Grid(6, 6), belief, fleet, horizon, motion)
+        for trial in (algorithm, lambda _: None):  # The second offers no plan, which compiles the greedy fallback.
             _solve_with(trial, problem, solver, Stop(iterations=8), 0, 2, None, None)
 
 
@@ -76,7 +97,7 @@ def _solve_with(
 
     with Clock(stop) as clock:
         run = SolverRun(problem, solver, stop, seed, threads, warm_start, on_improvement, clock)
-        with np.errstate(over="ignore"):  # as plain Python, the kernels' random numbers overflow on purpose
+        with np.errstate(over="ignore"):  # The random numbers overflow on purpose, and plain NumPy would warn.
             algorithm(run)
     if run.plan is None:
         run.offer_plan(follow(run.board, run.builder))
@@ -89,4 +110,7 @@ def _warn_of_no_numba() -> None:
 
 
 def usable_cores() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+    """How many cores this process may run on."""
+    if hasattr(os, "sched_getaffinity"):
+        return len(os.sched_getaffinity(0))
+    return os.cpu_count() or 1

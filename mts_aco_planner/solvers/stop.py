@@ -21,11 +21,14 @@ _timer: ContextVar[Callable[[], float]] = ContextVar("timer", default=time.perf_
 
 @dataclass(frozen=True)
 class Stop:
-    """Stop at whichever comes first. With none of the three, stop after a second."""
+    """When a solver stops: at the first of these three conditions. If none is given, it stops after one second."""
 
     seconds: float | None = None
+    """A time limit. It includes the set-up for the problem, but not compilation."""
     iterations: int | None = None
+    """A limit on the solver's iterations. Unlike a time limit, it gives the same plan for the same seed."""
     cancel: threading.Event | None = None
+    """An event that any thread may set to stop the solver, which then returns its best plan so far."""
 
     def __post_init__(self) -> None:
         if self.seconds is None and self.iterations is None and self.cancel is None:
@@ -37,15 +40,17 @@ class Stop:
 
 
 class Clock:
-    """Times a search. Compiled code can read neither a clock nor an Event, so a thread watches both for it."""
+    """Times a solver's run. Kernels can read neither a clock nor an Event, so a thread watches both for them."""
 
     def __init__(self, stop: Stop) -> None:
         self.halt = np.zeros(1, dtype=np.int64)
-        """Turns 1 when time is up, when the caller cancels, and on leaving the `with` block."""
-        self.spare = 0.0
-        """Seconds before the limit at which to halt, so that the last plan is handed in on time."""
+        """Becomes 1 when the time is up, when the caller cancels, and on leaving the `with` block."""
+        self.margin = 0.0
+        """Seconds before the limit at which to halt, so that the last plan is reported in time."""
         self._now = _timer.get()
-        self._stop, self._started, self._over = stop, self._now(), threading.Event()
+        self._stop = stop
+        self._started = self._now()
+        self._finished = threading.Event()
         self._watcher = threading.Thread(target=self._watch, name="mts-aco clock", daemon=True)
 
     @property
@@ -61,22 +66,23 @@ class Clock:
         return self
 
     def __exit__(self, *_: object) -> None:
-        self._over.set()
+        self._finished.set()
         self._watcher.join()
 
     def _watch(self) -> None:
         limit = self._stop.seconds or np.inf
-        while not self.cancelled and (left := limit - self.spare - self.seconds) > 0:
-            if self._over.wait(min(left, POLL_SECONDS)):
+        while not self.cancelled:
+            left = limit - self.margin - self.seconds
+            if left <= 0 or self._finished.wait(min(left, POLL_SECONDS)):
                 break
         self.halt[0] = 1
 
 
 @contextmanager
 def on_cpu_time() -> Iterator[None]:
-    """Each Clock that this thread makes in the block counts CPU time, and stands still while others have the core.
+    """Each Clock that this thread makes in the block counts CPU time, so other processes do not use up its limit.
 
-    A solver may start threads, so the time is that of the process, which must run one search at a time.
+    A solver may start threads, so the time is that of the whole process, which must run one solver at a time.
     """
     token = _timer.set(_cpu_timer())
     try:
@@ -86,9 +92,13 @@ def on_cpu_time() -> Iterator[None]:
 
 
 def _cpu_timer() -> Callable[[], float]:
-    """Beside a search on another thread, the main one is a bystander, such as a Dask worker's event loop."""
+    """A timer of the process's CPU time.
+
+    If the solver runs on another thread than the main one, the main thread's time is left out. That thread then does
+    unrelated work, such as a Dask worker's event loop.
+    """
     main = threading.main_thread()
     if threading.current_thread() is main or main.ident is None or not hasattr(time, "pthread_getcpuclockid"):
         return time.process_time
-    bystander = time.pthread_getcpuclockid(main.ident)
-    return lambda: -time.clock_gettime(bystander) + time.process_time()  # the first reading updates the second
+    main_clock = time.pthread_getcpuclockid(main.ident)
+    return lambda: -time.clock_gettime(main_clock) + time.process_time()  # The first reading updates the second.

@@ -12,7 +12,7 @@ from mts_aco_planner.solvers import solver_names
 
 
 @pytest.mark.parametrize("solver", solver_names())
-def test_a_search_cancelled_beforehand_still_gives_a_legal_plan(solver):
+def test_a_run_cancelled_beforehand_still_gives_a_legal_plan(solver):
     problem, cancel = load_scenario("valley"), threading.Event()
     cancel.set()
     result = solve(problem, solver, stop=Stop(cancel=cancel))
@@ -62,7 +62,7 @@ def test_bad_arguments_are_refused(arguments, cause):
         solve(load_scenario("worked_example"), **arguments)
 
 
-def test_without_numba_numpy_plans_and_one_warning_names_the_cure():
+def test_without_numba_numpy_plans_and_one_warning_says_what_to_install():
     program = (
         "import sys; sys.modules['numba'] = None\n"
         "from mts_aco_planner import *\n"

@@ -1,4 +1,4 @@
-"""`auto`: scout ants build plans, annealing improves them, and each thread keeps a line of its own."""
+"""`auto`: ants build plans and simulated annealing improves them, on one island for each thread."""
 
 from __future__ import annotations
 

@@ -1,4 +1,4 @@
-"""The course of a search: islands work on threads of their own, and the caller's thread reports their best plan."""
+"""The stages of `auto`. Islands work on their own threads, and the caller's thread reports their best plan."""
 
 from __future__ import annotations
 
@@ -11,6 +11,7 @@ from ..bounds import Relaxation
 from ..core.beyond_horizon import redirect_idle_tails
 from ..core.board import plan_of, steps_flown
 from ..core.greedy import follow
+from ..core.threads import thread_pool
 from ..run import SolverRun
 from .budget import Budget, next_round
 from .construction import make_goal_candidates
@@ -28,19 +29,20 @@ STAGES = (
 """What the islands do, and until what share of the budget. After each stage all go on from the best plan."""
 
 PROOF_STAGE, PROOF_SHARE = 2, 0.1
-"""One thread begins this stage by tightening the lower bound, for this share of the time of up to two."""
+"""One island begins this stage by tightening the lower bound, for this share of the time of up to two islands."""
 
 LANES_SHARE = 0.2
-"""Of the time, at most, for plans in lanes."""
+"""The largest share of the time that is spent on plans in lanes."""
 
 REPEATABLE_ISLANDS = 2
 """With a count of iterations, the number of islands must not depend on the machine."""
 
 ISLAND_BYTES = 1e9
+"""The most memory that all islands may use together."""
 
 REPORT_SECONDS = 0.002
 CANCEL_SECONDS = 0.03
-"""After a cancel, a last plan is handed in only if that takes less than this."""
+"""After a cancel, a last plan is reported only if reporting takes less than this."""
 
 SACRIFICE = 2e-4
 """The share of the worst cost that may be given up to head for mass beyond the horizon."""
@@ -48,7 +50,8 @@ SACRIFICE = 2e-4
 
 class Coordinator:
     def __init__(self, run: SolverRun) -> None:
-        self._run, self._repeatable = run, run.stop.iterations is not None
+        self._run = run
+        self._repeatable = run.stop.iterations is not None
         self._candidates = make_goal_candidates(run.board)
         self._seeds = np.random.SeedSequence(run.seed)
         self._islands = [self._new_island()]
@@ -65,20 +68,20 @@ class Coordinator:
         wanted = REPEATABLE_ISLANDS if self._repeatable else run.threads
         affordable = int(ISLAND_BYTES / (run.board.forecast.nbytes + 96 * len(run.board.legal)))
         self._islands += [self._new_island() for _ in range(1, min(wanted, affordable))]
-        with ThreadPoolExecutor(run.threads, "mts-aco island") as pool:
-            try:
-                self._round(pool, next_round(run))
-                while run.stop.seconds is None and not self._is_over():
-                    self._round(pool, next_round(run))
-            except BaseException:
-                run.halt[0] = 1  # or the pool would wait for the islands to finish
-                raise
+        with thread_pool(run.threads, run.halt) as pool:
+            self._run_round(pool, next_round(run))
+            while run.stop.seconds is None and not self._is_over():
+                self._run_round(pool, next_round(run))
 
     def _begin(self, desired: Ints) -> None:
-        """One scout finishes the wished paths. If the limits strand it, the greedy plan stands in."""
-        run, island, kept = self._run, self._islands[0], steps_flown(desired)
-        plan = follow(run.board, run.builder, desired) if kept.any() or run.board.constrained else desired
-        if island.build(plan, np.minimum(kept, steps_flown(plan)), ants=1).gain < 0 or run.board.constrained:
+        """Make the first plan: one ant finishes the desired paths. The greedy plan is used if the ant's is worse."""
+        run = self._run
+        kept = steps_flown(desired)
+        plan = desired
+        if kept.any() or run.board.constrained:
+            plan = follow(run.board, run.builder, desired)
+        built = self._islands[0].build(plan, np.minimum(kept, steps_flown(plan)), ants=1)
+        if built.gain < 0 or run.board.constrained:
             self._adopt(plan)
 
     def _try_lanes(self) -> None:
@@ -90,6 +93,7 @@ class Coordinator:
         self._report()
 
     def _adopt(self, plan: Ints) -> None:
+        """Score a whole plan on the first island, which keeps it if it is the best so far."""
         self._islands[0].build(plan, np.full(len(plan), self._run.board.horizon), ants=1)
 
     def _new_island(self) -> Island:
@@ -98,54 +102,57 @@ class Coordinator:
     def _is_over(self) -> bool:
         return not self._run.running or self._run.optimal
 
-    def _round(self, pool: ThreadPoolExecutor, budget: Budget) -> None:
+    def _run_round(self, pool: ThreadPoolExecutor, budget: Budget) -> None:
         for stage in range(len(STAGES)):
             best = best_of(self._islands)
             for island in self._islands:
                 island.best = best
-            self._attend([pool.submit(self._work, island, budget, stage) for island in self._islands])
+            self._wait_and_report([pool.submit(self._work, island, budget, stage) for island in self._islands])
             if self._run.optimal:
                 return
 
     def _work(self, island: Island, budget: Budget, stage: int) -> None:
         if stage == PROOF_STAGE and island is self._islands[0]:
-            self._prove(island, budget)
+            self._tighten_bound(island, budget)
         work, until = STAGES[stage]
         work(island, budget, until)
 
-    def _prove(self, island: Island, budget: Budget) -> None:
-        """Without a clock, a call of `tighten` counts as much as an iteration."""
-        plan, calls = island.best.plan, island.iterations
+    def _tighten_bound(self, island: Island, budget: Budget) -> None:
+        """Work on the lower bound. Where iterations are limited, a call of `tighten` counts as one of them."""
+        plan = island.best.plan
+        calls = island.iterations
         gain = self._run.board.horizon - island.expected_time(plan)
         until = budget.used(calls) + PROOF_SHARE * min(len(self._islands), 2)
         while not self._relaxation.stalled and budget.used(calls) < min(until, 1):
             self._relaxation.tighten(gain, plan)
             calls += 1
 
-    def _attend(self, tasks: list[Future[None]]) -> None:
-        busy = set(tasks)
+    def _wait_and_report(self, futures: list[Future[None]]) -> None:
+        busy = set(futures)
         while busy:
-            done, busy = wait(busy, self._pause(), FIRST_EXCEPTION)
-            for task in done:
-                task.result()
-            if not (self._run.clock.cancelled and self._run.clock.spare > CANCEL_SECONDS):
+            done, busy = wait(busy, self._report_interval(), FIRST_EXCEPTION)
+            for future in done:
+                future.result()
+            if not (self._run.clock.cancelled and self._run.clock.margin > CANCEL_SECONDS):
                 self._report()
             if self._run.optimal and not self._repeatable:
                 self._run.halt[0] = 1
 
-    def _pause(self) -> float:
-        """Reports come often at first, and later take no more than a twentieth of the time."""
-        cost = self._run.clock.spare
+    def _report_interval(self) -> float:
+        """Seconds between reports. They come often at first, and later take at most a twentieth of the time."""
+        cost = self._run.clock.margin
         return max(REPORT_SECONDS, 2 * cost, min(20 * cost, self._run.seconds / 4))
 
     def _report(self) -> None:
-        run, best, started = self._run, best_of(self._islands), self._run.seconds
+        run = self._run
+        best = best_of(self._islands)
+        started = self._run.seconds
         run.iterations = min(island.iterations for island in self._islands)
         run.evaluations = sum(island.evaluations for island in self._islands)
-        run.bound_time(self._relaxation.bound)
+        run.note_time_bound(self._relaxation.bound)
         if best is not self._reported:
             sacrifice = SACRIFICE * run.board.value[1]
             plan = redirect_idle_tails(run.problem, run.board, run.builder, best.plan, sacrifice)
-            run.clock.spare = 1.5 * (run.seconds - started)  # scoring it takes some of that again
-            run.offer_plan(plan, insist=True)
+            run.clock.margin = 1.5 * (run.seconds - started)  # The extra half is for scoring the plan.
+            run.offer_plan(plan, always_keep=True)
             self._reported = best

@@ -1,8 +1,8 @@
-"""Scoring changes for a moving target, by the cells that they touch.
+"""The gain of an edit for a moving target, computed from only the cells that the edit touches.
 
-A change to the steps `first` to `last` leaves a small difference in the belief. Only that difference is moved along,
-and only as far as `last`: what the later looks make of it is known already, from a pass backwards. Changes are tried
-with `last` falling from the horizon to 1, so that pass never has to be redone.
+An edit of the steps `first` to `last` makes a small difference to the belief. Only that difference is moved with the
+target, and only as far as `last`. Its effect on the later looks is already known from a backward pass. Edits are tried
+with `last` falling from the horizon to 1, so that pass never has to be repeated.
 """
 
 from __future__ import annotations
@@ -20,13 +20,15 @@ from .operators import Edit
 
 
 class ForwardBackward(NamedTuple):
+    """The results of a forward and a backward pass over a plan."""
+
     mass: Floats
     """`[step, cell]`: the mass still unfound after the looks of that step."""
     found: Floats
     """`[uav, step, index]`: the mass that each look finds in each of its cells."""
     worth: Floats
     """What later looks gain from a unit of mass that is in each cell after the step now being changed."""
-    spare: Floats
+    scratch: Floats
 
 
 def make_forward_backward(board: Board) -> ForwardBackward:
@@ -36,8 +38,8 @@ def make_forward_backward(board: Board) -> ForwardBackward:
 
 
 @part
-def enter(board: Board, passes: ForwardBackward, plan: Ints) -> float:
-    """Follow a plan to its last step, and return its gain."""
+def load_plan(board: Board, passes: ForwardBackward, plan: Ints) -> float:
+    """The forward pass: follow a plan to its last step, and return its gain."""
     gain = 0.0
     copy(board.forecast[0], passes.mass[0])
     for step in range(1, board.horizon + 1):
@@ -56,37 +58,37 @@ def enter(board: Board, passes: ForwardBackward, plan: Ints) -> float:
 
 @part
 def step_back(board: Board, passes: ForwardBackward, plan: Ints, step: int) -> None:
-    """Go on from changes that end at `step` to those that end just before it."""
-    copy(passes.worth, passes.spare)
+    """One step of the backward pass: go on from edits that end at `step` to those that end just before it."""
+    copy(passes.worth, passes.scratch)
     for uav in range(len(plan)):
         for index in range(cells_seen(board, uav, plan[uav, step])):
             cell = cell_seen(board, plan[uav, step], index)
             if cell != NOWHERE:
-                passes.spare[cell] += board.chance[uav] * (board.value[step] - passes.spare[cell])
-    propagate_back(board.motion, step, passes.spare, passes.worth)
+                passes.scratch[cell] += board.chance[uav] * (board.value[step] - passes.scratch[cell])
+    propagate_back(board.motion, step, passes.scratch, passes.worth)
 
 
 @inline
-def follow(
+def score_edit(
     board: Board, passes: ForwardBackward, detected: DetectedMass, old: Ints, new: Ints, edit: Edit, adopt: np.bool_
 ) -> float:
-    """What the edit gains. With `adopt`, the fields become those of the new plan.
+    """What the edit gains. With `adopt`, `passes` is updated to the new plan.
 
-    The trail is the mass that the old plan leaves, less the mass that the new one leaves.
+    `detected` holds the difference here: the mass that the old plan leaves, less the mass that the new one leaves.
     """
     gain = 0.0
     clear(detected)
     for step in range(edit.first, edit.last + 1):
         predict(board, detected, step)
-        affected = 0  # a bit for each UAV
+        affected = 0  # It has a bit for each UAV.
         for uav in range(len(old)):
             affected |= _is_affected(board, detected, old, new, edit, uav, step) << uav
         for uav in range(len(old)):
             if affected >> uav & 1:
-                gain -= board.value[step] * _give_back(board, passes, detected, uav, step, old[uav, step])
+                gain -= board.value[step] * _remove_look(board, passes, detected, uav, step, old[uav, step])
         for uav in range(len(new)):
             if affected >> uav & 1:
-                gain += board.value[step] * _take(board, passes, detected, uav, step, new[uav, step], adopt)
+                gain += board.value[step] * _add_look(board, passes, detected, uav, step, new[uav, step], adopt)
         if adopt:
             for slot in range(detected.span[FIRST], detected.span[END]):
                 passes.mass[step, detected.cell[slot]] -= detected.mass[slot]
@@ -96,7 +98,9 @@ def follow(
 
 
 @inline
-def _give_back(board: Board, passes: ForwardBackward, detected: DetectedMass, uav: int, step: int, place: int) -> float:
+def _remove_look(
+    board: Board, passes: ForwardBackward, detected: DetectedMass, uav: int, step: int, place: int
+) -> float:
     total = 0.0
     for index in range(cells_seen(board, uav, place)):
         cell = cell_seen(board, place, index)
@@ -107,7 +111,7 @@ def _give_back(board: Board, passes: ForwardBackward, detected: DetectedMass, ua
 
 
 @inline
-def _take(
+def _add_look(
     board: Board, passes: ForwardBackward, detected: DetectedMass, uav: int, step: int, place: int, adopt: np.bool_
 ) -> float:
     total = 0.0
@@ -124,9 +128,10 @@ def _take(
 
 @inline
 def _is_affected(board: Board, detected: DetectedMass, old: Ints, new: Ints, edit: Edit, uav: int, step: int) -> int:
-    """Whether a look may find something else than before. Leaving the others out keeps the trail short."""
+    """1 if a look may find another amount than before, or else 0. Skipping the rest keeps `detected` small."""
     if board.sight:
-        return 1  # wide looks can overlap in a chain
-    cell, other = old[uav, step], edit.other if edit.other >= 0 else edit.uav
+        return 1  # A wide look can change what a second one finds, which changes a third, and so on.
+    cell = old[uav, step]
+    other = edit.other if edit.other >= 0 else edit.uav
     met = cell in (old[edit.uav, step], new[edit.uav, step], old[other, step], new[other, step])
     return int(met or (cell != LANDED and detected.mass[detected.slot[cell]] != 0))

@@ -1,4 +1,4 @@
-"""Scoring changes for a static target, by the cells that they touch.
+"""The gain of an edit for a static target, computed from only the cells that the edit touches.
 
 What a cell gains depends only on the looks at it, so each cell keeps a list of its looks, earliest first.
 """
@@ -29,16 +29,19 @@ class Visits(NamedTuple):
 
 
 def make_visits(board: Board) -> Visits:
-    cells = 0 if board.moving else board.disc.shape[1]
-    value = np.repeat(board.value, len(board.starts) * cells)
-    chance = np.tile(np.repeat(board.chance, cells), len(board.value))
-    earliest = np.full(0 if board.moving else len(board.legal), NONE, dtype=np.int32)
+    look_cells = board.disc.shape[1]
+    board_cells = len(board.legal)
+    if board.moving:  # The kernels still need arrays of these types, so they are empty.
+        look_cells = board_cells = 0
+    value = np.repeat(board.value, len(board.starts) * look_cells)
+    chance = np.tile(np.repeat(board.chance, look_cells), len(board.value))
+    earliest = np.full(board_cells, NONE, dtype=np.int32)
     return Visits(earliest, np.zeros(len(value), dtype=np.int32), value, chance)
 
 
 @part
-def enter(board: Board, visits: Visits, plan: Ints) -> float:
-    """Note the looks of a plan, and return its gain."""
+def load_plan(board: Board, visits: Visits, plan: Ints) -> float:
+    """Record the looks of a plan, and return its gain."""
     visits.earliest[:] = NONE
     gain = 0.0
     for step in range(1, board.horizon + 1):
@@ -48,7 +51,7 @@ def enter(board: Board, visits: Visits, plan: Ints) -> float:
 
 
 @inline
-def replace(board: Board, visits: Visits, old: Ints, new: Ints, edit: Edit) -> float:
+def apply_edit(board: Board, visits: Visits, old: Ints, new: Ints, edit: Edit) -> float:
     """Change the looks of an edit from those of one plan to those of another, and return what that gains."""
     gain = 0.0
     for uav in (edit.uav, edit.other):
@@ -62,7 +65,8 @@ def replace(board: Board, visits: Visits, old: Ints, new: Ints, edit: Edit) -> f
 
 @inline
 def _toggle_look(board: Board, visits: Visits, plan: Ints, uav: int, step: int) -> float:
-    cell, first = plan[uav, step], (step * len(plan) + uav) * board.disc.shape[1]
+    cell = plan[uav, step]
+    first = (step * len(plan) + uav) * board.disc.shape[1]
     if cell == LANDED:
         return 0.0
     gain = _toggle(board, visits, cell, first)
@@ -76,21 +80,27 @@ def _toggle_look(board: Board, visits: Visits, plan: Ints, uav: int, step: int) 
 @inline
 def _toggle(board: Board, visits: Visits, cell: int, visit: int) -> float:
     """Take a visit off a cell's list if it is there, and otherwise put it on. Returns what that gains."""
-    before, after, mass = NONE, visits.earliest[cell], board.forecast[0, cell]
+    before = NONE
+    after = visits.earliest[cell]
+    mass = board.forecast[0, cell]
     while NONE < after < visit:
         mass *= 1 - visits.chance[after]
         before, after = after, visits.following[after]
     if after == visit:
-        sign, after = -1.0, visits.following[visit]
+        sign = -1.0
+        after = visits.following[visit]
         link = after
     else:
-        sign, link = 1.0, visit
+        sign = 1.0
+        link = visit
         visits.following[visit] = after
     if before == NONE:
         visits.earliest[cell] = link
     else:
         visits.following[before] = link
-    worth, unfound = visits.value[visit], 1.0  # less what later looks would have gained from the same mass
+    # A visit is worth its own value, less what later looks would have gained from the same mass.
+    worth = visits.value[visit]
+    unfound = 1.0
     while after != NONE:
         worth -= unfound * visits.chance[after] * visits.value[after]
         unfound *= 1 - visits.chance[after]

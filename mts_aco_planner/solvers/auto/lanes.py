@@ -1,7 +1,7 @@
 """Plans in lanes, for a wide sensor and a long search. Annealing cell by cell is slow to find lanes a swath apart.
 
-The map is cut into tiles two swaths wide. Each UAV takes the richest tiles beside those that it has, and flies around a
-spanning tree of them, which sweeps every tile once (spanning-tree coverage, after Gabriely and Rimon).
+The map is cut into tiles two swaths wide. Each UAV takes the tiles with the most mass beside those that it has. It
+flies around a spanning tree of them, which sweeps every tile once (spanning-tree coverage, after Gabriely and Rimon).
 """
 
 from __future__ import annotations
@@ -16,13 +16,16 @@ import numpy as np
 from ...model import Cell, Paths, Problem
 from ...model.arrays import Floats
 
-LEAST_TILES, MOST_TILES = 4, 20_000
-"""For one UAV, and for the fleet."""
+LEAST_TILES = 4
+"""Lanes are tried only if some UAV can sweep this many tiles."""
+
+MOST_TILES = 20_000
+"""They are not tried if the fleet can sweep more than this many."""
 
 STAGES = {"detection_probability": (1,), "expected_time": (4, 2, 8)}
-"""Where time counts, the richest tiles get a circuit of their own first. It makes for more turns."""
+"""The numbers of circuits to try. For ET, the best tiles get their own circuit first, which adds turns."""
 
-WALLED = 0.3
+CLOSED_SHARE = 0.3
 """The share of its mass that counts, in a tile with closed cells."""
 
 SIDES = (1, 0), (0, 1), (-1, 0), (0, -1)
@@ -38,7 +41,7 @@ def lane_plans(problem: Problem) -> Iterator[Paths]:
     for shift in (0, swath, swath // 2, swath + swath // 2):
         mass = _tiles(problem.belief, 2 * swath, shift)
         if problem.no_fly is not None:
-            mass[_tiles(problem.no_fly, 2 * swath, shift) > 0] *= WALLED
+            mass[_tiles(problem.no_fly, 2 * swath, shift) > 0] *= CLOSED_SHARE
         starts = [((uav.cell[0] + shift) // swath, (uav.cell[1] + shift) // swath) for uav in problem.uavs]
         regions = _share_out(mass, [(x // 2, y // 2) for x, y in starts], quotas)
         for stages, along in product(STAGES[problem.objective], SIDES[:2]):
@@ -55,8 +58,12 @@ def _tiles(raster: np.ndarray, side: int, shift: int) -> Floats:
 
 
 def _share_out(mass: Floats, starts: list[Cell], quotas: list[int]) -> list[list[Cell]]:
-    """Each UAV's tiles. They choose in turn. One with no free tile beside its own starts anew where it pays most."""
-    free, (ys, xs) = np.ones(mass.shape, dtype=bool), np.indices(mass.shape)
+    """Each UAV's tiles, which the UAVs choose in turn.
+
+    A UAV with no free tile beside its own takes the free tile that has the most mass for its distance.
+    """
+    free = np.ones(mass.shape, dtype=bool)
+    ys, xs = np.indices(mass.shape)
     regions: list[list[Cell]] = [[] for _ in starts]
     frontiers: list[list[tuple[float, Cell]]] = [[] for _ in starts]
     for turn, uav in product(range(max(quotas)), range(len(starts))):
@@ -68,8 +75,9 @@ def _share_out(mass: Floats, starts: list[Cell], quotas: list[int]) -> list[list
         if frontier:
             x, y = heapq.heappop(frontier)[1]
         else:
-            trip = np.hypot(xs - starts[uav][0], ys - starts[uav][1]) / 2  # as tiles that could have been swept
-            y, x = divmod(int(np.argmax(free * (mass + 1e-300) * 0.1 ** (trip / (quotas[uav] - turn)))), mass.shape[1])
+            trip = np.hypot(xs - starts[uav][0], ys - starts[uav][1]) / 2  # In tiles that it could sweep instead.
+            merit = (mass + 1e-300) * 0.1 ** (trip / (quotas[uav] - turn))
+            y, x = divmod(int(np.argmax(np.where(free, merit, 0.0))), mass.shape[1])
         free[y, x] = False
         regions[uav].append((x, y))
         for near_x, near_y in ((x + dx, y + dy) for dx, dy in SIDES):
@@ -89,11 +97,12 @@ def _in_stages(tiles: list[Cell], start: Cell, along: Cell, stages: int) -> list
 def _circuit(tiles: list[Cell], start: Cell, along: Cell) -> list[Cell]:
     """The tiles' quarters in the order to fly them, from the nearest to `start`. Most lanes run `along` that axis."""
     following: dict[Cell, Cell] = {}
-    for x, y in tiles:  # each tile alone is a loop, anticlockwise
+    for x, y in tiles:  # Each tile begins as an anticlockwise loop.
         quarters = [(2 * x + dx, 2 * y + dy) for dx, dy in ((0, 0), (1, 0), (1, 1), (0, 1))]
         following.update(zip(quarters, quarters[1:] + quarters[:1], strict=True))
-    for (x, y), (dx, dy) in _spanning_tree(tiles, along):  # and each branch splices two loops
-        here, there = (2 * x + 1, 2 * y + dy), (2 * x + 2 * dx, 2 * y + 1 + dy)
+    for (x, y), (dx, dy) in _spanning_tree(tiles, along):  # Each branch joins two loops into one.
+        here = (2 * x + 1, 2 * y + dy)
+        there = (2 * x + 2 * dx, 2 * y + 1 + dy)
         following[here], following[there] = following[there], following[here]
     order = [start]
     while following:
@@ -106,20 +115,22 @@ def _circuit(tiles: list[Cell], start: Cell, along: Cell) -> list[Cell]:
 
 def _spanning_tree(tiles: list[Cell], along: Cell) -> Iterator[tuple[Cell, Cell]]:
     """Branches, as a tile and the way to its neighbour. Whole rows come first, joined at their ends, for few turns."""
-    leader = {tile: tile for tile in tiles}
+    parent = {tile: tile for tile in tiles}
 
-    def lead(tile: Cell) -> Cell:
-        while leader[tile] != tile:
-            leader[tile] = leader[leader[tile]]
-            tile = leader[tile]
+    def root(tile: Cell) -> Cell:
+        while parent[tile] != tile:
+            parent[tile] = parent[parent[tile]]
+            tile = parent[tile]
         return tile
 
     def turns(branch: tuple[Cell, Cell]) -> int:
         (x, y), (dx, dy) = branch
+        if (dx, dy) == along:
+            return -1
         flanks = ((x + end * dx + side * dy, y + end * dy + side * dx) for end in (0, 1) for side in (-1, 1))
-        return -1 if (dx, dy) == along else sum(flank in leader for flank in flanks)
+        return sum(flank in parent for flank in flanks)
 
     for (x, y), (dx, dy) in sorted(product(tiles, SIDES[:2]), key=turns):
-        if (x + dx, y + dy) in leader and lead((x, y)) != lead((x + dx, y + dy)):
-            leader[lead((x, y))] = lead((x + dx, y + dy))
+        if (x + dx, y + dy) in parent and root((x, y)) != root((x + dx, y + dy)):
+            parent[root((x, y))] = root((x + dx, y + dy))
             yield (x, y), (dx, dy)

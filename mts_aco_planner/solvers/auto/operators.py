@@ -1,7 +1,8 @@
-"""Random changes to a plan.
+"""Random edits of a plan: the neighbourhood that annealing searches.
 
-A change is written into the draft, a copy of the plan, and is then either kept or undone. Each one ends at a step
-that the caller gives, and joins the old path again after it.
+An edit is written into the draft, which is a copy of the plan, and is then either kept or undone. It ends at the step
+`last` that the caller gives, and joins the old path again in the cell `goal`. Each operator returns the first step that
+it wrote, and whether it has made a connected path.
 """
 
 from __future__ import annotations
@@ -14,10 +15,10 @@ from ..core.jit import glue, inline, int64, part
 from ..core.rng import random_below, random_unit
 
 OPEN = LANDED
-"""In place of the cell to join, after a path's last step."""
+"""Stands for the cell to join where there is none, because the edit ends at the path's last step."""
 
-REACH = 48
-"""How many steps back a change looks for a place where a path passes itself."""
+MAX_STRETCH = 48
+"""The most steps over which an edit looks for a place where paths pass near each other."""
 
 
 class Edit(NamedTuple):
@@ -34,6 +35,7 @@ class EditBuffer(NamedTuple):
     draft: Ints
     rng: Ints
     goals: Ints
+    """Each UAV's present goal, while an ant builds a plan."""
     steps: Ints
     """How many steps each UAV flies in the plan."""
 
@@ -58,9 +60,12 @@ def _copy(source: Ints, target: Ints, edit: Edit) -> None:
 
 @glue
 def propose(board: Board, buffer: EditBuffer, uav: int, last: int) -> tuple[Edit, bool]:
-    """Draft a random change. Returns the steps that it wrote, and whether they are worth scoring."""
-    old, new, kind, other = buffer.plan[uav], buffer.draft[uav], random_unit(buffer.rng), -1
-    goal = _following(board, old, last)
+    """Draft a random edit. Returns the steps that it wrote, and whether they are worth scoring."""
+    old = buffer.plan[uav]
+    new = buffer.draft[uav]
+    kind = random_unit(buffer.rng)
+    other = -1
+    goal = _cell_after(board, old, last)
     if board.constrained and goal == OPEN and (buffer.steps[uav] < last or random_unit(buffer.rng) < 0.3):
         first, made = _resize(board, buffer.rng, old, new, int64(buffer.steps[uav]), last)
     elif kind < 0.2:
@@ -82,15 +87,23 @@ def propose(board: Board, buffer: EditBuffer, uav: int, last: int) -> tuple[Edit
 
 
 @inline
-def _following(board: Board, path: Ints, last: int) -> int:
-    return int64(path[last + 1]) if last < board.horizon else OPEN
+def _cell_after(board: Board, path: Ints, last: int) -> int:
+    if last < board.horizon:
+        return int64(path[last + 1])
+    return OPEN
 
 
 @inline
-def _span(rng: Ints, most: int) -> int:
-    """From 1 to `most`, mostly short."""
+def _random_length(rng: Ints, most: int) -> int:
+    """A random length from 1 to `most`. The larger `most` is, the more strongly it favours short ones."""
     draw = random_unit(rng)
-    return 1 + int(most * draw * draw * (1.0 if most < 16 else draw if most < 256 else draw * draw * draw))
+    if most < 16:
+        shrink = 1.0
+    elif most < 256:
+        shrink = draw
+    else:
+        shrink = draw * draw * draw
+    return 1 + int(most * draw * draw * shrink)
 
 
 @inline
@@ -104,36 +117,48 @@ def _bridge(board: Board, rng: Ints, path: Ints, first: int, last: int, goal: in
     if goal != OPEN and distance(board, path[first - 1], goal) > last - first + 2:
         return False
     for step in range(first, last + 1):
-        here, options, count = path[step - 1], 0, 0
+        here = path[step - 1]
+        options = 0  # A list of `count` actions, with four bits for each.
+        count = 0
         for action in range(len(board.shift)):
             if board.legal[here] >> action & 1:
                 there = here + board.shift[action]
-                fits = goal == OPEN or (distance(board, there, goal) <= last - step + 1) & (
-                    there != goal or board.hover
-                )
-                options |= action * fits << 4 * count  # a list, at four bits an action
+                fits = 1
+                if goal != OPEN:
+                    is_near_enough = distance(board, there, goal) <= last - step + 1
+                    fits = int(is_near_enough & (there != goal or board.hover))
+                # This appends the action if it fits. An `if` would be a branch that the CPU cannot predict.
+                options |= (action * fits) << (4 * count)
                 count += fits
         if count == 0:
             return False
-        path[step] = here + board.shift[options >> 4 * random_below(rng, count) & 15]
+        chosen = (options >> (4 * random_below(rng, count))) & 15
+        path[step] = here + board.shift[chosen]
     return _joins(board, path[last], goal)
 
 
 @inline
 def _reroute(board: Board, rng: Ints, old: Ints, new: Ints, last: int, goal: int) -> tuple[int, bool]:
     """Fly a few steps another way."""
-    first = last + 1 - _span(rng, min(last, 4))
+    first = last + 1 - _random_length(rng, min(last, 4))
     return first, _bridge(board, rng, new, first, last, goal)
 
 
 @inline
 def _shift(board: Board, rng: Ints, old: Ints, new: Ints, last: int, goal: int) -> tuple[int, bool]:
     """Fly a stretch earlier or later, by a short cut on one side of it and a detour on the other."""
-    by = 1 if random_unit(rng) < (0.8 if board.diagonals else 0.2) else 2
+    one_step_share = 0.8 if board.diagonals else 0.2
+    by = 1 if random_unit(rng) < one_step_share else 2
     delay = by if random_unit(rng) < 0.5 else -by
-    before, after = max(delay, 0) + (random_unit(rng) < 0.4), max(-delay, 0) + (random_unit(rng) < 0.4)
+    before = max(delay, 0)  # How many new steps come before the stretch, and how many after it.
+    after = max(-delay, 0)
+    if random_unit(rng) < 0.4:
+        before += 1
+    if random_unit(rng) < 0.4:
+        after += 1
     end = last - after
-    start = end + 1 - _span(rng, max(min(end, last if goal == OPEN else REACH), 1))
+    longest = last if goal == OPEN else MAX_STRETCH
+    start = end + 1 - _random_length(rng, max(min(end, longest), 1))
     first = start - before
     if first < 1 or (goal != OPEN and distance(board, old[end - delay], goal) > after + 1):
         return last + 1, False
@@ -147,8 +172,9 @@ def _shift(board: Board, rng: Ints, old: Ints, new: Ints, last: int, goal: int) 
 @inline
 def _reverse(board: Board, rng: Ints, old: Ints, new: Ints, last: int, goal: int) -> tuple[int, bool]:
     """Fly a stretch backwards."""
-    start = last - _span(rng, min(last, last if goal == OPEN else REACH))
-    for first in range(start, max(start - REACH, 0), -1):
+    longest = last if goal == OPEN else MAX_STRETCH
+    start = last - _random_length(rng, min(last, longest))
+    for first in range(start, max(start - MAX_STRETCH, 0), -1):
         if can_move(board, old[first - 1], old[last]) and _joins(board, old[first], goal):
             for step in range(first, last + 1):
                 new[step] = old[first + last - step]
@@ -158,31 +184,43 @@ def _reverse(board: Board, rng: Ints, old: Ints, new: Ints, last: int, goal: int
 
 @inline
 def _exchange(board: Board, rng: Ints, old: Ints, new: Ints, last: int, goal: int) -> tuple[int, bool]:
-    """Let two stretches change places. Either may turn round."""
-    turn_early, turn_late = random_unit(rng) < 0.3, random_unit(rng) < 0.3
-    middle = last + 1 - _span(rng, min(last, REACH))  # the later stretch begins here
-    while middle > 1 and not (turn_early or _joins(board, old[middle - 1], goal)):
+    """Let two neighbouring stretches change places. Each of them may also be reversed."""
+    reverse_early = random_unit(rng) < 0.3
+    reverse_late = random_unit(rng) < 0.3
+    middle = last + 1 - _random_length(rng, min(last, MAX_STRETCH))  # The later stretch begins here.
+    while middle > 1 and not (reverse_early or _joins(board, old[middle - 1], goal)):
         middle -= 1
-        if last - middle > REACH:
+        if last - middle > MAX_STRETCH:
             return last + 1, False
-    entry, leaving = (old[last], old[middle]) if turn_late else (old[middle], old[last])
-    for first in range(middle - 1, max(middle - REACH, 0), -1):
+    entry, leaving = _ends(old, middle, last, reverse_late)
+    for first in range(middle - 1, max(middle - MAX_STRETCH, 0), -1):
         if can_move(board, old[first - 1], entry):
-            second_entry, end = (old[middle - 1], old[first]) if turn_early else (old[first], old[middle - 1])
+            second_entry, end = _ends(old, first, middle - 1, reverse_early)
             if can_move(board, leaving, second_entry) and _joins(board, end, goal):
                 late = last - middle + 1
                 for index in range(late):
-                    new[first + index] = old[last - index if turn_late else middle + index]
+                    source = last - index if reverse_late else middle + index
+                    new[first + index] = old[source]
                 for index in range(middle - first):
-                    new[first + late + index] = old[middle - 1 - index if turn_early else first + index]
+                    source = middle - 1 - index if reverse_early else first + index
+                    new[first + late + index] = old[source]
                 return first, True
     return last + 1, False
 
 
 @inline
+def _ends(path: Ints, first: int, last: int, reverse: bool) -> tuple[int, int]:
+    """The cells in which a stretch is entered and left."""
+    if reverse:
+        return path[last], path[first]
+    return path[first], path[last]
+
+
+@inline
 def _slide(board: Board, rng: Ints, old: Ints, new: Ints, last: int, goal: int) -> tuple[int, bool]:
     """Move a stretch one cell aside."""
-    first, action = last + 1 - _span(rng, min(last, REACH)), random_below(rng, 8)
+    first = last + 1 - _random_length(rng, min(last, MAX_STRETCH))
+    action = random_below(rng, 8)
     for step in range(first, last + 1):
         if not board.legal[old[step]] >> action & 1:
             return first, False
@@ -194,14 +232,18 @@ def _slide(board: Board, rng: Ints, old: Ints, new: Ints, last: int, goal: int) 
 
 @part
 def _resize(board: Board, rng: Ints, old: Ints, new: Ints, steps: int, last: int) -> tuple[int, bool]:
-    """Lengthen a path of `steps` to `last`, or shorten one of that length: at its end, or on the way."""
-    end = last if steps < last else last - 1 - random_below(rng, 2)
+    """Lengthen a path of `steps` steps to `last`, or shorten it if it ends there. Any part of the path may change."""
+    end = last
+    if steps >= last:
+        end -= 1 + random_below(rng, 2)
     delay = end - steps
-    start = end + 2 - _span(rng, max(min(end, steps), 0) + 1)  # from here on the old path is flown, `delay` later
+    # From `start` on, the old path is flown `delay` steps later.
+    start = end + 2 - _random_length(rng, max(min(end, steps), 0) + 1)
     first = start - max(delay, 0) - random_below(rng, 3)
     if first < 1:
         return last + 1, False
-    if not _bridge(board, rng, new, first, start - 1, int64(old[start - delay]) if start <= end else OPEN):
+    goal = int64(old[start - delay]) if start <= end else OPEN
+    if not _bridge(board, rng, new, first, start - 1, goal):
         return first, False
     for step in range(start, last + 1):
         new[step] = old[step - delay] if step <= end else LANDED
@@ -212,14 +254,17 @@ def _resize(board: Board, rng: Ints, old: Ints, new: Ints, steps: int, last: int
 def _trade(board: Board, buffer: EditBuffer, uav: int, other: int, last: int) -> tuple[int, bool]:
     """Two UAVs that pass each other take over each other's paths. One may gain a few steps, and the other lose them."""
     mine, theirs = buffer.plan[uav], buffer.plan[other]
-    lead, start = random_below(buffer.rng, 4), 1 + random_below(buffer.rng, last)
-    for first in range(start, min(start + REACH, last - lead + 1) if theirs[last] != LANDED else 0):
-        if can_move(board, mine[first - 1], theirs[first + lead]) and can_move(
-            board, theirs[first + lead - 1], mine[first]
-        ):
+    lead = random_below(buffer.rng, 4)
+    start = 1 + random_below(buffer.rng, last)
+    if theirs[last] == LANDED:
+        return last + 1, False
+    for first in range(start, min(start + MAX_STRETCH, last - lead + 1)):
+        can_cross = can_move(board, mine[first - 1], theirs[first + lead])
+        if can_cross and can_move(board, theirs[first + lead - 1], mine[first]):
             for step in range(first, last - lead + 1):
-                buffer.draft[uav, step], buffer.draft[other, step + lead] = theirs[step + lead], mine[step]
-            my_goal, their_goal = _following(board, mine, last), _following(board, theirs, last)
+                buffer.draft[uav, step] = theirs[step + lead]
+                buffer.draft[other, step + lead] = mine[step]
+            my_goal, their_goal = _cell_after(board, mine, last), _cell_after(board, theirs, last)
             joined = _joins(board, buffer.draft[other, last], their_goal)
             return first, joined and _bridge(board, buffer.rng, buffer.draft[uav], last - lead + 1, last, my_goal)
     return last + 1, False

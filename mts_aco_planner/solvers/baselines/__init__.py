@@ -1,7 +1,7 @@
-"""What the colony is compared with: the rivals of the paper's section 5.5, and the lawnmower pattern that crews fly.
+"""What the colony is compared with: the methods of the paper's section 5.5, and the lawnmower pattern.
 
-The heuristics only choose goals, which `walk` flies to. The optimisers only breed genes, which `genes` turns into
-plans. Those two ask `steering` what a UAV may do, so a new constraint touches no algorithm.
+The heuristics only choose goals, and `follow_goals` flies to them. The optimisers only breed genomes, and `genes` turns
+those into plans. Both modules ask `core.constraints` what a UAV may do, so a new constraint changes no algorithm.
 """
 
 from .boa import BayesianOptimisation

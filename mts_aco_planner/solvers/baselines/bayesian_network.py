@@ -19,11 +19,11 @@ class Network(NamedTuple):
     parents: Ints
     """`[locus, index]`: their loci, which all come before the gene's own."""
     odds: Floats
-    """`[locus, case, allele]`, where a case is one set of values of the parents."""
+    """`[locus, case, allele]`: each allele's probability. A case is one set of values of the parents."""
 
 
 def make_network(spec: GenomeSpec, most_parents: int) -> Network:
-    """With no edges, and every allele as likely as the next."""
+    """A network with no edges, in which all alleles are equally likely."""
     cases = spec.alleles**most_parents
     check_memory(8 * spec.length * cases * spec.alleles, "a Bayesian network over every move", "solver")
     odds = np.zeros((spec.length, cases, spec.alleles))
@@ -46,18 +46,24 @@ def sample(spec: GenomeSpec, network: Network, genomes: Ints) -> None:
     for index in range(len(genomes)):
         genome = genomes[index]
         for locus in range(len(genome)):
-            case, spin, gene = _case(network, genome, locus), random_unit(spec.rng), 0
+            case = _case(network, genome, locus)
+            spin = random_unit(spec.rng)
+            gene = 0
             for allele in range(spec.alleles - 1):
                 spin -= network.odds[locus, case, allele]
-                gene += spin >= 0
-            genome[locus] = random_below(spec.rng, spec.alleles) if random_unit(spec.rng) < spec.mutation else gene
+                if spin >= 0:
+                    gene += 1
+            if random_unit(spec.rng) < spec.mutation:
+                gene = random_below(spec.rng, spec.alleles)
+            genome[locus] = gene
 
 
 @kernel
 def fit(spec: GenomeSpec, network: Network, genomes: Ints) -> None:
-    """Set the odds to the frequencies in `genomes`.
+    """Set the probabilities to the frequencies in `genomes`.
 
-    Each case also counts one genome's worth of the gene's overall frequencies, which so decide a case that none shows.
+    The gene's overall frequencies are added to each case with the weight of one genome. So a case that no genome shows
+    gets the overall frequencies.
     """
     for locus in range(spec.length):
         if is_raised(spec.halt):

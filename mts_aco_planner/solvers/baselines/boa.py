@@ -17,7 +17,7 @@ class BayesianOptimisation(Evolution):
     mutation: float = 2.0
     patience: int = 10
     parents: int = 1
-    """The most that a gene has in the network."""
+    """The most parents that a gene has in the network."""
     prior: float = 0.2
     """The Dirichlet prior's count for each action in each case. With 1, the metric is Cooper and Herskovits's."""
 
@@ -34,8 +34,10 @@ class NetworkModel:
     """A network that is learned anew in each iteration, from the best genomes so far."""
 
     def __init__(self, spec: GenomeSpec, parents: int, prior: float) -> None:
-        self.spec, self.elite = spec, empty_population(spec)
-        self.network, self.counts = make_network(spec, parents), make_counts(spec, parents, prior)
+        self.spec = spec
+        self.elite = empty_population(spec)
+        self.network = make_network(spec, parents)
+        self.counts = make_counts(spec, parents, prior)
 
     def breed(self, genomes: Ints) -> None:
         sample(self.spec, self.network, genomes)

@@ -1,4 +1,4 @@
-"""CEO: cross-entropy optimisation, which learns the odds of each UAV's actions at each step, as if independent."""
+"""CEO: cross-entropy optimisation, which learns independent probabilities for each UAV's action at each step."""
 
 from __future__ import annotations
 
@@ -18,7 +18,7 @@ class CrossEntropy(Evolution):
     mutation: float = 0.3
     patience: int = 10
     smoothing: float = 0.3
-    """The weight of an iteration's frequencies against the odds so far."""
+    """The weight of an iteration's frequencies against the probabilities so far."""
 
     def __post_init__(self) -> None:
         super().__post_init__()
@@ -30,8 +30,10 @@ class CrossEntropy(Evolution):
 
 class Marginals:
     def __init__(self, spec: GenomeSpec, smoothing: float) -> None:
-        self.spec, self.smoothing = spec, smoothing
-        self.learned, self.latest = make_network(spec, 0), make_network(spec, 0)
+        self.spec = spec
+        self.smoothing = smoothing
+        self.learned = make_network(spec, 0)
+        self.latest = make_network(spec, 0)
 
     def breed(self, genomes: Ints) -> None:
         sample(self.spec, self.learned, genomes)

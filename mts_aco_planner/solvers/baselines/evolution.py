@@ -17,12 +17,12 @@ from ..run import SolverRun
 from .genes import Decoder, decode, make_decoder
 
 MAX_GENES = 2**24
-"""In a population. It bounds the memory, and the time between two checks for a halt."""
+"""The most genes in a population. It bounds the memory, and the time between two checks for a halt."""
 
 MAX_POPULATION = 100_000
 
-WAVE_GENES = 50_000 if COMPILED else 500
-"""A population is bred and scored in waves of about this many genes, so that a better plan is reported soon."""
+BATCH_GENES = 50_000 if COMPILED else 500
+"""A population is bred and scored in batches of about this many genes, so that a better plan is reported soon."""
 
 
 class GenomeSpec(NamedTuple):
@@ -75,40 +75,51 @@ class Evolution(ABC):
     def breeder(self, spec: GenomeSpec) -> Breeder: ...
 
     def __call__(self, run: SolverRun) -> None:
-        decoder, fleet = make_decoder(run.board), len(run.board.starts)
+        decoder = make_decoder(run.board)
+        fleet = len(run.board.starts)
         length = fleet * run.board.horizon
         size = self._size(length)
-        elite, mutation = max(round(self.elite * size), 1), min(self.mutation / length, 1.0)
+        elite = max(round(self.elite * size), 1)
+        mutation = min(self.mutation / length, 1.0)
         rng = make_rng(seed_key(run.seed))
         spec = GenomeSpec(fleet, length, len(decoder.actions), elite, mutation, rng, run.halt)
         population = Population(np.zeros((size, length), dtype=np.uint8), np.zeros(size))
-        with np.errstate(over="ignore"):  # the dice wrap around, of which NumPy warns where Numba is missing
+        with np.errstate(over="ignore"):  # The random numbers overflow on purpose, and plain NumPy would warn.
             while run.running:
                 self._evolve(run, decoder, self.breeder(spec), population)
 
     def _size(self, length: int) -> int:
         most = MAX_GENES // length
-        if self.population is not None and self.population > most:
+        if self.population is None:
+            return min(8 * length, most)
+        if self.population > most:
             raise InputError(f"must be at most {most:,} for plans of {length:,} moves", "population")
-        return min(8 * length, most) if self.population is None else int(self.population)
+        return int(self.population)
 
     def _evolve(self, run: SolverRun, decoder: Decoder, breeder: Breeder, population: Population) -> None:
-        """From a random population, until patience runs out."""
-        record, stale = np.inf, 0
+        """Evolve a random population, until `patience` iterations in a row have made no progress."""
+        record = np.inf
+        stale = 0
         while run.running and (stale < self.patience or not self.patience):
-            least = _renew(run, decoder, breeder, population)
+            least = _next_generation(run, decoder, breeder, population)
             if run.halt[0]:
                 return
-            record, stale = min(record, least), 0 if least < record else stale + 1
+            if least < record:
+                record = least
+                stale = 0
+            else:
+                stale += 1
             run.iterations += 1
             breeder.learn(population)
 
 
-def _renew(run: SolverRun, decoder: Decoder, breeder: Breeder, population: Population) -> float:
+def _next_generation(run: SolverRun, decoder: Decoder, breeder: Breeder, population: Population) -> float:
     """Breed and score a whole population. Returns its least cost."""
-    least, wave = np.inf, max(WAVE_GENES // population.genomes.shape[1], 1)
-    for first in range(0, len(population.costs), wave):
-        genomes, costs = population.genomes[first : first + wave], population.costs[first : first + wave]
+    least = np.inf
+    batch = max(BATCH_GENES // population.genomes.shape[1], 1)
+    for first in range(0, len(population.costs), batch):
+        genomes = population.genomes[first : first + batch]
+        costs = population.costs[first : first + batch]
         breeder.breed(genomes)
         cost, scored = decode(run.board, run.builder, decoder, genomes, costs, run.halt)
         run.evaluations += scored
@@ -125,6 +136,6 @@ def empty_population(spec: GenomeSpec) -> Population:
 
 
 def survivors(old: Population, new: Population, count: int) -> Population:
-    """The best of both, in order. Of genomes with one cost only the newest is kept, so that clones cannot take over."""
+    """The best `count` genomes of both, in order. Only the newest of equal cost is kept, to keep out copies."""
     costs, kept = np.unique(np.concatenate([new.costs, old.costs]), return_index=True)
     return Population(np.concatenate([new.genomes, old.genomes])[kept[:count]], costs[:count])

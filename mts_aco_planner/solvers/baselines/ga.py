@@ -31,7 +31,9 @@ class ParentPool:
     """The best genomes so far, which are the parents of the next."""
 
     def __init__(self, spec: GenomeSpec, crossover: float) -> None:
-        self.spec, self.crossover, self.parents = spec, crossover, empty_population(spec)
+        self.spec = spec
+        self.crossover = crossover
+        self.parents = empty_population(spec)
 
     def breed(self, genomes: Ints) -> None:
         _breed(self.spec, self.parents.genomes, self.crossover, genomes)
@@ -47,7 +49,9 @@ def _breed(spec: GenomeSpec, parents: Ints, crossover: float, children: Ints) ->
         child = children[index]
         if len(parents):
             mother = _tournament(rng, len(parents))
-            father = _tournament(rng, len(parents)) if random_unit(rng) < crossover else mother
+            father = mother
+            if random_unit(rng) < crossover:
+                father = _tournament(rng, len(parents))
             _cross(spec, parents[mother], parents[father], child)
         for locus in range(len(child)):
             if len(parents) == 0 or random_unit(rng) < spec.mutation:
@@ -56,7 +60,7 @@ def _breed(spec: GenomeSpec, parents: Ints, crossover: float, children: Ints) ->
 
 @inline
 def _tournament(rng: Ints, ranks: int) -> int:
-    """The better of two."""
+    """The better of two random parents. The parents are sorted, so that is the lower rank."""
     return min(random_below(rng, ranks), random_below(rng, ranks))
 
 

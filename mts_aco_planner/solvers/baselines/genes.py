@@ -29,7 +29,10 @@ class Decoder(NamedTuple):
 
 
 def make_decoder(board: Board) -> Decoder:
-    actions = np.array([*range(0, HOVER, 1 if board.diagonals else 2), *[HOVER] * board.hover])
+    action_stride = 1 if board.diagonals else 2
+    actions = np.arange(0, HOVER, action_stride)
+    if board.hover:
+        actions = np.append(actions, HOVER)
     moves = np.array(STEPS)[actions]
     apart = np.linalg.norm(moves[:, None] - moves, axis=2)
     is_legal = np.arange(1 << len(STEPS))[:, None, None] >> actions & 1
@@ -44,7 +47,7 @@ def decode(
     """Fill in the genomes' costs. Returns the least, and how many were finished before a halt."""
     least = np.inf
     for index in range(len(genomes)):
-        costs[index] = _fly(board, builder, decoder, genomes[index], halt)
+        costs[index] = _decode_genome(board, builder, decoder, genomes[index], halt)
         if costs[index] == HALTED:
             return least, index
         if costs[index] < least:
@@ -54,19 +57,25 @@ def decode(
 
 
 @inline
-def _fly(board: Board, builder: PlanBuilder, decoder: Decoder, genome: Ints, halt: Ints) -> float:
-    """A genome's cost, or `HALTED`. An illegal gene is replaced by the nearest legal one, for good."""
-    plan, fleet, detected, state = decoder.plan, len(board.starts), builder.detected, builder.state
+def _decode_genome(board: Board, builder: PlanBuilder, decoder: Decoder, genome: Ints, halt: Ints) -> float:
+    """A genome's cost, or `HALTED`. An illegal gene is replaced in the genome by the nearest legal one."""
+    plan = decoder.plan
+    fleet = len(board.starts)
+    detected = builder.detected
+    state = builder.state
     begin_plan(board, state, detected)
-    unfound, cost = 1.0, 0.0
+    unfound = 1.0
+    cost = 0.0
     for step in range(1, board.horizon + 1):
         if is_raised(halt):
             return HALTED
         next_step(board, state, detected, plan, step)
         for uav in range(fleet):
-            locus, options = (step - 1) * fleet + uav, open_actions(board, state, plan, uav, step)
+            locus = (step - 1) * fleet + uav
+            options = open_actions(board, state, plan, uav, step)
             if options:
-                genome[locus] = gene = decoder.nearest[options, genome[locus]]
+                gene = decoder.nearest[options, genome[locus]]
+                genome[locus] = gene
                 take_action(board, state, plan, uav, step, decoder.actions[gene])
             unfound -= look(board, detected, uav, step, plan[uav, step])
         cost += board.weight[step] * max(unfound, 0.0)

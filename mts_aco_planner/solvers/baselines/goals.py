@@ -65,8 +65,12 @@ def make_goal_heuristic(
     patience: int = 0,
     growth: float = 0.0,
 ) -> GoalHeuristic:
-    problem, fleet = run.problem, len(run.board.starts)
+    problem = run.problem
+    fleet = len(run.board.starts)
     seeable = np.ones(problem.grid.shape, dtype=bool) if problem.no_fly is None else findable(problem)
+    if pattern is None:
+        pattern = np.zeros((fleet, 0, 2), dtype=np.int64)
+    origin = 0 if rule == LANES else NOWHERE  # Lanes are given from the board's first cell, and begin at once.
     return GoalHeuristic(
         rule=rule,
         rows=rows,
@@ -77,8 +81,8 @@ def make_goal_heuristic(
         outside=np.zeros(fleet, dtype=np.int64),
         patience=int(patience),
         growth=float(growth),
-        pattern=np.zeros((fleet, 0, 2), dtype=np.int64) if pattern is None else np.ascontiguousarray(pattern),
-        origin=np.full(fleet, 0 if rule == LANES else NOWHERE),
+        pattern=np.ascontiguousarray(pattern),
+        origin=np.full(fleet, origin),
         passed=np.zeros(fleet, dtype=np.int64),
     )
 
@@ -89,24 +93,28 @@ def choose_goal(board: Board, detected: DetectedMass, heuristic: GoalHeuristic, 
     here = int64(plan[uav, step - 1])
     has_arrived = heuristic.goal[uav] != NOWHERE and distance(board, here, heuristic.goal[uav]) <= board.sight
     if heuristic.rule == SPIRAL and heuristic.origin[uav] == NOWHERE and has_arrived:
-        heuristic.origin[uav], heuristic.passed[uav] = here, 0
+        heuristic.origin[uav] = here
+        heuristic.passed[uav] = 0
     goal = _waypoint(board, heuristic, uav, here)
     if goal == NOWHERE:
         goal = _maximum(board, detected, heuristic, plan, uav, step, np.inf)
     if heuristic.rule == LOCAL_MAXIMUM and goal != NOWHERE:
         local = _maximum(board, detected, heuristic, plan, uav, step, heuristic.radius[uav])
-        _widen(
-            heuristic, uav, local == NOWHERE or left(board, detected, step, local) < left(board, detected, step, goal)
-        )
-        goal = goal if local == NOWHERE else local
+        is_outside = local == NOWHERE or left(board, detected, step, local) < left(board, detected, step, goal)
+        _widen(heuristic, uav, is_outside)
+        if local != NOWHERE:
+            goal = local
     heuristic.goal[uav] = goal
     return here if goal == NOWHERE else goal
 
 
 @inline
 def _widen(heuristic: GoalHeuristic, uav: int, maximum_is_outside: bool) -> None:
-    """HLM's way out of a local maximum."""
-    heuristic.outside[uav] = heuristic.outside[uav] + 1 if maximum_is_outside else 0
+    """HLM's way out of a local maximum: the radius grows if the global maximum stays outside it."""
+    if maximum_is_outside:
+        heuristic.outside[uav] += 1
+    else:
+        heuristic.outside[uav] = 0
     if heuristic.outside[uav] >= heuristic.patience:
         heuristic.radius[uav] += heuristic.growth
         heuristic.outside[uav] = 0
@@ -131,9 +139,13 @@ def _maximum(
     board: Board, detected: DetectedMass, heuristic: GoalHeuristic, plan: Ints, uav: int, step: int, radius: float
 ) -> int:
     """The unclaimed cell with the most mass, less than `radius` away. Among equals, the nearest."""
-    here, reach = int64(plan[uav, step - 1]), int(min(radius, board.width + board.height))
-    x0, y0, layer = int64(board.x[here]), int64(board.y[here]), step if board.moving else 0
-    best, most, nearest = NOWHERE, NO_MASS, 0
+    here = int64(plan[uav, step - 1])
+    reach = int(min(radius, board.width + board.height))
+    x0, y0 = int64(board.x[here]), int64(board.y[here])
+    layer = step if board.moving else 0
+    best = NOWHERE
+    most = NO_MASS
+    nearest = 0
     for y in heuristic.rows.order[layer]:
         if heuristic.rows.peak[layer, y] < most:
             break
@@ -146,13 +158,15 @@ def _maximum(
                 squared = (x - x0) ** 2 + (y - y0) ** 2
                 better = (mass > most or squared < nearest) and squared < radius * radius
                 if better and not _is_claimed(board, heuristic, plan, uav, step, cell):
-                    best, most, nearest = cell, mass, squared
+                    best = cell
+                    most = mass
+                    nearest = squared
     return best
 
 
 @inline
 def _is_claimed(board: Board, heuristic: GoalHeuristic, plan: Ints, uav: int, step: int, cell: int) -> bool:
-    """Whether another UAV is bound for `cell`, and is no farther from it."""
+    """Whether another UAV has `cell` as its goal, and is no farther from it."""
     for other in range(len(plan)):
         if other != uav and heuristic.goal[other] == cell:
             theirs, ours = int64(plan[other, step - 1]), int64(plan[uav, step - 1])

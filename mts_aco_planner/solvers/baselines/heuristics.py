@@ -12,7 +12,7 @@ from ...errors import InputError
 from ...model.arrays import Ints
 from ...model.checks import number, positive, whole
 from ...model.size_limits import MAX_HORIZON
-from ..core.shortest_paths import swath
+from ..core.board import swath
 from ..run import SolverRun
 from .follow_goals import offer_heuristic_plan
 from .goals import GLOBAL_MAXIMUM, LOCAL_MAXIMUM, SPIRAL, make_goal_heuristic, rank_rows
@@ -47,8 +47,10 @@ class LocalMaximum:
         number(self.growth, "growth", 0, 10**6)
 
     def __call__(self, run: SolverRun) -> None:
-        circle = self.radius, self.patience, self.growth
-        offer_heuristic_plan(run, make_goal_heuristic(run, LOCAL_MAXIMUM, rank_rows(run.board), None, *circle))
+        heuristic = make_goal_heuristic(
+            run, LOCAL_MAXIMUM, rank_rows(run.board), radius=self.radius, patience=self.patience, growth=self.growth
+        )
+        offer_heuristic_plan(run, heuristic)
 
 
 @dataclass(frozen=True)

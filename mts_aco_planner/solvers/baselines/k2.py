@@ -18,26 +18,29 @@ ROUNDING = 1e-9
 
 
 class Counts(NamedTuple):
+    """The working memory in which the metric counts genomes."""
+
     case: Ints
     """Each genome's case, by the parents chosen so far."""
     cases: Ints
     """How often each case has been met. It is all 0 between uses, as is `pairs`."""
     pairs: Ints
-    """`[case, allele]`."""
+    """`[case, allele]`: how often each allele has been met in each case."""
     log_case: Floats
-    """log(n + alleles · prior)."""
+    """log(n + alleles · prior), for each count n."""
     log_pair: Floats
-    """log(n + prior)."""
+    """log(n + prior), for each count n."""
 
 
 def make_counts(spec: GenomeSpec, most_parents: int, prior: float) -> Counts:
-    counts, cases = np.arange(spec.elite), spec.alleles**most_parents
+    occurrences = np.arange(spec.elite)
+    cases = spec.alleles**most_parents
     return Counts(
         case=np.zeros(spec.elite, dtype=np.int64),
         cases=np.zeros(cases, dtype=np.int64),
         pairs=np.zeros((cases, spec.alleles), dtype=np.int64),
-        log_case=np.log(counts + spec.alleles * prior),
-        log_pair=np.log(counts + prior),
+        log_case=np.log(occurrences + spec.alleles * prior),
+        log_pair=np.log(occurrences + prior),
     )
 
 
@@ -46,7 +49,8 @@ def learn_edges(spec: GenomeSpec, network: Network, counts: Counts, genes: Ints)
     """Give each gene the parent that raises the metric most, for as long as one does. `genes` is `[locus, genome]`."""
     for locus in range(spec.length):
         counts.case[:] = 0
-        network.degree[locus], metric = 0, _metric(counts, genes[locus], genes[locus], int64(0))
+        network.degree[locus] = 0
+        metric = _metric(counts, genes[locus], genes[locus], int64(0))
         while network.degree[locus] < network.parents.shape[1]:
             if is_raised(spec.halt):
                 return
@@ -66,8 +70,17 @@ def _best_parent(spec: GenomeSpec, counts: Counts, genes: Ints, locus: int, metr
     for parent in range(locus - 1, max(locus - CANDIDATES, 0) - 1, -1):
         with_parent = _metric(counts, genes[locus], genes[parent], spec.alleles)
         if with_parent > metric + ROUNDING:
-            best, metric = parent, with_parent
+            best = parent
+            metric = with_parent
     return best, metric
+
+
+@inline
+def _case_with(counts: Counts, parent: Ints, alleles: int, index: int) -> int:
+    """The case of genome `index` with one more parent. If `alleles` is 0, all genomes share case 0."""
+    if alleles == 0:
+        return 0
+    return counts.case[index] * alleles + parent[index]
 
 
 @part
@@ -78,11 +91,11 @@ def _metric(counts: Counts, gene: Ints, parent: Ints, alleles: int) -> float:
     """
     total = 0.0
     for index in range(len(gene)):
-        case = counts.case[index] * alleles + parent[index] if alleles else 0
+        case = _case_with(counts, parent, alleles, index)
         total += counts.log_pair[counts.pairs[case, gene[index]]] - counts.log_case[counts.cases[case]]
         counts.pairs[case, gene[index]] += 1
         counts.cases[case] += 1
     for index in range(len(gene)):
-        case = counts.case[index] * alleles + parent[index] if alleles else 0
+        case = _case_with(counts, parent, alleles, index)
         counts.pairs[case, gene[index]] = counts.cases[case] = 0
     return total

@@ -1,4 +1,4 @@
-"""The parallel-track search that crews fly: box the likely area, give each UAV a part, and fly lanes over it."""
+"""The parallel-track search of rescue teams: put a box around the likely area, share it out, and fly lanes."""
 
 from __future__ import annotations
 
@@ -11,14 +11,14 @@ from typing import ClassVar, NamedTuple
 import numpy as np
 
 from ...model.arrays import Floats, Ints
-from ..core.board import Board
-from ..core.shortest_paths import swath
+from ...model.moves import RANGE_TOLERANCE
+from ..core.board import Board, swath
 from ..run import SolverRun
 from .follow_goals import offer_heuristic_plan
 from .goals import LANES, make_goal_heuristic, rank_rows
 
 SIZES = 0.8, 1.0, 0.6, 0.4, 0.2
-"""Of a box, as shares of what the fleet could cover if it were there already."""
+"""The areas of the boxes to try, as shares of what the fleet could cover if it were there already."""
 
 ASPECTS = 1.0, 2.5, 0.4
 PLACES = 40
@@ -40,8 +40,9 @@ class Lawnmower:
     deterministic: ClassVar[bool] = True
 
     def __call__(self, run: SolverRun) -> None:
-        rows, steps = rank_rows(run.board), min(run.board.horizon, run.constraints.reach.max())
-        board = run.board._replace(horizon=max(int(steps), 1))  # the boxes are sized to the range too
+        rows = rank_rows(run.board)
+        steps = min(run.board.horizon, run.constraints.reach.max() + RANGE_TOLERANCE)
+        board = run.board._replace(horizon=max(int(steps), 1))  # A short range makes the boxes smaller.
         for box in likely_boxes(board):
             for along, backwards in product((X, Y), (False, True)):
                 pattern = share_out(board, box, lanes(box, swath(board), along, backwards), along)
@@ -87,7 +88,8 @@ def _steps(board: Board, offsets: Ints) -> Ints:
 
 def _arrivals(board: Board, box: Box) -> Ints:
     """`[..., uav]`: the step of each UAV's first look inside the box, or boxes."""
-    corner, starts = box.corner[..., None, :], _starts(board)
+    corner = box.corner[..., None, :]
+    starts = _starts(board)
     return np.maximum(_steps(board, np.clip(starts, corner, corner + box.size - 1) - starts), 1)
 
 
@@ -101,15 +103,18 @@ def lanes(box: Box, spacing: int, along: int, backwards: bool) -> Ints:
     length, breadth = box.size[along], box.size[1 - along]
     offsets = np.minimum(np.arange(0, breadth, spacing) + spacing // 2, breadth - 1)
     track = np.empty((len(offsets), length, 2), dtype=np.int64)
-    track[:, :, along], track[:, :, 1 - along] = np.arange(length), offsets[:, None]
-    track[int(not backwards) :: 2, :, along] = np.arange(length)[::-1]
+    track[:, :, along] = np.arange(length)
+    track[:, :, 1 - along] = offsets[:, None]
+    first_reversed = 0 if backwards else 1
+    track[first_reversed::2, :, along] = np.arange(length)[::-1]
     return box.corner + track.reshape(-1, 2)
 
 
 def share_out(board: Board, box: Box, track: Ints, along: int) -> Ints:
-    """`[uav, index]`: waypoints on a stretch of the track in proportion to the UAV's looks, from its nearer end.
+    """`[uav, index]`: each UAV's waypoints, on its own stretch of the track and from the nearer end.
 
-    The stretches lie in the order of the UAVs, so that their ways in do not cross. One that is finished is flown back.
+    A stretch's length is in proportion to the looks that its UAV has left on arrival. The stretches lie in the order of
+    the UAVs, so that the UAVs do not cross on their way there. A UAV that finishes its stretch flies it backwards.
     """
     starts = _starts(board)
     order = np.argsort(starts[:, 1 - along], kind="stable")

@@ -1,4 +1,4 @@
-"""A bound in one pass over the board: by each step the fleet has had only so many looks, at cells within its reach."""
+"""A quick bound from counting: by each step the fleet has had a known number of looks, at cells that it can reach."""
 
 from __future__ import annotations
 
@@ -14,13 +14,13 @@ MAX_FLOODED = 250_000
 
 LEVELS = 256
 LEVEL_BITS = 49
-"""A positive float's bits, less this many of the last, number its level: there are eight to a doubling."""
+"""A mass's level is the bits of its float without this many of the last. That gives eight levels per doubling."""
 
 
 def quick_gain(board: Board, value: Floats) -> float:
-    """No plan gains more, if mass that is found at a step is worth `value[step]`, which never rises."""
+    """The most that any plan on `board` can gain. `value[step]` is the worth of a find, and must never rise."""
     steps = _soonest_looks(board)
-    found = (_found_if_moving if board.moving else _found_if_static)(board, steps)
+    found = _found_if_moving(board, steps) if board.moving else _found_if_static(board, steps)
     worth = value[1 : board.horizon + 1]
     return float(np.diff(np.minimum(found, board.forecast[0].sum()), prepend=0) @ worth)
 
@@ -45,7 +45,10 @@ def _found_if_moving(board: Board, steps: Ints) -> Floats:
 
 
 def _found_if_static(board: Board, steps: Ints) -> Floats:
-    """The most that is found by each step. For any level, it is the mass above the level plus the level per look."""
+    """The most that is found by each step.
+
+    For any level of mass, the looks find at most that level each, plus all the mass by which cells exceed the level.
+    """
     mass = board.forecast[0]
     top = mass.max(keepdims=True).view(np.int64)[0] >> LEVEL_BITS
     levels = (np.maximum(top - np.arange(LEVELS), 0) << LEVEL_BITS).view(np.float64)
@@ -62,10 +65,10 @@ def _fresh_cells(board: Board) -> float:
     total = 0.0
     for chance, count in zip(board.chance, board.footprint, strict=True):
         cells = board.disc[0, :count] + 1j * board.disc[1, :count]
-        is_plain = chance < 1 or count == 1
-        total += (
-            chance * count if is_plain else max(np.isin(cells + move, cells, invert=True).sum() for move in (1, 1 + 1j))
-        )
+        if chance < 1 or count == 1:
+            total += chance * count
+        else:
+            total += max(np.isin(cells + move, cells, invert=True).sum() for move in (1, 1 + 1j))
     return total
 
 

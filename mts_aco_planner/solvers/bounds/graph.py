@@ -26,10 +26,10 @@ class PartialPlan(NamedTuple):
 
 class Graph(NamedTuple):
     halt: Ints
-    """Once it is raised, sweeps stop short, and their results mean nothing."""
+    """Once this flag is set, sweeps stop early, and their results mean nothing."""
     value: Floats
     chance: float
-    """The best of the fleet's sensors. A better sensor never gains less, so the bound holds for all."""
+    """The highest detection probability in the fleet. A better sensor never gains less, so the bound holds."""
     margin: int
     """Padding at both ends of each row of `ahead` and `worth`, so that every cell has neighbours to read."""
     ahead: Floats
@@ -41,11 +41,19 @@ class Graph(NamedTuple):
     worth: Floats
     """`[step, margin + cell]`: what a look earns for each unit of mass that arrives there."""
     same_move: Floats
-    """`[turn, action, cell]`: the odds that the target makes the same move as the UAV."""
+    """`[turn, action, cell]`: the probability that the target makes the same move as the UAV."""
+
+
+def first_belief(board: Board) -> Floats:
+    """The belief just before the first look."""
+    step = 1 if board.moving else 0
+    return board.forecast[step]
 
 
 def make_graph(board: Board, value: Floats, halt: Ints) -> Graph:
-    cells, margin, rows = len(board.legal), board.width + 1, board.horizon + 2
+    cells = len(board.legal)
+    margin = board.width + 1
+    rows = board.horizon + 2
     moving_rows = rows if board.moving else 0
     return Graph(
         halt=halt,
@@ -61,11 +69,13 @@ def make_graph(board: Board, value: Floats, halt: Ints) -> Graph:
 
 
 def _same_move_odds(board: Board) -> Floats:
-    motion, cells = board.motion, len(board.legal)
+    motion = board.motion
+    cells = len(board.legal)
     same_move = np.zeros((len(motion.first), ACTIONS, cells))
     for turn, row in enumerate(motion.first.astype(np.int64)):
         sources = np.repeat(np.arange(cells), np.diff(row))
-        shifts, odds = motion.to[row[0] : row[-1]] - sources, motion.odds[row[0] : row[-1]]
+        shifts = motion.to[row[0] : row[-1]] - sources
+        odds = motion.odds[row[0] : row[-1]]
         for action, shift in enumerate(board.shift):
             same_move[turn, action, sources[shifts == shift]] = odds[shifts == shift]
     return same_move
@@ -78,12 +88,13 @@ def last_fixed(partial: PartialPlan, uav: int) -> int:
 
 
 @inline
-def reach(board: Board, partial: PartialPlan, step: int) -> tuple[int, int]:
+def reachable_cells(board: Board, partial: PartialPlan, step: int) -> tuple[int, int]:
     """A range of cells that holds all that the fleet can be on at `step`."""
     first, end = len(board.legal), 0
     for uav in range(len(partial.plan)):
         fixed = last_fixed(partial, uav)
-        cell, stride = partial.plan[uav, fixed], (step - fixed) * (board.width + 1)
+        cell = partial.plan[uav, fixed]
+        stride = (step - fixed) * (board.width + 1)
         first, end = min(first, cell - stride), max(end, cell + stride + 1)
     return max(first, 0), min(end, len(board.legal))
 
@@ -105,7 +116,8 @@ def overlap(board: Board, graph: Graph, step: int, cell: int, action: int) -> fl
 @vectorised
 def sweep(board: Board, graph: Graph, step: int, first: int, end: int) -> None:
     """Set `ahead[step]` to what the best move from each cell earns. The caller adds the look at `step` itself."""
-    now, later = graph.ahead[step, graph.margin + first :], graph.ahead[step + 1]
+    now = graph.ahead[step, graph.margin + first :]
+    later = graph.ahead[step + 1]
     legal = board.legal[first:end]
     for index in range(len(legal)):
         best = 0.0
@@ -119,11 +131,15 @@ def sweep(board: Board, graph: Graph, step: int, first: int, end: int) -> None:
 def sweep_with_overlap(board: Board, graph: Graph, step: int, first: int, end: int) -> None:
     """`sweep`, with each move's `overlap` taken off."""
     now = graph.ahead[step, graph.margin + first : graph.margin + end]
-    legal, seen = board.legal[first:end], graph.seen[step, first:end]
+    legal = board.legal[first:end]
+    seen = graph.seen[step, first:end]
     now[:] = 0.0
-    for action in range(len(board.shift) if step < board.horizon else 0):
+    if step >= board.horizon:
+        return
+    for action in range(len(board.shift)):
         there = graph.margin + first + board.shift[action]
-        later, worth = graph.ahead[step + 1, there:], graph.worth[step + 1, there:]
+        later = graph.ahead[step + 1, there:]
+        worth = graph.worth[step + 1, there:]
         same_move = graph.same_move[board.motion.turn[step + 1], action, first:end]
         for index in range(len(now)):
             earned = later[index] - seen[index] * same_move[index] * worth[index]
@@ -132,20 +148,22 @@ def sweep_with_overlap(board: Board, graph: Graph, step: int, first: int, end: i
 
 @part
 def trace(board: Board, graph: Graph, partial: PartialPlan) -> float:
-    """Fill in `routes` from the outset on. Returns what they earn."""
+    """Fill in `routes` after the moves that are fixed. Returns what the routes earn."""
     total = 0.0
     for uav in range(len(partial.plan)):
         fixed = last_fixed(partial, uav)
         graph.routes[uav, fixed] = partial.plan[uav, fixed]
         for step in range(fixed, board.horizon):
-            here, best = int64(graph.routes[uav, step]), -np.inf
+            here = int64(graph.routes[uav, step])
+            best = -np.inf
             for action in range(len(board.shift)):
                 if board.legal[here] >> action & 1:
                     earned = graph.ahead[step + 1, graph.margin + here + board.shift[action]]
                     if board.moving and step > fixed:
                         earned -= overlap(board, graph, step, here, action)
                     if earned > best:
-                        graph.routes[uav, step + 1], best = here + board.shift[action], earned
+                        graph.routes[uav, step + 1] = here + board.shift[action]
+                        best = earned
             if step == fixed:
                 total += best
     return total

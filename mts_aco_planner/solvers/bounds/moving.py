@@ -1,8 +1,9 @@
 """The bound for a moving target.
 
-A phantom searcher takes the share `prices[step, cell]` of the mass in every cell at every step. No plan gains more than
-the phantom does, plus what each of the plan's looks would add to that alone: gain is submodular. Each look is also
-discounted by what the UAV's previous look took (Lau, Huang and Dissanayake, 2008), which is all that prices of 0 leave.
+A fractional searcher takes the share `prices[step, cell]` of the mass in every cell at every step. Gain is submodular,
+so no plan gains more than the fractional searcher does, plus what each of the plan's looks would add to that alone.
+Each look is also discounted by what the UAV's previous look took (Lau, Huang and Dissanayake, 2008). With prices of 0,
+only that discount remains.
 """
 
 from __future__ import annotations
@@ -11,14 +12,17 @@ from ...model.arrays import Floats
 from ..core.board import Board
 from ..core.jit import inline, is_raised, part, vectorised
 from ..core.target_motion import copy, propagate, propagate_back
-from .graph import Graph, PartialPlan, last_fixed, reach, sweep_with_overlap
+from .graph import Graph, PartialPlan, last_fixed, reachable_cells, sweep_with_overlap
 from .prices import TINY, Subgradient
 
 
 @part
 def price_looks(board: Board, graph: Graph, partial: PartialPlan, subgradient: Subgradient, prices: Floats) -> float:
-    """Fill in `graph.ahead`. Returns the phantom's gain."""
-    paid, left, later, spared = 0.0, subgradient.spare[0], subgradient.spare[1], subgradient.spare[2]
+    """Fill in `graph.ahead`. Returns the fractional searcher's gain."""
+    paid = 0.0
+    left = subgradient.scratch[0]
+    later = subgradient.scratch[1]
+    spared = subgradient.scratch[2]
     copy(partial.belief, subgradient.sensitivity[partial.step])
     for step in range(partial.step, board.horizon + 1):
         if is_raised(graph.halt):
@@ -34,7 +38,7 @@ def price_looks(board: Board, graph: Graph, partial: PartialPlan, subgradient: S
             break
         if step < board.horizon:
             propagate_back(board.motion, step + 1, spared, later)
-        first, end = reach(board, partial, step)
+        first, end = reachable_cells(board, partial, step)
         sweep_with_overlap(board, graph, step, first, end)
         _earn(graph, step, prices[step], later, spared, subgradient.sensitivity[step])
     return paid
@@ -52,8 +56,13 @@ def _take(arrived: Floats, price: Floats, chance: float, left: Floats, seen: Flo
 
 @vectorised
 def _earn(graph: Graph, step: int, price: Floats, later: Floats, spared: Floats, sensitivity: Floats) -> None:
-    """A find is worth the weight of the steps until the phantom would have made it. `sensitivity` comes in as mass."""
-    ahead, worth, seen = graph.ahead[step, graph.margin :], graph.worth[step, graph.margin :], graph.seen[step]
+    """Add the looks at `step` to `graph.ahead`. On entry, `sensitivity` holds the mass in each cell.
+
+    A find is worth the weights of the steps until the fractional searcher would have made it.
+    """
+    ahead = graph.ahead[step, graph.margin :]
+    worth = graph.worth[step, graph.margin :]
+    seen = graph.seen[step]
     weight = graph.value[step] - graph.value[step + 1]
     for cell in range(len(price)):
         saved = weight + later[cell]
@@ -65,19 +74,26 @@ def _earn(graph: Graph, step: int, price: Floats, later: Floats, spared: Floats,
 
 @part
 def count_excess(board: Board, graph: Graph, partial: PartialPlan, subgradient: Subgradient, prices: Floats) -> None:
-    """A target in a cell at a step meets so many of the routes' looks, before and after. One is paid for."""
-    met, moved = subgradient.spare[0], subgradient.spare[1]
+    """Fill in `subgradient.excess`, by a forward and a backward pass.
+
+    It is the number of the routes' looks that a target in a cell at a step meets before and after, less the one look
+    that the price pays for.
+    """
+    met = subgradient.scratch[0]
+    moved = subgradient.scratch[1]
     moved[:] = 0.0
     for step in range(partial.step, board.horizon + 1):
         if is_raised(graph.halt):
             break
         if step > partial.step:
             propagate(board.motion, step, met, moved)
-        excess, seen, price = subgradient.excess[step], graph.seen[step], prices[step]
+        excess = subgradient.excess[step]
+        seen = graph.seen[step]
+        price = prices[step]
         for cell in range(len(met)):
             met[cell] = moved[cell] * (1 - price[cell])
             excess[cell] = graph.chance * met[cell] / (seen[cell] + TINY) - 1
-        for uav in range(partial.uav if step == partial.step else 0, len(partial.plan)):
+        for uav in range(_first_free_uav(partial, step), len(partial.plan)):
             cell = graph.routes[uav, step]
             met[cell] += seen[cell] * _fresh_share(board, graph, partial, prices, uav, step)
     moved[:] = 0.0
@@ -86,8 +102,10 @@ def count_excess(board: Board, graph: Graph, partial: PartialPlan, subgradient: 
             break
         if step < board.horizon:
             propagate_back(board.motion, step + 1, met, moved)
-        excess, worth, price = subgradient.excess[step], graph.worth[step, graph.margin :], prices[step]
-        for uav in range(partial.uav if step == partial.step else 0, len(partial.plan)):
+        excess = subgradient.excess[step]
+        worth = graph.worth[step, graph.margin :]
+        price = prices[step]
+        for uav in range(_first_free_uav(partial, step), len(partial.plan)):
             cell = graph.routes[uav, step]
             share = _fresh_share(board, graph, partial, prices, uav, step)
             moved[cell] += share * worth[cell] / (1 - price[cell])
@@ -97,9 +115,16 @@ def count_excess(board: Board, graph: Graph, partial: PartialPlan, subgradient: 
 
 
 @inline
+def _first_free_uav(partial: PartialPlan, step: int) -> int:
+    """The first UAV whose move at `step` is not fixed."""
+    return partial.uav if step == partial.step else 0
+
+
+@inline
 def _fresh_share(board: Board, graph: Graph, partial: PartialPlan, prices: Floats, uav: int, step: int) -> float:
-    """The share of a look on the routes that the overlap with the look before it leaves."""
-    before, cell = graph.routes[uav, step - 1], graph.routes[uav, step]
+    """The share of a look on the routes that is left after its overlap with the previous look."""
+    before = graph.routes[uav, step - 1]
+    cell = graph.routes[uav, step]
     if step - 1 > last_fixed(partial, uav):
         for action in range(len(board.shift)):
             if board.legal[before] >> action & 1 and before + board.shift[action] == cell:

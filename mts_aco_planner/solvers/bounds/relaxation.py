@@ -8,33 +8,35 @@ import numpy as np
 
 from ...model.arrays import Floats, Ints
 from ..core.board import Board, empty_plan
-from ..core.jit import COMPILED, is_raised, kernel
+from ..core.jit import COMPILED, inline, is_raised, kernel
 from ..core.shortest_paths import steps_from
 from . import moving, static
-from .graph import ACTIONS, Graph, PartialPlan, make_graph, trace
+from .graph import ACTIONS, Graph, PartialPlan, first_belief, make_graph, trace
 from .prices import Subgradient, adjust, make_subgradient
 
 MAX_BYTES = 300e6 if COMPILED else 1e5
 CHUNK = 2e6 if COMPILED else 1
-"""Cells times steps that one call of `tighten` sweeps: a few milliseconds."""
+"""How many cells times steps one call of `tighten` sweeps. That takes a few milliseconds."""
 LEVELS = (1.0, 0.8, 0.6, 0.4)
 """The first prices to try, as levels of the incumbent's mean find."""
-NOVELTY = 0.3
-"""The weight of the newest subgradient in the heading."""
-FIRST_PACE, LAST_PACE = 0.1, 2e-4
+NEW_WEIGHT = 0.3
+"""The weight of the newest subgradient in the direction of a step."""
+FIRST_STEP_SIZE, LAST_STEP_SIZE = 0.1, 2e-4
 """The share of the gap that a step aims to close."""
 PATIENCE = 12
-"""Rounds without progress after which the pace halves."""
+"""After this many rounds without progress, the step size is halved."""
 
 
 @kernel
 def relax(board: Board, graph: Graph, partial: PartialPlan, subgradient: Subgradient, prices: Floats) -> float:
-    """The most that can be gained from the outset on, at these prices."""
+    """The most that can be gained after the moves that are fixed, at these prices."""
     if board.moving:
         paid = moving.price_looks(board, graph, partial, subgradient, prices)
     else:
         paid = static.price_looks(board, graph, partial, subgradient, prices)
-    return np.inf if is_raised(graph.halt) else paid + trace(board, graph, partial)
+    if is_raised(graph.halt):
+        return np.inf
+    return paid + trace(board, graph, partial)
 
 
 @kernel
@@ -44,8 +46,8 @@ def reprice(
     partial: PartialPlan,
     subgradient: Subgradient,
     prices: Floats,
-    fall: float,
-    novelty: float,
+    decrease: float,
+    new_weight: float,
 ) -> None:
     """After `relax`: raise the prices of what its routes took too often, and lower the others."""
     if board.moving:
@@ -53,16 +55,26 @@ def reprice(
     else:
         static.count_excess(board, graph, partial, subgradient, prices)
     if not is_raised(graph.halt):
-        adjust(subgradient, prices, partial.step if board.moving else 0, fall, novelty)
+        adjust(subgradient, prices, first_price_row(board, partial), decrease, new_weight)
 
 
 def price_rows(board: Board) -> int:
-    return board.horizon + 1 if board.moving else static.count_tiers(board.chance.max())
+    """Prices have a row for each step if the target moves, and for each tier if it is static."""
+    if board.moving:
+        return board.horizon + 1
+    return static.count_tiers(board.chance.max())
+
+
+@inline
+def first_price_row(board: Board, partial: PartialPlan) -> int:
+    """The first row of prices that still matters. Rows of steps that are fixed do not."""
+    return partial.step if board.moving else 0
 
 
 def sweep_size(board: Board) -> int:
     """The work of one round, in cells times steps of a static target."""
-    return len(board.legal) * board.horizon * (8 if board.moving else 1)
+    work_per_cell = 8 if board.moving else 1
+    return len(board.legal) * board.horizon * work_per_cell
 
 
 def relaxation_bytes(board: Board) -> int:
@@ -76,13 +88,17 @@ class Relaxation:
     """An upper bound on the gain of any plan, if mass that is found at a step is worth `value[step]`."""
 
     def __init__(self, board: Board, value: Floats, halt: Ints) -> None:
-        self.board, self.value, self.halt = board, value, halt
+        self.board = board
+        self.value = value
+        self.halt = halt
         self.bound = float(value[1])
         self.stalled = relaxation_bytes(board) > MAX_BYTES or board.sight > 0
-        """Whether more calls of `tighten` would be wasted. Prices are for looks at one cell."""
-        self._partial = PartialPlan(empty_plan(board), 1, 0, board.forecast[int(board.moving)])
+        """Whether more calls of `tighten` would be wasted. Prices work only for looks that cover one cell."""
+        self._partial = PartialPlan(empty_plan(board), 1, 0, first_belief(board))
         self._levels = [] if board.moving else list(LEVELS)
-        self._pace, self._idle, self._rounds = FIRST_PACE, 0, 0
+        self._step_size = FIRST_STEP_SIZE
+        self._idle = 0
+        self._rounds = 0
         self._record = np.inf
 
     @cached_property
@@ -106,7 +122,7 @@ class Relaxation:
                 self._try_level(self._levels.pop(0), incumbent_gain)
             else:
                 self._descend(incumbent_gain)
-            self.stalled = self._pace < LAST_PACE or self.bound <= incumbent_gain + 1e-10
+            self.stalled = self._step_size < LAST_STEP_SIZE or self.bound <= incumbent_gain + 1e-10
         return self.bound
 
     def _relax(self, prices: Floats) -> float:
@@ -120,7 +136,8 @@ class Relaxation:
         prices = static.level_prices(self.board, self.graph, steps, level * mean_find)
         bound = self._relax(prices)
         if bound < self._record:
-            self.prices[:], self._record = prices, bound
+            self.prices[:] = prices
+            self._record = bound
         else:
             self._levels.clear()
 
@@ -130,8 +147,11 @@ class Relaxation:
         self._rounds += 1
         self._idle += 1
         if bound < self._record - 1e-3 * gap:
-            self._record, self._idle = bound, 0
+            self._record = bound
+            self._idle = 0
         elif self._idle == PATIENCE:
-            self._pace, self._idle, self._record = self._pace / 2, 0, bound
-        novelty = max(NOVELTY, 1 / self._rounds)
-        reprice(self.board, self.graph, self._partial, self.subgradient, self.prices, self._pace * gap, novelty)
+            self._step_size /= 2
+            self._idle = 0
+            self._record = bound
+        new_weight = max(NEW_WEIGHT, 1 / self._rounds)
+        reprice(self.board, self.graph, self._partial, self.subgradient, self.prices, self._step_size * gap, new_weight)

@@ -12,12 +12,12 @@ import numpy as np
 from ...model.arrays import Floats, Ints
 from ..core.board import Board, distance
 from ..core.jit import inline, is_raised, part, vectorised
-from .graph import Graph, PartialPlan, last_fixed, reach, sweep
+from .graph import Graph, PartialPlan, last_fixed, reachable_cells, sweep
 from .prices import TINY, Subgradient
 
 MAX_TIERS = 4
 UNPRICED = 0.01
-"""Tiers that hold less than this share between them go without a price."""
+"""The last tiers get no price if together they hold less than this share of the mass."""
 
 
 def count_tiers(chance: float) -> int:
@@ -34,7 +34,7 @@ def level_prices(board: Board, graph: Graph, steps: Ints, level: float) -> Float
 
 @part
 def cap_prices(board: Board, graph: Graph, partial: PartialPlan, prices: Floats) -> None:
-    """No cell need cost more than the earliest look at it is worth."""
+    """Lower each cell's price to the worth of the earliest possible look at it. A higher one is of no use."""
     for cell in range(len(board.legal)):
         soonest = board.horizon + 1
         for uav in range(len(partial.plan)):
@@ -47,7 +47,8 @@ def cap_prices(board: Board, graph: Graph, partial: PartialPlan, prices: Floats)
 @part
 def price_looks(board: Board, graph: Graph, partial: PartialPlan, subgradient: Subgradient, prices: Floats) -> float:
     """Fill in `graph.ahead`. Returns what is paid for the mass."""
-    paid, miss = 0.0, 1 - graph.chance
+    paid = 0.0
+    miss = 1 - graph.chance
     share = graph.value[1] * graph.chance**2
     for tier in range(len(prices)):
         paid += (tier + 1) * _price_mass(partial.belief, share, prices[tier], subgradient.sensitivity[tier])
@@ -56,9 +57,10 @@ def price_looks(board: Board, graph: Graph, partial: PartialPlan, subgradient: S
     for step in range(board.horizon, partial.step - 1, -1):
         if is_raised(graph.halt):
             break
-        first, end = reach(board, partial, step)
+        first, end = reachable_cells(board, partial, step)
         sweep(board, graph, step, first, end)
-        ahead, worth = graph.ahead[step, graph.margin + first : graph.margin + end], _worth(graph, step)
+        ahead = graph.ahead[step, graph.margin + first : graph.margin + end]
+        worth = _worth(graph, step)
         for tier in range(len(prices)):
             _earn(ahead, worth, subgradient.sensitivity[tier, first:end], prices[tier, first:end])
         if unpriced > 0:

@@ -1,6 +1,6 @@
 """Max-Min Ant System for minimum time search: Algorithm 1 of Perez-Carabaza et al.
 
-It exists twice. `reference` is short NumPy that reads like the paper; `compiled` flies the same ants, faster.
+It exists twice. `reference` is short NumPy that reads like the paper; `compiled` runs the same ants, faster.
 """
 
 from __future__ import annotations
@@ -40,7 +40,8 @@ class Colony:
         return ColonyParameters(float(self.alpha), float(self.beta), float(self.rho), ants, self.by_time)
 
     def __call__(self, run: SolverRun) -> None:
-        # The reference knows only the limits that a cell's legal moves say. Without Numba, kernels run as plain Python.
-        (compiled if COMPILED or run.board.constrained or run.board.sight else reference).run_colony(
-            run, self.parameters(run)
-        )
+        # The reference has no constraints and no wide looks. For those, the kernels run as plain Python if they must.
+        if COMPILED or run.board.constrained or run.board.sight:
+            compiled.run_colony(run, self.parameters(run))
+        else:
+            reference.run_colony(run, self.parameters(run))

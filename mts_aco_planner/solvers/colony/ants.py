@@ -36,7 +36,7 @@ class ColonyState(NamedTuple):
 
 
 class AntWorkspace(NamedTuple):
-    """One thread's working memory, and the best plan of its last flight."""
+    """One thread's working memory, and the best plan of its last call of `run_ants`."""
 
     detected: DetectedMass
     state: ConstraintState
@@ -47,20 +47,25 @@ class AntWorkspace(NamedTuple):
 
 
 def make_ant_workspace(board: Board, constraints: Constraints) -> AntWorkspace:
-    plans = empty_plan(board), empty_plan(board)
     return AntWorkspace(
-        make_detected_mass(board), make_constraint_state(constraints), make_heuristic_cache(board), np.zeros(32), *plans
+        detected=make_detected_mass(board),
+        state=make_constraint_state(constraints),
+        cache=make_heuristic_cache(board),
+        odds=np.zeros(32),
+        plan=empty_plan(board),
+        best=empty_plan(board),
     )
 
 
 @kernel
-def fly_ants(
+def run_ants(
     board: Board, colony: ColonyState, workspace: AntWorkspace, seed: np.uint64, iteration: int, first: int, last: int
 ) -> tuple[float, int]:
-    """Fly ants `first` to `last` − 1. Returns the least cost, and how many finished before a halt."""
-    least, key = np.inf, subkey(seed, iteration)
+    """Run the ants `first` to `last` − 1. Returns the least cost, and how many finished before a halt."""
+    least = np.inf
+    key = subkey(seed, iteration)
     for ant in range(first, last):
-        cost = _fly(board, colony, workspace, subkey(key, ant))
+        cost = _run_ant(board, colony, workspace, subkey(key, ant))
         if cost == HALTED:
             return least, ant - first
         if cost < least:
@@ -70,11 +75,15 @@ def fly_ants(
 
 
 @inline
-def _fly(board: Board, colony: ColonyState, workspace: AntWorkspace, key: np.uint64) -> float:
+def _run_ant(board: Board, colony: ColonyState, workspace: AntWorkspace, key: np.uint64) -> float:
     """One ant's cost, or `HALTED`."""
-    detected, state, plan, fleet = workspace.detected, workspace.state, workspace.plan, len(board.starts)
+    detected = workspace.detected
+    state = workspace.state
+    plan = workspace.plan
+    fleet = len(board.starts)
     begin_plan(board, state, detected)
-    unfound, cost = 1.0, 0.0
+    unfound = 1.0
+    cost = 0.0
     for step in range(1, board.horizon + 1):
         if is_raised(colony.halt):
             return HALTED
@@ -82,7 +91,8 @@ def _fly(board: Board, colony: ColonyState, workspace: AntWorkspace, key: np.uin
         for uav in range(fleet):
             options = open_actions(board, state, plan, uav, step)
             if options:
-                action = _choose(board, colony, workspace, uav, step, options, uniform(key, (step - 1) * fleet + uav))
+                draw = uniform(key, (step - 1) * fleet + uav)
+                action = _choose(board, colony, workspace, uav, step, options, draw)
                 take_action(board, state, plan, uav, step, action)
         for uav in range(fleet):
             unfound -= look(board, detected, uav, step, plan[uav, step])
@@ -95,27 +105,34 @@ def _choose(
     board: Board, colony: ColonyState, workspace: AntWorkspace, uav: int, step: int, legal: int, draw: float
 ) -> int:
     """Sample an action by Eq. 14 or 15. Where the heuristic sees nothing, the pheromones decide alone."""
-    parameters, odds, here = colony.parameters, workspace.odds, workspace.plan[uav, step - 1]
-    tau = colony.tau[uav, step if parameters.by_time else here]
+    parameters = colony.parameters
+    odds = workspace.odds
+    here = workspace.plan[uav, step - 1]
+    place = step if parameters.by_time else here
+    tau = colony.tau[uav, place]
     total = 0.0
     if parameters.beta > 0:
         heuristic(board, colony.sums, workspace.cache, workspace.detected, step, here, odds)
         total = _make_wheel(odds, tau, legal, parameters.alpha, parameters.beta)
     if total == 0:
         total = _make_wheel(odds, tau, legal, parameters.alpha, 0.0)
-    spin, action = draw * total, 0
+    spin = draw * total
+    action = 0
     for slot in range(len(tau) - 1):
-        action += odds[slot] <= spin
+        if odds[slot] <= spin:
+            action += 1
     return action
 
 
 @inline
 def _make_wheel(odds: Floats, tau: Floats, legal: int, alpha: float, beta: float) -> float:
-    """Turn η, in `odds`, into running totals of τ^α·η^β over the legal actions."""
+    """Turn η, in `odds`, into a roulette wheel: the running totals of τ^α·η^β over the legal actions."""
     total = 0.0
     plain = alpha == 1 and beta == 1
     for action in range(len(tau)):
-        weight = tau[action] * odds[action] if plain else _power(tau[action], alpha) * _power(odds[action], beta)
+        weight = tau[action] * odds[action]
+        if not plain:
+            weight = _power(tau[action], alpha) * _power(odds[action], beta)
         total += weight if legal >> action & 1 else 0.0
         odds[action] = total
     return total
@@ -124,8 +141,12 @@ def _make_wheel(odds: Floats, tau: Floats, legal: int, alpha: float, beta: float
 @inline
 def _power(base: float, exponent: float) -> float:
     """`pow` is slow, and the usual exponents are 0 to 3."""
-    if exponent == 0 or exponent == 1:
-        return base if exponent else 1.0
-    if exponent == 2 or exponent == 3:
-        return base * base * (base if exponent == 3 else 1.0)
+    if exponent == 0:
+        return 1.0
+    if exponent == 1:
+        return base
+    if exponent == 2:
+        return base * base
+    if exponent == 3:
+        return base * base * base
     return base**exponent

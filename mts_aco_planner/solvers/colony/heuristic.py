@@ -1,4 +1,4 @@
-"""Eq. 13, fast: the triangles' mass in the forecast, less their mass in the ant's trail.
+"""Eq. 13, fast: the triangles' mass in the forecast, less the mass that the ant has detected in them.
 
 Distance counts steps, so the cells at one distance form a square ring, and a triangle's share of a ring is a straight
 run or two. Running sums along rows and columns give each run in two reads.
@@ -58,7 +58,8 @@ def heuristic(
     key = step * len(board.legal) + cell
     row = key & (len(cache.key) - 1)
     if cache.key[row] != key:
-        cache.key[row], layer = key, step if board.moving else 0
+        cache.key[row] = key
+        layer = step if board.moving else 0
         _triangles(sums.rows[layer], sums.columns[layer], board.x[cell], board.y[cell], depth, cache.eta[row])
     first, end = slots_near(board, detected, cell, depth)
     taken = _detected_triangles(detected, first, end, float(board.x[cell]), float(board.y[cell]), depth + 1.0)
@@ -76,12 +77,13 @@ def _triangles(rows: Floats, columns: Floats, x: int, y: int, depth: int, eta: F
     height, width = len(rows), len(columns)
     eta[:] = 0.0
     for ring in range(1, min(depth, max(x, y, width - 1 - x, height - 1 - y)) + 1):
-        weight, half = depth + 1 - ring, int(ring * WEDGE_SLOPE)
+        weight = depth + 1 - ring
+        half = int(ring * WEDGE_SLOPE)
         if y + ring < height:
             _add_side(rows[y + ring], x, half, ring, weight, eta, (NW, N, NE))
         if y - ring >= 0:
             _add_side(rows[y - ring], x, half, ring, weight, eta, (SW, S, SE))
-        if x + ring < width:  # the rows have taken the ring's corners
+        if x + ring < width:  # The rows have already counted the ring's corners.
             _add_side(columns[x + ring], y, half, ring - 1, weight, eta, (SE, E, NE))
         if x - ring >= 0:
             _add_side(columns[x - ring], y, half, ring - 1, weight, eta, (SW, W, NW))
@@ -103,14 +105,18 @@ def _add_side(
 def _detected_triangles(
     detected: DetectedMass, first: int, end: int, x: float, y: float, beyond: float
 ) -> tuple[float, ...]:
-    """Free of branches and of stores, so that it compiles to SIMD."""
+    """The detected mass in each triangle, weighted by its distance.
+
+    The loop has conditional expressions in place of branches, and no stores, so that it compiles to SIMD.
+    """
     n = ne = e = se = s = sw = w = nw = 0.0
     for slot in range(np.uint64(first), np.uint64(end)):
         dx, dy = detected.x[slot] - x, detected.y[slot] - y
         mass = detected.mass[slot] * max(beyond - max(abs(dx), abs(dy)), 0.0)
         east, west = dx > WEDGE_SLOPE * abs(dy), -dx > WEDGE_SLOPE * abs(dy)
         north, south = dy > WEDGE_SLOPE * abs(dx), -dy > WEDGE_SLOPE * abs(dx)
-        above, below = mass if north else 0.0, mass if south else 0.0
+        above = mass if north else 0.0
+        below = mass if south else 0.0
         level = 0.0 if north | south else mass
         ne += above if east else 0.0
         nw += above if west else 0.0

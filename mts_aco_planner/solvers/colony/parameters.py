@@ -30,8 +30,9 @@ class ColonyParameters(NamedTuple):
 
 
 def make_pheromones(board: Board, parameters: ColonyParameters) -> Floats:
-    """τ as `[uav, step or cell, action]`, level everywhere."""
-    shape = len(board.starts), board.horizon + 1 if parameters.by_time else len(board.legal), len(board.shift)
+    """τ as `[uav, step or cell, action]`, with the same value everywhere."""
+    places = board.horizon + 1 if parameters.by_time else len(board.legal)
+    shape = len(board.starts), places, len(board.shift)
     check_memory(8 * math.prod(shape), "a pheromone for every cell and UAV", "solver")
     return np.ones(shape)
 

@@ -15,7 +15,7 @@ from ..run import SolverRun
 from .parameters import LEAST_COST, NO_MASS, ColonyParameters, make_pheromones, pheromone_limits
 
 BATCH_CELLS = 250_000
-"""Ants fly in batches whose beliefs hold about this many cells in all."""
+"""Ants run in batches whose beliefs hold about this many cells in all."""
 
 
 def run_colony(run: SolverRun, parameters: ColonyParameters) -> None:
@@ -28,13 +28,15 @@ def run_colony(run: SolverRun, parameters: ColonyParameters) -> None:
         cost = np.inf
         for first in range(0, parameters.ants, batch):
             keys = subkeys(key, np.arange(first, min(first + batch, parameters.ants), dtype=np.uint64))
-            plans, actions, costs = take_action(run, parameters, tau, keys)
+            plans, actions, costs = run_ants(run, parameters, tau, keys)
             if run.halt[0]:
                 return
             run.evaluations += len(keys)
             best = np.argmin(costs)  # line 21
             if costs[best] < cost:
-                plan, taken, cost = plans[best], actions[best], costs[best]
+                plan = plans[best]
+                taken = actions[best]
+                cost = costs[best]
                 if cost < run.cost:
                     run.offer_plan(plan)  # line 22
         low, high = pheromone_limits(run.cost, parameters.rho, taken.size)
@@ -46,15 +48,18 @@ def run_colony(run: SolverRun, parameters: ColonyParameters) -> None:
         run.iterations += 1
 
 
-def take_action(run: SolverRun, parameters: ColonyParameters, tau: Floats, keys: Ints) -> tuple[Ints, Ints, Floats]:
+def run_ants(run: SolverRun, parameters: ColonyParameters, tau: Floats, keys: Ints) -> tuple[Ints, Ints, Floats]:
     """Lines 4 to 20: the plan, the actions and the cost of an ant for each key."""
-    problem, board = run.problem, run.board
-    ants, fleet = np.arange(len(keys)), len(board.starts)
+    problem = run.problem
+    board = run.board
+    ants = np.arange(len(keys))
+    fleet = len(board.starts)
     plans = np.repeat(empty_plan(board)[None], len(ants), axis=0)
     actions = np.zeros((len(ants), fleet, board.horizon), dtype=np.int64)
     draws = uniforms(subkeys(keys, np.arange(board.horizon * fleet, dtype=np.uint64)[:, None]))
     belief = np.repeat(board.forecast[0][:, None], len(ants), axis=1)  # [cell, ant]
-    unfound, cost = np.ones(len(ants)), np.zeros(len(ants))
+    unfound = np.ones(len(ants))
+    cost = np.zeros(len(ants))
     for step in range(1, board.horizon + 1):
         if run.halt[0]:
             break
@@ -67,7 +72,8 @@ def take_action(run: SolverRun, parameters: ColonyParameters, tau: Floats, keys:
             rasters = belief.T.reshape(-1, board.height, board.width)
             eta = odds * heuristic(rasters, board.x[here], board.y[here], board.horizon - step + 1, len(board.shift))
             odds = np.where(eta.any(axis=2, keepdims=True), eta**parameters.beta, odds)
-        odds *= tau[np.arange(fleet), step if parameters.by_time else here] ** parameters.alpha  # Eqs. 14 and 15
+        place = step if parameters.by_time else here
+        odds *= tau[np.arange(fleet), place] ** parameters.alpha  # Eqs. 14 and 15
         wheel = odds.cumsum(axis=2)
         spin = draws[(step - 1) * fleet : step * fleet].T * wheel[:, :, -1]
         actions[:, :, step - 1] = (wheel <= spin[:, :, None]).sum(axis=2)  # line 13
@@ -105,4 +111,6 @@ def _cached_triangles(rx: int, ry: int, depth: int, actions: int) -> Floats:
 
 def _triangles(rx: int, ry: int, depth: int, actions: int) -> Floats:
     """`[offset, action]`: f(distance) inside the action's triangle, and 0 outside. Only small ones are kept."""
-    return (_cached_triangles if rx * ry < 1000 else _cached_triangles.__wrapped__)(rx, ry, depth, actions)
+    if rx * ry < 1000:
+        return _cached_triangles(rx, ry, depth, actions)
+    return _cached_triangles.__wrapped__(rx, ry, depth, actions)

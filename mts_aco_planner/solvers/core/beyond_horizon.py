@@ -1,8 +1,8 @@
-"""A cure for myopia: a UAV with little to find within the horizon heads for the mass that is left.
+"""Sends a UAV that has little to find within the horizon towards the mass that lies beyond it.
 
-ET and Pd end at the horizon, so they cannot tell one idle path from another. The rule here is by rate. An area promises
-its mass for the steps that it takes to fly there and search it, and a stretch of path that finds far less than the best
-such promise is given up for the way there.
+ET and Pd end at the horizon, so they give the same score to all paths that find nothing. This module compares rates
+instead. The rate of an area is its mass, divided by the steps that it takes to fly there and search it. If the end of a
+path finds far less in each step than the best rate, that end is idle, and a path to the best area replaces it.
 """
 
 from __future__ import annotations
@@ -18,26 +18,25 @@ import numpy as np
 from ...model import Cell, Paths, Problem
 from ...model.airspace import UNREACHED
 from ...model.arrays import Bools, Floats, Ints
-from ...model.moves import STEPS
 from ...model.uav import SLACK
 from .board import LANDED, Board, make_board, paths_of, plan_of, steps_flown
 from .greedy import PlanBuilder, follow, make_builder
 from .jit import kernel
 from .scoring import END, FIRST, DetectedMass, clear, look, predict, score
-from .shortest_paths import flood
+from .shortest_paths import steps_over_grid
 
 IDLE = 0.25
-"""A stretch is idle if it finds less than this share of what the best area promises."""
+"""The end of a path is idle if it finds less than this share of the best area's rate."""
 
 SHARED = 0.5
-"""The share of an area's promise that is left for the next UAV, once one is on its way there."""
+"""When one UAV is sent to an area, the next UAV counts only this share of that area's mass."""
 
 MAX_BLOCKS = 64
 """The smallest areas are blocks of cells, at most this many to a side of the map."""
 
 
 class Areas(NamedTuple):
-    """Square blocks of every size, each with its mass, its likeliest cell and how many cells it has."""
+    """Square blocks of every size. Each has its mass, its likeliest cell, and about how many cells to search."""
 
     mass: Floats
     x: Ints
@@ -46,39 +45,46 @@ class Areas(NamedTuple):
 
 
 def redirect_idle_paths(problem: Problem, paths: Paths) -> Paths:
-    """Legal `paths`, with each idle tail turned towards the best area, whatever that costs within the horizon."""
+    """The legal `paths`, with each idle end turned towards the best area, whatever that costs within the horizon."""
     board = make_board(problem)
-    return paths_of(
-        problem, redirect_idle_tails(problem, board, make_builder(problem, board), plan_of(problem, paths), math.inf)
-    )
+    builder = make_builder(problem, board)
+    return paths_of(problem, redirect_idle_tails(problem, board, builder, plan_of(problem, paths), math.inf))
 
 
 def redirect_idle_tails(problem: Problem, board: Board, builder: PlanBuilder, plan: Ints, sacrifice: float) -> Ints:
-    """The same for a plan on the board, whose cost may rise by at most `sacrifice`. Range left over is flown too."""
-    found, steps, desired = np.zeros(plan.shape), steps_flown(plan), plan.copy()
-    _note_finds(board, builder.detected, plan, found)
-    areas, spent = _survey(_mass_left(problem, board, builder.detected)), 0.0
+    """`redirect_idle_paths` for a plan on the board, whose cost may rise by at most `sacrifice`.
+
+    A UAV that lands with range to spare is made to fly on.
+    """
+    found = np.zeros(plan.shape)
+    steps = steps_flown(plan)
+    desired = plan.copy()
+    _record_finds(board, builder.detected, plan, found)
+    areas = _make_areas(_mass_left(problem, board, builder.detected))
+    spent = 0.0
     for index, uav in enumerate(problem.uavs):
         if uav.return_home or steps[index] < board.horizon:
-            continue  # its search ends with this plan, or at least brings it back
-        rate = _rates(areas, _straight(problem, areas, uav.cell)).max() * board.chance[index]
+            continue  # This UAV lands or returns home, so it does not search beyond the horizon.
+        rate = _rates(areas, _straight_steps(problem, areas, uav.cell)).max() * board.chance[index]
         shortfall = _after_each_step(IDLE * rate * (2 * int(problem.sight(uav)) + 1) - found[index])
         loss = _after_each_step(found[index] * board.value[:-1]) + spent
         cut = int(np.argmax(np.where(loss <= sacrifice, shortfall, 0)))
         if shortfall[cut] > 0 and loss[cut] <= sacrifice:
             y, x = divmod(int(plan[index, cut]), board.width)
-            start, least = (x + problem.window.x, y + problem.window.y), found[index, cut + 1 :].mean() / IDLE
-            if way := _way_onward(problem, areas, start, board.horizon - cut, least / board.footprint[index]):
-                spent, desired[index, cut + 1 :] = loss[cut], way + [LANDED] * (board.horizon - cut - len(way))
+            start = x + problem.window.x, y + problem.window.y
+            least_rate = found[index, cut + 1 :].mean() / IDLE / board.footprint[index]
+            path = _path_to_best_area(problem, areas, start, board.horizon - cut, least_rate)
+            if path:
+                spent = loss[cut]
+                desired[index, cut + 1 :] = path + [LANDED] * (board.horizon - cut - len(path))
     if (desired != LANDED).all() and not board.constrained:
         return desired
-    turned = follow(board, builder, desired)
-    if (
-        board.constrained
-        and score(board, builder.detected, turned)[0] > score(board, builder.detected, plan)[0] + sacrifice
-    ):
-        return plan  # the turn has put other UAVs off their paths
-    return turned
+    redirected = follow(board, builder, desired)
+    if board.constrained:
+        most_cost = score(board, builder.detected, plan)[0] + sacrifice
+        if score(board, builder.detected, redirected)[0] > most_cost:
+            return plan  # The new paths have pushed other UAVs off theirs.
+    return redirected
 
 
 def _after_each_step(amounts: Floats) -> Floats:
@@ -87,7 +93,8 @@ def _after_each_step(amounts: Floats) -> Floats:
 
 
 @kernel
-def _note_finds(board: Board, detected: DetectedMass, plan: Ints, found: Floats) -> None:
+def _record_finds(board: Board, detected: DetectedMass, plan: Ints, found: Floats) -> None:
+    """Fill in `found[uav, step]`, the mass that each look of the plan finds."""
     clear(detected)
     for step in range(1, board.horizon + 1):
         if board.moving:
@@ -98,28 +105,35 @@ def _note_finds(board: Board, detected: DetectedMass, plan: Ints, found: Floats)
 
 def _mass_left(problem: Problem, board: Board, detected: DetectedMass) -> Floats:
     """A raster of the mass unfound at the horizon. Beyond the board, the target is taken to stand still."""
-    near, slots = board.forecast[-1].copy(), slice(detected.span[FIRST], detected.span[END])
+    near = board.forecast[-1].copy()
+    slots = slice(detected.span[FIRST], detected.span[END])
     near[detected.cell[slots]] -= detected.mass[slots]
     left = problem.belief.copy()
     left[problem.window.slices] = near.reshape(board.height, board.width)
-    return left if problem.no_fly is None else left * findable(problem)
+    if problem.no_fly is not None:
+        left *= findable(problem)
+    return left
 
 
-def _survey(left: Floats) -> Areas:
+def _make_areas(left: Floats) -> Areas:
     side = math.ceil(max(left.shape) / MAX_BLOCKS)
     places: Ints = np.arange(left.size, dtype=np.int32).reshape(left.shape)
-    mass, peak, factor = left, left, side
+    mass = left
+    peak = left
+    factor = side
     levels: list[tuple[Floats, Ints, Floats]] = []
     while not levels or mass.size > 1:
         peaks = _blocks(peak, factor)
         best = peaks.argmax(axis=2)[:, :, None]
-        mass = (peaks if mass is peak else _blocks(mass, factor)).sum(axis=2)
+        masses = _blocks(mass, factor) if levels else peaks  # At the first level, the two are the same.
+        mass = masses.sum(axis=2)
         peak = np.take_along_axis(peaks, best, 2)[:, :, 0]
         places = np.take_along_axis(_blocks(places, factor), best, 2)[:, :, 0]
-        # Mass that is heaped on a few cells of a block takes less time to search.
+        # Mass that lies in a few cells of a block takes less time to search.
         cells = np.divide(mass, peak, out=np.ones_like(mass), where=peak > 0).clip(min=1)
         levels.append((mass.ravel(), places.ravel(), np.sqrt(cells * side * side).ravel()))
-        side, factor = 2 * side, 2
+        side = 2 * side
+        factor = 2
     mass, places, cells = map(np.concatenate, zip(*levels, strict=True))
     y, x = np.divmod(places, left.shape[1])
     return Areas(mass, x, y, cells)
@@ -137,57 +151,64 @@ def _rates(areas: Areas, steps_away: Ints) -> Floats:
     return areas.mass / (steps_away + areas.cells)
 
 
-def _straight(problem: Problem, areas: Areas, cell: Cell) -> Ints:
+def _straight_steps(problem: Problem, areas: Areas, cell: Cell) -> Ints:
+    """The steps from `cell` to each area, with nothing in the way."""
     dx, dy = np.abs(areas.x - cell[0]), np.abs(areas.y - cell[1])
     return np.maximum(dx, dy) if problem.moves == 8 else dx + dy
 
 
-def _claim(areas: Areas, best: int) -> Cell:
-    """The likeliest cell of an area. The areas around it then promise less, so that a fleet spreads out."""
+def _assign_area(areas: Areas, best: int) -> Cell:
+    """The likeliest cell of the area `best`. The areas around it then count less, so that a fleet spreads out."""
     x, y = int(areas.x[best]), int(areas.y[best])
     areas.mass[np.hypot(areas.x - x, areas.y - y) <= np.sqrt(areas.cells[best])] *= SHARED
     return x, y
 
 
-def _way_onward(problem: Problem, areas: Areas, start: Cell, steps: int, least_rate: float) -> list[int]:
+def _path_to_best_area(problem: Problem, areas: Areas, start: Cell, steps: int, least_rate: float) -> list[int]:
     """Up to `steps` cells of the board, on the way from `start` to the best area."""
     if problem.no_fly is None:
-        way = _straight_way(
-            problem, start, _claim(areas, int(_rates(areas, _straight(problem, areas, start)).argmax()))
-        )
+        best = int(_rates(areas, _straight_steps(problem, areas, start)).argmax())
+        path = _straight_path(problem, start, _assign_area(areas, best))
     else:
-        way = _way_around(problem, areas, start, least_rate)
+        path = _path_around(problem, areas, start, least_rate)
     window = problem.window
-    return [(y - window.y) * window.width + x - window.x for x, y in islice(way, steps)]
+    return [(y - window.y) * window.width + x - window.x for x, y in islice(path, steps)]
 
 
-def _straight_way(problem: Problem, start: Cell, goal: Cell) -> Iterator[Cell]:
+def _straight_path(problem: Problem, start: Cell, goal: Cell) -> Iterator[Cell]:
     x, y = start
     while (x, y) != goal:
         dx, dy = goal[0] - x, goal[1] - y
         if problem.moves == 4 or 2 * min(abs(dx), abs(dy)) < max(abs(dx), abs(dy)):
-            dx, dy = (dx, 0) if abs(dx) > abs(dy) else (0, dy)
-        x, y = x + (dx > 0) - (dx < 0), y + (dy > 0) - (dy < 0)
+            if abs(dx) > abs(dy):
+                dy = 0
+            else:
+                dx = 0
+        x += min(max(dx, -1), 1)
+        y += min(max(dy, -1), 1)
         yield x, y
 
 
-def _way_around(problem: Problem, areas: Areas, start: Cell, least_rate: float) -> Iterator[Cell]:
-    """Nothing, if the walls make every area promise less than `least_rate`. A closed cell is seen from its shore."""
-    grid, shore = problem.grid, problem.airspace.shore[1]
-    rates = _rates(areas, _steps_over_grid(problem, [start])[shore[areas.y, areas.x]])
+def _path_around(problem: Problem, areas: Areas, start: Cell, least_rate: float) -> Iterator[Cell]:
+    """The path to the best area, around closed cells. It is empty if no area's rate is above `least_rate`.
+
+    An area whose likeliest cell is closed is searched from the nearest open cell.
+    """
+    grid = problem.grid
+    depth, nearest_open = problem.airspace.shore
+    rates = _rates(areas, steps_over_grid(problem, [start])[nearest_open[areas.y, areas.x]])
     best = int(rates.argmax())
-    goal = grid.cell(shore[_claim(areas, best)[::-1]])
-    to_goal = _steps_over_grid(problem, [goal])
-    while rates[best] > least_rate and start != goal:
-        ahead = min(problem.neighbours(start), key=lambda cell: (to_goal[grid.index(cell)], math.dist(cell, goal)))
-        if to_goal[grid.index(ahead)] == UNREACHED and not problem.airspace.shore[0][start[::-1]]:
+    goal = grid.cell(nearest_open[_assign_area(areas, best)[::-1]])
+    if rates[best] <= least_rate:
+        return
+    to_goal = steps_over_grid(problem, [goal])
+    here = start
+    while here != goal:
+        ahead = min(problem.neighbours(here), key=lambda cell: (to_goal[grid.index(cell)], math.dist(cell, goal)))
+        if to_goal[grid.index(ahead)] == UNREACHED and not depth[here[::-1]]:
             return
-        yield (start := ahead)
-
-
-def _steps_over_grid(problem: Problem, sources: list[Cell]) -> Ints:
-    shift = np.array([dy * problem.grid.width + dx for dx, dy in STEPS])
-    return flood(problem.airspace.legal.ravel(), shift, np.array([problem.grid.index(cell) for cell in sources]))
+        yield ahead
+        here = ahead
 
 
 @lru_cache(maxsize=2)
@@ -198,6 +219,9 @@ def findable(problem: Problem) -> Bools:
     seen = np.zeros(problem.grid.shape, dtype=bool)
     for sight in set(map(problem.sight, problem.uavs)):
         starts = [uav.cell for uav in problem.uavs if problem.sight(uav) == sight]
-        barred = _steps_over_grid(problem, starts).reshape(seen.shape) == UNREACHED
-        seen |= distance_transform_edt(barred) <= sight + SLACK if sight >= 1 else ~barred
+        unreachable = steps_over_grid(problem, starts).reshape(seen.shape) == UNREACHED
+        if sight >= 1:
+            seen |= distance_transform_edt(unreachable) <= sight + SLACK
+        else:
+            seen |= ~unreachable
     return seen

@@ -12,7 +12,7 @@ import numpy as np
 
 from ...model import Paths, Problem, Uav
 from ...model.arrays import Floats, Ints
-from ...model.moves import STEPS
+from ...model.moves import HOVER, STEPS
 from ...model.uav import disc
 from .jit import inline
 from .target_motion import MotionArrays, make_motion_arrays
@@ -22,7 +22,7 @@ _ACTION_OF = np.array([STEPS.index((dx, dy)) for dy in (-1, 0, 1) for dx in (-1,
 LANDED = NOWHERE = -1
 
 TIE_BREAK = 1e-9
-"""Of plans with one Pd, the one with the lower ET wins, so that a fleet never puts a find off."""
+"""The weight of ET where Pd is the objective. Of plans with equal Pd, the one that finds sooner wins."""
 
 
 class Board(NamedTuple):
@@ -30,6 +30,7 @@ class Board(NamedTuple):
     height: int
     horizon: int
     starts: Ints
+    """Each UAV's cell at step 0."""
     legal: Ints
     """Bit `action` of `legal[cell]` says whether that action may be taken there."""
     shift: Ints
@@ -37,20 +38,21 @@ class Board(NamedTuple):
     diagonals: bool
     hover: bool
     x: Ints
+    """The column of each cell. `y` is its row."""
     y: Ints
     weight: Floats
     """A plan's cost is the sum over steps of `weight[step]` times the mass still unfound."""
     value: Floats
-    """So a unit of mass that is found at a step gains `value[step]`, and the cost is `value[1]` less all gains."""
+    """What a unit of mass gains if it is found at a step. A plan's cost is also `value[1]` less all its gains."""
     chance: Floats
     """Each UAV's detection probability."""
     sight: int
     """How many cells the widest sensor sees to each side."""
     disc: Ints
-    """dx and dy of its cells, the nearest first. A UAV's look covers the first `footprint[uav]` of them."""
+    """dx and dy of that sensor's cells, the nearest first. A UAV's look covers the first `footprint[uav]`."""
     footprint: Ints
     constrained: bool
-    """Whether a plan must keep to more than `legal`. `state.Constraints` says to what."""
+    """Whether a plan must obey more than `legal`. `constraints.Constraints` has the other rules."""
     moving: bool
     forecast: Floats
     """`[step, cell]`: the belief if nobody searched. For a static target it has one row."""
@@ -63,13 +65,14 @@ def make_board(problem: Problem) -> Board:
     widest = np.array(max(discs, key=lambda cells: len(cells[0])), dtype=np.int32)
     starts = [(uav.cell[1] - window.y) * window.width + uav.cell[0] - window.x for uav in problem.uavs]
     weight = _weights(problem)
+    steps = STEPS if problem.hover else STEPS[:HOVER]
     return Board(
         width=window.width,
         height=window.height,
         horizon=problem.horizon,
         starts=np.array(starts, dtype=np.int32),
         legal=problem.airspace.legal_within(window).ravel(),
-        shift=np.array([dy * window.width + dx for dx, dy in STEPS[: 9 if problem.hover else 8]]),
+        shift=np.array([dy * window.width + dx for dx, dy in steps]),
         diagonals=problem.moves == 8,
         hover=problem.hover,
         weight=weight,
@@ -101,7 +104,8 @@ def _weights(problem: Problem) -> Floats:
 
 
 def _forecast(problem: Problem) -> Floats:
-    forecast = np.empty((1 if problem.motion is None else problem.horizon + 1, problem.window.cells))
+    rows = 1 if problem.motion is None else problem.horizon + 1
+    forecast = np.empty((rows, problem.window.cells))
     forecast[0] = problem.belief[problem.window.slices].ravel()
     for step in range(1, len(forecast)):
         forecast[step] = forecast[step - 1] @ problem.transition(step, problem.window)
@@ -133,14 +137,22 @@ def plan_of(problem: Problem, paths: Paths) -> Ints:
     plan = np.full((len(problem.uavs), problem.horizon + 1), LANDED, dtype=np.int32)
     for row, uav in zip(plan, problem.uavs, strict=True):
         path = list(paths.get(uav.name, [])[: len(row)])
-        x, y = (np.array(path if path and tuple(path[0]) == uav.cell else [uav.cell]) - window[:2]).T
+        if not path or tuple(path[0]) != uav.cell:
+            path = [uav.cell]
+        x, y = (np.array(path) - window[:2]).T
         cells = np.logical_and.accumulate((x >= 0) & (x < window.width) & (y >= 0) & (y < window.height)).sum()
         row[:cells] = (y * window.width + x)[:cells]
     return plan
 
 
 def steps_flown(plan: Ints) -> Ints:
-    return (plan != LANDED).sum(axis=1) - 1
+    """How many steps each UAV flies before it lands, or before the plan ends."""
+    return np.count_nonzero(plan != LANDED, axis=1) - 1
+
+
+def swath(board: Board) -> int:
+    """The width of the strip that the narrowest sensor sweeps along a row, in cells."""
+    return 2 * int(board.disc[0, : board.footprint.min()].max()) + 1
 
 
 @inline
@@ -158,7 +170,7 @@ def distance(board: Board, a: int, b: int) -> int:
 
 @inline
 def action_between(board: Board, start: int, end: int) -> int:
-    """For two cells that are neighbours, or the same."""
+    """The action that leads from `start` to `end`, which must be the same cell or neighbours."""
     return _ACTION_OF[3 * (board.y[end] - board.y[start]) + board.x[end] - board.x[start] + 4]
 
 
@@ -182,4 +194,5 @@ def cell_seen(board: Board, cell: int, index: int) -> int:
     if index == 0:
         return cell
     x, y = board.x[cell] + board.disc[0, index], board.y[cell] + board.disc[1, index]
-    return y * board.width + x if (x >= 0) & (x < board.width) & (y >= 0) & (y < board.height) else NOWHERE
+    is_on_board = (x >= 0) & (x < board.width) & (y >= 0) & (y < board.height)
+    return y * board.width + x if is_on_board else NOWHERE

@@ -1,16 +1,16 @@
 """Range, the way home and separation, for every solver that builds a plan step by step.
 
-    take_off(...)
+    begin_plan(...)
     for each step:
         next_step(...)
         for each UAV:
             options = open_actions(...)
             if options:
-                fly(...)
-    cost = touch_down(...)
+                take_action(...)
+    cost = finish_plan(...)
 
-`next_step` pencils in a safe move for every UAV: back the way it came, or no move where that is allowed. Each UAV then
-keeps clear of the others' moves, made or pencilled, so none is ever left without one.
+`next_step` gives every UAV a safe provisional move: back to its previous cell, or no move where that is allowed. Each
+UAV then keeps clear of the others' moves, whether final or provisional. So no UAV can take away another's safe move.
 """
 
 from __future__ import annotations
@@ -21,7 +21,7 @@ import numpy as np
 
 from ...model import Problem
 from ...model.arrays import Bools, Floats, Ints
-from ...model.moves import LENGTHS, keeps_apart
+from ...model.moves import LENGTHS, keeps_apart, within_range
 from ...model.uav import SLACK
 from .board import LANDED, Board, action_between, plan_of
 from .jit import inline, int64, part
@@ -30,28 +30,35 @@ from .scoring import DetectedMass, clear, predict, score
 LENGTH = np.array(LENGTHS)
 NO_HOME = -1
 
+MEAN_LENGTH = 1.2
+"""About the mean length of a straight and a diagonal move, in cells."""
+
 HALTED = -1.0
-"""In place of the cost of a plan that a halt has left unfinished."""
+"""Returned in place of the cost of a plan that a halt has left unfinished."""
 
 _keeps_apart = inline(keeps_apart)
+_within_range = inline(within_range)
 
 
 class Constraints(NamedTuple):
-    """Lengths are in cells."""
+    """What a plan must obey besides the board's legal moves. Lengths are in cells."""
 
     separation: float
     underway: bool
     reach: Floats
+    """Each UAV's range. It is infinite for a UAV that has none."""
     may_land: Bools
     home: Ints
-    """Each UAV's row of the next two, or `NO_HOME`."""
+    """Each UAV's row in `home_length` and `home_steps`, or `NO_HOME`."""
     home_length: Floats
+    """`[home, cell]`: the length of the shortest way home. `home_steps` has its number of steps."""
     home_steps: Ints
     first_step: Ints
+    """Each UAV's safe provisional cell at step 1."""
 
 
 class ConstraintState(NamedTuple):
-    """One thread's note of a plan in the making."""
+    """One thread's record of the plan that it is building."""
 
     constraints: Constraints
     flown: Floats
@@ -68,7 +75,7 @@ def make_constraints(problem: Problem) -> Constraints:
     return Constraints(
         separation=problem.separation / problem.grid.resolution,
         underway=bool(problem.underway),
-        reach=np.array([problem.reach(uav) + SLACK for uav in problem.uavs]),
+        reach=np.array([float(problem.reach(uav)) for uav in problem.uavs]),
         may_land=np.array([bool(uav.may_land) for uav in problem.uavs]),
         home=np.array([homes.index(uav.destination) if uav.destination else NO_HOME for uav in problem.uavs]),
         home_length=length,
@@ -85,25 +92,33 @@ def make_constraint_state(constraints: Constraints) -> ConstraintState:
 def begin_plan(board: Board, state: ConstraintState, detected: DetectedMass) -> None:
     clear(detected)
     if board.constrained:
-        state.flown[:], state.stranded[0] = 0.0, 0
+        state.flown[:] = 0.0
+        state.stranded[0] = 0
 
 
 @inline
 def next_step(
     board: Board, state: ConstraintState, detected: DetectedMass, plan: Ints, step: int, kept: Ints | None = None
 ) -> None:
-    """The target moves. A UAV whose `kept` steps include this one makes the move that `plan` has for it."""
+    """Move the target, and give each UAV its provisional move.
+
+    In its first `kept[uav]` steps, a UAV makes the move that `plan` already has for it.
+    """
     if board.moving:
         predict(board, detected, step)
-    for uav in range(len(plan) if board.constrained else 0):
+    if not board.constrained:
+        return
+    for uav in range(len(plan)):
         here = plan[uav, step - 1]
         if kept is not None and step <= kept[uav]:
             if plan[uav, step] != LANDED:
                 state.flown[uav] += LENGTH[action_between(board, here, plan[uav, step])]
         elif here == LANDED or board.hover or state.constraints.underway:
             plan[uav, step] = here
+        elif step > 1:
+            plan[uav, step] = plan[uav, step - 2]
         else:
-            plan[uav, step] = plan[uav, step - 2] if step > 1 else state.constraints.first_step[uav]
+            plan[uav, step] = state.constraints.first_step[uav]
 
 
 @inline
@@ -115,9 +130,18 @@ def open_actions(board: Board, state: ConstraintState, plan: Ints, uav: int, ste
 
 
 @inline
-def effort(board: Board, state: ConstraintState, uav: int, action: int) -> float:
-    """What a move uses up: a step, or its length where range runs out before the horizon does."""
-    return max(LENGTH[action], 1.0) if board.constrained and state.constraints.reach[uav] < 1.2 * board.horizon else 1.0
+def prefer(options: int, preferred: int) -> int:
+    """Those of the `options` that are `preferred`, or all of them if none is. Both have a bit for each action."""
+    both = options & preferred
+    return both if both else options
+
+
+@inline
+def move_cost(board: Board, state: ConstraintState, uav: int, action: int) -> float:
+    """What a move uses up: one step, or its length if the UAV's range is likely to end before the horizon."""
+    if board.constrained and not _within_range(MEAN_LENGTH * board.horizon, state.constraints.reach[uav]):
+        return max(LENGTH[action], 1.0)
+    return 1.0
 
 
 @inline
@@ -130,7 +154,9 @@ def take_action(board: Board, state: ConstraintState, plan: Ints, uav: int, step
 @inline
 def finish_plan(board: Board, state: ConstraintState, detected: DetectedMass, plan: Ints, cost: float) -> float:
     """The plan's cost, once any stranded UAV has been brought home. Infinite if the plan cannot be made legal."""
-    return _repair_stranded(board, state, detected, plan) if board.constrained and state.stranded[0] else cost
+    if board.constrained and state.stranded[0]:
+        return _repair_stranded(board, state, detected, plan)
+    return cost
 
 
 @inline
@@ -140,24 +166,25 @@ def can_get_home(
     """Whether the range and the horizon allow a UAV that has flown this far to be in `there` at `step`."""
     home = constraints.home[uav]
     if home == NO_HOME:
-        return flown <= constraints.reach[uav]
+        return _within_range(flown, constraints.reach[uav])
     steps = constraints.home_steps[home]
     in_time = step + steps[there] <= board.horizon or (constraints.underway and steps[there] < steps[here])
-    return in_time and flown + constraints.home_length[home, there] <= constraints.reach[uav]
+    return in_time and _within_range(flown + constraints.home_length[home, there], constraints.reach[uav])
 
 
 @inline
 def is_clear(board: Board, constraints: Constraints, plan: Ints, uav: int, step: int, there: int) -> bool:
     """Whether a move to `there` keeps the separation from the other UAVs' moves."""
+    if not constraints.separation:
+        return True
     here = plan[uav, step - 1]
-    for other in range(len(plan) if constraints.separation else 0):
+    for other in range(len(plan)):
         before, after = plan[other, step - 1], plan[other, step]
         if other != uav and after != LANDED:
             x, y = float(board.x[here] - board.x[before]), float(board.y[here] - board.y[before])
             next_x, next_y = float(board.x[there] - board.x[after]), float(board.y[there] - board.y[after])
-            if max(abs(x), abs(y)) < constraints.separation + 2 and not _keeps_apart(
-                x, y, next_x, next_y, constraints.separation
-            ):
+            is_near = max(abs(x), abs(y)) < constraints.separation + 2
+            if is_near and not _keeps_apart(x, y, next_x, next_y, constraints.separation):
                 return False
     return True
 
@@ -171,31 +198,38 @@ def may_end(constraints: Constraints, uav: int, cell: int) -> bool:
 
 @part
 def _open_or_stop(board: Board, state: ConstraintState, plan: Ints, uav: int, step: int) -> int:
-    constraints, here = state.constraints, int64(plan[uav, step - 1])
+    constraints = state.constraints
+    here = int64(plan[uav, step - 1])
     if here == LANDED:
         return 0
-    in_range = options = early = 0
+    options = 0
+    home_too_early = 0  # The bit of a move that gets home one step before the horizon, and so wastes that step.
+    has_range = False
     for action in range(len(board.shift)):
-        there, flown = here + board.shift[action], state.flown[uav] + LENGTH[action]
+        there = here + board.shift[action]
+        flown = state.flown[uav] + LENGTH[action]
         if board.legal[here] >> action & 1 and can_get_home(board, constraints, uav, step, here, there, flown):
-            in_range += 1
-            options |= is_clear(board, constraints, plan, uav, step, there) << action
+            has_range = True
+            if is_clear(board, constraints, plan, uav, step, there):
+                options |= 1 << action
             if step + 1 == board.horizon and constraints.home[uav] != NO_HOME and may_end(constraints, uav, there):
-                early = 1 << action  # home one step before the horizon would waste that step
+                home_too_early = 1 << action
     if options:
-        return options & ~early or options
-    waits = constraints.underway and in_range > 0
-    plan[uav, step] = here if waits else LANDED
-    if waits:
-        state.stranded[0] += not is_clear(board, constraints, plan, uav, step, here)
+        return prefer(options, ~home_too_early)
+    if constraints.underway and has_range:
+        plan[uav, step] = here
+        may_stop = is_clear(board, constraints, plan, uav, step, here)
     else:
-        state.stranded[0] += not may_end(constraints, uav, here)
+        plan[uav, step] = LANDED
+        may_stop = may_end(constraints, uav, here)
+    if not may_stop:
+        state.stranded[0] += 1
     return 0
 
 
 @part
 def _repair_stranded(board: Board, state: ConstraintState, detected: DetectedMass, plan: Ints) -> float:
-    """A UAV that the others have cut off from home turns back sooner."""
+    """Make each UAV that the others have cut off from home turn back sooner. Returns the new cost."""
     constraints = state.constraints
     if constraints.underway:
         return np.inf

@@ -21,17 +21,26 @@ else:
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
-# Numba's disk cache notices an edit to a kernel's own file, but not one to a kernel that it calls in another file.
-# Naming every kernel after all the sources that hold kernels closes that gap.
-_SOURCES = (path.read_bytes() for path in sorted(Path(__file__).parents[1].rglob("*.py")))
-_VERSION = zlib.crc32(b"".join(source for source in _SOURCES if b"jit import" in source))
+_PACKAGE = Path(__file__).parents[2]
+
+KERNEL_SOURCES = (
+    *sorted((_PACKAGE / "solvers").rglob("*.py")),
+    _PACKAGE / "model" / "airspace.py",
+    _PACKAGE / "model" / "moves.py",
+    _PACKAGE / "model" / "uav.py",
+)
+"""Every file from which a function, a constant or a named tuple can be compiled into a kernel."""
+
+# Numba's disk cache notices an edit to a kernel's own file, but not an edit to what the kernel uses from other files.
+# So the name of every kernel ends with a checksum of all those files.
+_CACHE_KEY = zlib.crc32(b"".join(path.read_bytes() for path in KERNEL_SOURCES))
 
 
 def _compiler(**options: Any) -> Callable[[Function], Function]:
     def compiled(function: Function) -> Function:
         if not COMPILED:
             return function
-        function.__qualname__ += f"_{_VERSION:08x}"
+        function.__qualname__ += f"_{_CACHE_KEY:08x}"
         # Kernels allocate nothing, so they can do without reference counts (_nrt). Counting every array of a named
         # tuple on every call would cost more than most of them compute.
         shared = {"nogil": True, "error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True}
@@ -50,7 +59,7 @@ inline = _compiler(no_cpython_wrapper=True, forceinline=True)
 """A small, hot `part`."""
 
 glue = _compiler(inline="always")
-"""A function that calls large ones from one place. Compiled on its own, it would have them all compiled again."""
+"""A function that Numba copies into its caller. Compiled alone, it would compile its large callees again."""
 
 vectorised = _compiler(no_cpython_wrapper=True, forceinline=True, fastmath={"reassoc", "nsz", "contract", "nnan"})
 """An `inline` whose sums may be reordered."""

@@ -1,6 +1,6 @@
 """Random numbers as a pure function of a key and a count (SplitMix64).
 
-An ant's draws depend on the seed, the iteration and its number, and not on the thread that flies it.
+An ant's draws depend on the seed, the iteration and its number, and not on the thread that runs it.
 """
 
 from __future__ import annotations
@@ -33,7 +33,8 @@ def seed_key(seed: int) -> np.uint64:
     return np.random.SeedSequence(seed).generate_state(1, np.uint64)[0]
 
 
-_subkeys, _uniforms = inline(subkeys), inline(uniforms)
+_subkeys = inline(subkeys)
+_uniforms = inline(uniforms)
 
 
 @inline
@@ -61,6 +62,6 @@ def random_unit(rng: Ints) -> float:
 
 
 @inline
-def random_below(rng: Ints, sides: int) -> int:
-    """The stream's next whole number from 0 to `sides` − 1."""
-    return int(random_unit(rng) * sides)
+def random_below(rng: Ints, limit: int) -> int:
+    """The stream's next whole number from 0 to `limit` − 1."""
+    return int(random_unit(rng) * limit)

@@ -1,7 +1,7 @@
-"""The mass that a plan's looks have taken so far, carried along by the target's motion.
+"""The score of a plan, from the mass that its looks have detected.
 
-Eqs. 5 and 6 are linear, so the belief that a plan leaves is the forecast less its trail. A trail holds only the cells
-that its looks have touched, so following a plan costs the same on a map of any size.
+Eqs. 5 and 6 are linear, so the belief that a plan leaves is the forecast less the detected mass, which moves as the
+target does. Only the cells that hold detected mass are stored, so scoring a plan costs the same on a map of any size.
 """
 
 from __future__ import annotations
@@ -18,14 +18,14 @@ from .target_motion import LANES, MotionArrays, padded_zeros
 FIRST, END = 0, 1
 
 NEGLIGIBLE = 1e-22
-"""Less mass than this is dropped, not spread further. A whole plan's worth of it is below rounding."""
+"""Less mass than this is dropped. Summed over a whole plan, it is still below the rounding error."""
 
 
 class DetectedMass(NamedTuple):
     """Cells and their masses, in the slots from `span[FIRST]` up to `span[END]`. All other slots hold no mass.
 
-    Cells take slots as they are touched, and the rest share slot 0. Where the motion has bands, slot and cell are the
-    same instead.
+    A cell gets a slot when it first gets mass, and the other cells share slot 0. If `banded`, the motion is applied by
+    bands (see `MotionArrays`), and each cell's slot is the cell's own index.
     """
 
     banded: bool
@@ -35,58 +35,65 @@ class DetectedMass(NamedTuple):
     x: Floats
     y: Floats
     mass: Floats
-    spare: Floats
+    scratch: Floats
     """Zeros, with a margin at either end that lets a band read past the board's edge."""
 
 
 def make_detected_mass(board: Board, steps: int | None = None) -> DetectedMass:
-    """For following about `steps` at a time, or else whole plans.
+    """Working memory to score about `steps` steps at a time, or by default whole plans.
 
-    Bands are swept over whole rows of the board, which pays only if the trail grows to fill a good part of them.
+    Bands are swept over whole rows of the board, which is faster only if the detected mass fills much of those rows.
     """
-    cells, spread = len(board.legal), (steps or board.horizon) * max(board.motion.speed, 1)
+    cells = len(board.legal)
+    spread = (steps or board.horizon) * max(board.motion.speed, 1)
     banded = len(board.motion.band_shift) > 0 and board.width <= max(64, 8 * spread)
-    span = np.zeros(16, dtype=np.int64)  # a cache line of its own, as each thread writes to one
+    span = np.zeros(16, dtype=np.int64)  # It fills a cache line, so that threads do not slow each other down.
     slot, cell = np.zeros((2, cells + 1), dtype=np.uint32)
     x, y, mass = padded_zeros((3,), cells)
     margin = int(np.abs(board.motion.band_shift).max(initial=0))
-    spare = np.zeros(len(mass) + 2 * margin)
+    scratch = np.zeros(len(mass) + 2 * margin)
     if banded:
         slot[:] = cell[:] = np.arange(cells + 1)
         x[:cells], y[:cells] = board.x, board.y
-    return DetectedMass(banded, span, slot, cell, x, y, mass, spare)
+    return DetectedMass(banded, span, slot, cell, x, y, mass, scratch)
 
 
 @inline
 def clear(detected: DetectedMass) -> None:
     detected.mass[detected.span[FIRST] : detected.span[END]] = 0.0
     if detected.banded:
-        detected.span[FIRST], detected.span[END] = len(detected.mass), 0
+        detected.span[FIRST] = len(detected.mass)
+        detected.span[END] = 0
     else:
         for slot in range(detected.span[FIRST], detected.span[END]):
             detected.slot[detected.cell[slot]] = 0
-        detected.span[FIRST], detected.span[END] = 1, 1
+        detected.span[FIRST] = 1
+        detected.span[END] = 1
 
 
 @inline
 def add(board: Board, detected: DetectedMass, cell: int, mass: float) -> None:
     if detected.banded:
-        detected.span[FIRST], detected.span[END] = min(detected.span[FIRST], cell), max(detected.span[END], cell + 1)
+        detected.span[FIRST] = min(detected.span[FIRST], cell)
+        detected.span[END] = max(detected.span[END], cell + 1)
     elif detected.slot[cell] == 0:
         slot = detected.span[END]
         detected.span[END] += 1
-        detected.slot[cell], detected.cell[slot] = slot, cell
+        detected.slot[cell] = slot
+        detected.cell[slot] = cell
         detected.x[slot], detected.y[slot] = board.x[cell], board.y[cell]
     detected.mass[detected.slot[cell]] += mass
 
 
 @inline
 def slots_near(board: Board, detected: DetectedMass, cell: int, steps: int) -> tuple[int, int]:
-    """A range of slots that holds all of the trail within `steps` of `cell`."""
+    """A range of slots that holds all detected mass within `steps` of `cell`."""
     reach = steps * (board.width + 1) if detected.banded else len(detected.mass)
     first = max(detected.span[FIRST], cell - reach)
     count = max(min(detected.span[END], cell + reach + 1) - first, 0)
-    return first, first + (count + (-count) % LANES if count > LANES else count)
+    if count > LANES:
+        count += -count % LANES  # A whole number of SIMD lanes is faster.
+    return first, first + count
 
 
 @inline
@@ -112,7 +119,9 @@ def look(board: Board, detected: DetectedMass, uav: int, step: int, cell: int) -
     total = 0.0
     for index in range(cells_seen(board, uav, cell)):
         seen = cell_seen(board, cell, index)
-        found = board.chance[uav] * left(board, detected, step, seen) if seen != NOWHERE else 0.0
+        if seen == NOWHERE:
+            continue
+        found = board.chance[uav] * left(board, detected, step, seen)
         if found > 0:
             add(board, detected, seen, found)
             total += found
@@ -121,7 +130,7 @@ def look(board: Board, detected: DetectedMass, uav: int, step: int, cell: int) -
 
 @inline
 def predict(board: Board, detected: DetectedMass, step: int) -> None:
-    """Eq. 5: move the trail as the target moves in `step`."""
+    """Eq. 5: move the detected mass as the target moves in `step`."""
     if detected.span[FIRST] >= detected.span[END]:
         return
     if detected.banded:
@@ -132,12 +141,16 @@ def predict(board: Board, detected: DetectedMass, step: int) -> None:
 
 @part
 def _spread_cells(board: Board, detected: DetectedMass, step: int) -> None:
-    motion, first, end = board.motion, detected.span[FIRST], detected.span[END]
+    motion = board.motion
+    first = detected.span[FIRST]
+    end = detected.span[END]
     for slot in range(np.uint64(first), np.uint64(end)):
-        detected.spare[slot], detected.mass[slot] = detected.mass[slot], 0.0
+        detected.scratch[slot] = detected.mass[slot]
+        detected.mass[slot] = 0.0
     row = motion.first[motion.turn[step]]
     for slot in range(first, end):
-        mass, cell = detected.spare[slot], detected.cell[slot]
+        mass = detected.scratch[slot]
+        cell = detected.cell[slot]
         if abs(mass) > NEGLIGIBLE:
             for entry in range(row[cell], row[cell + 1]):
                 add(board, detected, int64(motion.to[entry]), mass * motion.odds[entry])
@@ -145,22 +158,23 @@ def _spread_cells(board: Board, detected: DetectedMass, step: int) -> None:
 
 @part
 def _sweep_bands(motion: MotionArrays, detected: DetectedMass, step: int) -> None:
-    shifts, odds, margin = (
-        motion.band_shift,
-        motion.band_odds[motion.turn[step]],
-        (len(detected.spare) - len(detected.mass)) // 2,
-    )
+    shifts = motion.band_shift
+    odds = motion.band_odds[motion.turn[step]]
+    margin = (len(detected.scratch) - len(detected.mass)) // 2
     first = max(detected.span[FIRST] + min(shifts[0], 0), 0)
     end = min(detected.span[END] + max(shifts[-1], 0), len(detected.slot) - 1)
     first -= first % 8
     padded = end + (first - end) % LANES
-    mass, before = detected.mass[first:padded], detected.spare[margin + first : margin + padded]
+    mass = detected.mass[first:padded]
+    before = detected.scratch[margin + first : margin + padded]
     for index in range(len(mass)):
-        before[index], mass[index] = mass[index], 0.0
+        before[index] = mass[index]
+        mass[index] = 0.0
     start = margin + first
-    for band in range(0, len(shifts), 3):  # three at a time, as the stores cost most
-        a, b = detected.spare[start - shifts[band] :], detected.spare[start - shifts[band + 1] :]
-        c = detected.spare[start - shifts[band + 2] :]
+    for band in range(0, len(shifts), 3):  # Three bands share one store, because the stores take the most time.
+        a = detected.scratch[start - shifts[band] :]
+        b = detected.scratch[start - shifts[band + 1] :]
+        c = detected.scratch[start - shifts[band + 2] :]
         p, q, r = odds[band, first:], odds[band + 1, first:], odds[band + 2, first:]
         for index in range(len(mass)):
             mass[index] += a[index] * p[index] + b[index] * q[index] + c[index] * r[index]
@@ -169,14 +183,17 @@ def _sweep_bands(motion: MotionArrays, detected: DetectedMass, step: int) -> Non
         first += 1
     while first < end and detected.mass[end - 1] == 0:
         end -= 1
-    detected.span[FIRST], detected.span[END] = first, end
+    detected.span[FIRST] = first
+    detected.span[END] = end
 
 
 @kernel
 def score(board: Board, detected: DetectedMass, plan: Ints) -> tuple[float, float, float]:
     """The cost, ET and Pd of a plan (Eq. 7)."""
     clear(detected)
-    unfound, cost, expected_time = 1.0, 0.0, 0.0
+    unfound = 1.0
+    cost = 0.0
+    expected_time = 0.0
     for step in range(1, board.horizon + 1):
         if board.moving:
             predict(board, detected, step)

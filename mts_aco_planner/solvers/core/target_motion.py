@@ -17,11 +17,11 @@ if TYPE_CHECKING:
 MAX_BANDS = 25
 
 LANES = 16
-"""A loop whose length is a multiple of this leaves SIMD no slow remainder. Arrays are padded to allow that."""
+"""SIMD is fastest on a loop whose length is a multiple of this. Arrays are padded to allow such loops."""
 
 
 class MotionArrays(NamedTuple):
-    """One sparse matrix `[from, to]` for each turn, stored back to back."""
+    """The motion's sparse matrices `[from, to]`, one after another. A turn is the number of a matrix."""
 
     speed: int
     turn: Ints
@@ -41,7 +41,8 @@ class MotionArrays(NamedTuple):
 
 def make_motion_arrays(problem: Problem) -> MotionArrays:
     if problem.motion is None:
-        nowhere, turn = np.zeros((1, 0), dtype=np.uint32), np.zeros(problem.horizon + 1, dtype=np.int64)
+        nowhere = np.zeros((1, 0), dtype=np.uint32)
+        turn = np.zeros(problem.horizon + 1, dtype=np.int64)
         return MotionArrays(0, turn, nowhere, nowhere[0], np.zeros(0), *_no_bands())
     turns = [problem.motion.turn(problem.elapsed + max(step, 1)) for step in range(problem.horizon + 1)]
     _, steps, turn = np.unique(turns, return_index=True, return_inverse=True)
@@ -74,7 +75,7 @@ def _bands(matrices: list[csr_matrix]) -> tuple[Ints, Floats]:
 
 
 def padded_zeros(rows: tuple[int, ...], length: int) -> Floats:
-    """Rows with at least `LANES` to spare, each starting on a cache line."""
+    """Rows of zeros that are at least `LANES` longer than `length`. Each starts on a cache line."""
     shape = *rows, length + -length % LANES + LANES
     memory = np.zeros(math.prod(shape) + 8)
     start = -memory.ctypes.data % 64 // 8
@@ -103,7 +104,7 @@ def propagate(motion: MotionArrays, step: int, mass: Floats, moved: Floats) -> N
 
 @part
 def propagate_back(motion: MotionArrays, step: int, worth: Floats, expected: Floats) -> None:
-    """`expected` is the mean, for a target in each cell, of `worth` where it is once it has moved in `step`."""
+    """The reverse of `propagate`: `expected[cell]` is the mean `worth` of the cells to which its mass moves."""
     turn = motion.turn[step]
     expected[:] = 0.0
     for band, shift in enumerate(motion.band_shift):
@@ -126,6 +127,6 @@ def add_products(total: Floats, one: Floats, other: Floats) -> None:
 
 @inline
 def copy(source: Floats, target: Floats) -> None:
-    """`target[:] = source`, which would allocate."""
+    """The same as `target[:] = source`, which kernels cannot use because it allocates."""
     for index in range(len(source)):
         target[index] = source[index]

@@ -1,28 +1,23 @@
-"""Threads that run kernels side by side."""
+"""The thread pool on which solvers run kernels side by side."""
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
-from typing import Any
 
-from ..run import SolverRun
-
-Crew = Callable[[Callable[[Any], Any], Sequence[Any]], list[Any]]
-"""`crew(work, items)` is `[work(item) for item in items]`, on the search's threads."""
+from ...model.arrays import Ints
 
 
 @contextmanager
-def hire(run: SolverRun) -> Iterator[Crew]:
-    def crew(work: Callable[[Any], Any], items: Sequence[Any]) -> list[Any]:
-        if run.threads == 1 or len(items) == 1:
-            return [work(item) for item in items]
-        return list(pool.map(work, items))
+def thread_pool(threads: int, halt: Ints) -> Iterator[ThreadPoolExecutor]:
+    """A pool of up to `threads` threads, which start only when they are given work.
 
-    with ThreadPoolExecutor(run.threads, "mts-aco solver") as pool:
+    An exception in the block sets the flag `halt`. Otherwise the pool would wait until its kernels had finished.
+    """
+    with ThreadPoolExecutor(threads, "mts-aco solver") as pool:
         try:
-            yield crew
+            yield pool
         except BaseException:
-            run.halt[0] = 1  # or the pool would wait for its kernels to finish
+            halt[0] = 1
             raise

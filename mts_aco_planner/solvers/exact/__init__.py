@@ -9,7 +9,8 @@ from ..run import SolverRun
 from ..stop import Clock, Stop
 from .proof import BranchAndBound, is_provable
 
-FIRST_SECONDS, FIRST_ITERATIONS = 0.25, 64
+FIRST_SECONDS = 0.25
+FIRST_ITERATIONS = 64
 GROWTH = 4
 """Each round is this many times as long as the one before."""
 
@@ -25,15 +26,19 @@ class Exact:
             Auto()(run)
             return
         is_small = len(run.board.starts) * run.board.horizon <= PROVABLE_MOVES
-        share, prover = SMALL_SHARE if is_small else LARGE_SHARE, BranchAndBound(run)
-        prover.compile()
+        share = SMALL_SHARE if is_small else LARGE_SHARE
+        branch_and_bound = BranchAndBound(run)
+        branch_and_bound.compile()
         length = FIRST_SECONDS if run.stop.iterations is None else FIRST_ITERATIONS
         while run.running and not run.optimal:
-            start, limit = _spent(run), run.stop.iterations or run.stop.seconds or float("inf")
-            end = limit if start + GROWTH * length > limit else start + length
-            _consult_auto(run, share * (end - start))
+            start = _spent(run)
+            limit = run.stop.iterations or run.stop.seconds or float("inf")
+            end = start + length
+            if start + GROWTH * length > limit:
+                end = limit  # There is no room for a longer round after this one.
+            _run_auto(run, share * (end - start))
             while run.plan is not None and run.running:
-                prover.advance()
+                branch_and_bound.advance()
                 if run.optimal or _spent(run) >= end:
                     break
             length *= GROWTH
@@ -44,30 +49,36 @@ def _spent(run: SolverRun) -> float:
     return run.seconds if run.stop.iterations is None else run.iterations
 
 
-def _consult_auto(run: SolverRun, length: float) -> None:
+def _run_auto(run: SolverRun, length: float) -> None:
     """Run `auto` from the best plan so far, and keep what it finds and proves."""
     stop = _part_of(run, length)
 
     def take_plan(_: object = None) -> None:
-        if side.plan is not None:
-            run.offer_plan(side.plan)
+        if auto_run.plan is not None:
+            run.offer_plan(auto_run.plan)
 
     with Clock(stop) as clock:
-        side = replace(run, stop=stop, clock=clock, iterations=0, evaluations=0)
-        side.board, side.seed = run.board, run.seed + run.iterations
-        side.on_improvement = take_plan if run.on_improvement else None
+        auto_run = replace(run, stop=stop, clock=clock, iterations=0, evaluations=0)
+        auto_run.board = run.board
+        auto_run.seed = run.seed + run.iterations
+        if run.on_improvement:
+            auto_run.on_improvement = take_plan
         if run.plan is not None:
-            side.warm_start = run.result().paths
-        Auto()(side)
-    run.iterations += side.iterations
-    run.evaluations += side.evaluations
-    run.least_cost = max(run.least_cost, side.least_cost)
-    run.lower_bound = max(run.lower_bound, side.lower_bound)
+            auto_run.warm_start = run.result().paths
+        Auto()(auto_run)
+    run.iterations += auto_run.iterations
+    run.evaluations += auto_run.evaluations
+    run.least_cost = max(run.least_cost, auto_run.least_cost)
+    run.lower_bound = max(run.lower_bound, auto_run.lower_bound)
     take_plan()
 
 
 def _part_of(run: SolverRun, length: float) -> Stop:
+    """The stop for a part of the run that lasts `length`, in the unit of `_spent`."""
     stop = run.stop
     if stop.iterations is None:
         return Stop(max(length, 1e-6), cancel=stop.cancel)
-    return Stop(stop.seconds and max(stop.seconds - run.seconds, 1e-6), max(int(length), 1), stop.cancel)
+    seconds_left = None
+    if stop.seconds is not None:
+        seconds_left = max(stop.seconds - run.seconds, 1e-6)
+    return Stop(seconds_left, max(int(length), 1), stop.cancel)

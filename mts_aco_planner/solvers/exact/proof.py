@@ -1,7 +1,7 @@
 """The proof, a few milliseconds at a time: first the prices at the root, then passes over the tree.
 
-A depth-first pass proves nothing until it ends. So the first passes prove only that no plan gains more than some claim,
-which is quick, and each claim is nearer the best plan than the last.
+A depth-first pass proves nothing until it ends. So each pass proves a claim: that no plan gains more than a certain
+amount. A high claim is quick to prove, and each pass lowers the claim by a stride towards the best plan's gain.
 """
 
 from __future__ import annotations
@@ -12,12 +12,12 @@ from ..bounds import Relaxation
 from ..bounds.relaxation import CHUNK, MAX_BYTES, relaxation_bytes, sweep_size
 from ..core.greedy import follow
 from ..run import SolverRun
-from .tree import SLACK, Effort, branch, make_tree, open_moves, reopen, tree_bytes
+from .tree import GAIN_TOLERANCE, NodeEffort, branch, make_tree, open_moves, reopen, tree_bytes
 
-STATIC_EFFORT = Effort(rounds=8, pace=0.5, novelty=0.6)
-MOVING_EFFORT = Effort(rounds=4, pace=0.5, novelty=0.6)
+STATIC_EFFORT = NodeEffort(rounds=8, step_size=0.5, new_weight=0.6)
+MOVING_EFFORT = NodeEffort(rounds=4, step_size=0.5, new_weight=0.6)
 MAX_NODES = 1000
-"""In one iteration."""
+"""The most nodes that one iteration visits."""
 
 FIRST_STRIDE = 0.1
 """The share of the root's gap that the first pass sets out to close."""
@@ -26,7 +26,7 @@ GROWTH = 4
 
 
 def is_provable(run: SolverRun) -> bool:
-    """The tree must fit in memory. It knows neither wide looks, nor what a fleet underway may do to recover."""
+    """Whether the tree fits in memory and can model the problem. It has no wide looks and no recovery underway."""
     board = run.board
     is_plain = not board.sight and not (board.constrained and run.problem.underway)
     return is_plain and relaxation_bytes(board) + tree_bytes(board) <= MAX_BYTES
@@ -34,16 +34,18 @@ def is_provable(run: SolverRun) -> bool:
 
 class BranchAndBound:
     def __init__(self, run: SolverRun) -> None:
-        board, self._run = run.board, run
+        board = run.board
+        self._run = run
         self._root = Relaxation(board, board.value, run.halt)
-        self._tree = make_tree(board, run.constraints, MOVING_EFFORT if board.moving else STATIC_EFFORT)
+        effort = MOVING_EFFORT if board.moving else STATIC_EFFORT
+        self._tree = make_tree(board, run.constraints, effort)
         self._nodes = min(int(2 * CHUNK / (sweep_size(board) * self._tree.effort.rounds)) + 1, MAX_NODES)
         self._worst_cost = self._claim = float(board.value[1])
         self._stride = 0.0
         self._visited = self._visited_before = 0
 
     def compile(self) -> None:
-        """Call the tree's kernel to no effect. The problems that `prepare` solves are too easy to reach it."""
+        """Call the tree's kernels with no work to do. The problems that `prepare` solves are too easy to reach them."""
         branch(self._run.board, self._root.graph, self._root.subgradient, self._tree, 0.0, 0)
         open_moves(self._run.board, self._tree, 0, 0.0)
 
@@ -52,8 +54,9 @@ class BranchAndBound:
         return self._worst_cost - self._run.cost
 
     def advance(self) -> None:
-        """One iteration. The search must have a plan."""
-        run, root = self._run, self._root
+        """Do one iteration. The run must already have a plan."""
+        run = self._run
+        root = self._root
         assert run.plan is not None
         if not root.stalled:
             self._claim = root.tighten(self._best_gain, run.plan)
@@ -64,7 +67,9 @@ class BranchAndBound:
         run.iterations += 1
 
     def _branch(self) -> None:
-        run, root, tree = self._run, self._root, self._tree
+        run = self._run
+        root = self._root
+        tree = self._tree
         if tree.depth[0] < 0:
             self._begin_pass()
         claim = max(self._claim, self._best_gain)
@@ -72,15 +77,16 @@ class BranchAndBound:
         self._visited += visited
         run.evaluations += visited
         if self._claim > claim:
-            run.offer_plan(follow(run.board, run.builder, tree.best_plan))  # with range left over flown
+            run.offer_plan(follow(run.board, run.builder, tree.best_plan))  # `follow` uses any range that is left.
         if tree.depth[0] < 0:
-            self._prove(self._claim + SLACK)
+            self._prove(self._claim + GAIN_TOLERANCE)
 
     def _begin_pass(self) -> None:
         if self._visited_before:
             growth = max(self._visited / self._visited_before, 1.1)
             self._stride *= min(max(math.log(GROWTH, growth), 0.5), 2)
-        self._visited_before, self._visited = self._visited + 1, 0
+        self._visited_before = self._visited + 1
+        self._visited = 0
         self._claim -= self._stride
         if self._claim < self._best_gain + self._stride / 2:
             self._claim = self._best_gain

@@ -1,4 +1,4 @@
-"""Depth-first branch and bound, one UAV's move to a level. It can stop after any node and go on later."""
+"""Depth-first branch and bound, in which each level fixes one UAV's move. It can pause after any node."""
 
 from __future__ import annotations
 
@@ -7,33 +7,34 @@ from typing import NamedTuple
 import numpy as np
 
 from ...model.arrays import Floats, Ints
-from ..bounds.graph import Graph, PartialPlan
+from ..bounds.graph import Graph, PartialPlan, first_belief
 from ..bounds.prices import Subgradient
-from ..bounds.relaxation import price_rows, relax, reprice
+from ..bounds.relaxation import first_price_row, price_rows, relax, reprice
 from ..bounds.static import cap_prices
 from ..core.board import LANDED, Board, copy_plan, empty_plan
 from ..core.constraints import LENGTH, Constraints, can_get_home, is_clear, may_end
-from ..core.jit import inline, is_raised, kernel, part
+from ..core.jit import inline, int64, is_raised, kernel, part
 from ..core.target_motion import copy, propagate
 
-SLACK = 1e-10
-"""A branch must promise this much more than the best plan. Less is rounding."""
+GAIN_TOLERANCE = 1e-10
+"""A branch is searched only if its bound is this much above the best gain. Less is rounding error."""
 
 CLOSED = -1.0
 
 
-class Effort(NamedTuple):
-    """How prices are tightened at each node."""
+class NodeEffort(NamedTuple):
+    """How the prices are tightened at each node. `bounds.prices.adjust` explains `new_weight`."""
 
     rounds: int
-    pace: float
-    novelty: float
+    step_size: float
+    """The share of the node's gap that one round aims to close."""
+    new_weight: float
 
 
 class Tree(NamedTuple):
     """The nodes from the root down to the present one. The node at `depth` has that many moves fixed."""
 
-    effort: Effort
+    effort: NodeEffort
     depth: Ints
     """Its one element is -1 once the whole tree is closed."""
     constraints: Constraints
@@ -49,20 +50,21 @@ class Tree(NamedTuple):
     """`[depth, cell]`: what they have left, just before the next look."""
     prices: Floats
     """`[depth, row, cell]`. A node starts from its parent's."""
-    move_bound: Floats
-    """`[depth, action]`: no plan that goes on so gains more. `CLOSED` once it is taken, or if it is illegal.
+    move_bounds: Floats
+    """`[depth, action]`: the most that a plan with this move can gain. `CLOSED` if it is illegal or already taken.
 
     The last action is to land, or to stay landed.
     """
-    spare: Floats
+    scratch: Floats
 
 
 def tree_bytes(board: Board) -> int:
     return 8 * len(board.starts) * board.horizon * (1 + price_rows(board)) * len(board.legal)
 
 
-def make_tree(board: Board, constraints: Constraints, effort: Effort) -> Tree:
-    levels, cells = len(board.starts) * board.horizon, len(board.legal)
+def make_tree(board: Board, constraints: Constraints, effort: NodeEffort) -> Tree:
+    levels = len(board.starts) * board.horizon
+    cells = len(board.legal)
     return Tree(
         effort=effort,
         depth=np.full(1, -1, dtype=np.int64),
@@ -74,14 +76,16 @@ def make_tree(board: Board, constraints: Constraints, effort: Effort) -> Tree:
         gain=np.zeros(levels + 1),
         belief=np.zeros((levels, cells)),
         prices=np.zeros((levels, price_rows(board), cells)),
-        move_bound=np.full((levels, len(board.shift) + 1), CLOSED),
-        spare=np.zeros(cells),
+        move_bounds=np.full((levels, len(board.shift) + 1), CLOSED),
+        scratch=np.zeros(cells),
     )
 
 
 def reopen(board: Board, tree: Tree, prices: Floats) -> None:
     """Go back to the root, with every first move open."""
-    tree.depth[0], tree.belief[0], tree.prices[0] = 0, board.forecast[int(board.moving)], prices
+    tree.depth[0] = 0
+    tree.belief[0] = first_belief(board)
+    tree.prices[0] = prices
     open_moves(board, tree, 0, board.value[1])
 
 
@@ -93,15 +97,15 @@ def branch(
     visited = 0
     while visited < nodes and tree.depth[0] >= 0 and not is_raised(graph.halt):
         depth = tree.depth[0]
-        action = _most_promising(tree.move_bound[depth])
-        move_bound = tree.move_bound[depth, action]
-        if move_bound <= best + SLACK:
+        action = _best_move(tree.move_bounds[depth])
+        move_bound = tree.move_bounds[depth, action]
+        if move_bound <= best + GAIN_TOLERANCE:
             tree.depth[0] -= 1
             continue
         visited += 1
-        tree.move_bound[depth, action] = CLOSED
+        tree.move_bounds[depth, action] = CLOSED
         _move(board, tree, depth, action)
-        if depth + 1 < len(tree.move_bound):
+        if depth + 1 < len(tree.move_bounds):
             tree.depth[0] += 1
             _inherit(board, graph, tree, depth + 1, move_bound)
             _bound_moves(board, graph, subgradient, tree, depth + 1, best)
@@ -113,22 +117,25 @@ def branch(
 
 @part
 def _bound_moves(board: Board, graph: Graph, subgradient: Subgradient, tree: Tree, depth: int, best: float) -> None:
-    """Lower the hopes of a node's moves by tightening its prices, until none is left or the effort is spent."""
-    partial, prices, move_bound = _partial(tree, depth), tree.prices[depth], tree.move_bound[depth]
+    """Lower the bounds of a node's moves by tightening its prices, until none beats `best` or the rounds are used."""
+    partial = _partial(tree, depth)
+    prices = tree.prices[depth]
+    move_bounds = tree.move_bounds[depth]
     here = partial.plan[partial.uav, partial.step - 1]
     ahead = graph.ahead[partial.step]
-    for turn in range(tree.effort.rounds):
+    for rounds in range(1, tree.effort.rounds + 1):
         bound = tree.gain[depth] + relax(board, graph, partial, subgradient, prices)
         if bound == np.inf:
             return
-        of_the_rest = bound - ahead[graph.margin + graph.routes[partial.uav, partial.step]]
+        without_uav = bound - ahead[graph.margin + graph.routes[partial.uav, partial.step]]
         for action in range(len(board.shift)):
-            move_bound[action] = min(move_bound[action], of_the_rest + ahead[graph.margin + here + board.shift[action]])
-        move_bound[-1] = min(move_bound[-1], of_the_rest)
-        if move_bound[_most_promising(move_bound)] <= best + SLACK or turn + 1 == tree.effort.rounds:
+            with_move = without_uav + ahead[graph.margin + here + board.shift[action]]
+            move_bounds[action] = min(move_bounds[action], with_move)
+        move_bounds[-1] = min(move_bounds[-1], without_uav)
+        if move_bounds[_best_move(move_bounds)] <= best + GAIN_TOLERANCE or rounds == tree.effort.rounds:
             return
-        novelty = max(tree.effort.novelty, 1 / (turn + 1))
-        reprice(board, graph, partial, subgradient, prices, tree.effort.pace * (bound - best), novelty)
+        new_weight = max(tree.effort.new_weight, 1 / rounds)
+        reprice(board, graph, partial, subgradient, prices, tree.effort.step_size * (bound - best), new_weight)
 
 
 @inline
@@ -138,10 +145,10 @@ def _partial(tree: Tree, depth: int) -> PartialPlan:
 
 
 @inline
-def _most_promising(move_bound: Floats) -> int:
+def _best_move(move_bounds: Floats) -> int:
     best = 0
-    for action in range(len(move_bound)):
-        if move_bound[action] > move_bound[best]:
+    for action in range(len(move_bounds)):
+        if move_bounds[action] > move_bounds[best]:
             best = action
     return best
 
@@ -150,27 +157,34 @@ def _most_promising(move_bound: Floats) -> int:
 def _move(board: Board, tree: Tree, depth: int, action: int) -> None:
     """Fix one more move and look there (Eq. 6). After the last UAV of a step, the target moves (Eq. 5)."""
     plan, step, uav, belief = _partial(tree, depth)
-    flies = action < len(board.shift)
-    cell = plan[uav, step - 1] + (board.shift[action] if flies else 0)
-    found = flies * board.chance[uav] * belief[cell]
-    tree.paths[uav, step] = cell if flies else LANDED
-    tree.flown[depth + 1] = _flown(tree, depth) + (LENGTH[action] if flies else 0.0)
-    plan[uav, step], tree.gain[depth + 1] = cell, tree.gain[depth] + board.value[step] * found
+    cell = int64(plan[uav, step - 1])
+    flown = _flown(tree, depth)
+    if action < len(board.shift):
+        cell += board.shift[action]
+        flown += LENGTH[action]
+        found = board.chance[uav] * belief[cell]
+        tree.paths[uav, step] = cell
+    else:
+        found = 0.0
+        tree.paths[uav, step] = LANDED
+    plan[uav, step] = cell
+    tree.flown[depth + 1] = flown
+    tree.gain[depth + 1] = tree.gain[depth] + board.value[step] * found
     if depth + 1 < len(tree.belief):
-        drifts = board.moving and uav + 1 == len(plan)
-        left = tree.spare if drifts else tree.belief[depth + 1]
+        target_moves = board.moving and uav + 1 == len(plan)
+        left = tree.scratch if target_moves else tree.belief[depth + 1]
         copy(belief, left)
         left[cell] -= found
-        if drifts:
+        if target_moves:
             propagate(board.motion, step + 1, left, tree.belief[depth + 1])
 
 
 @part
 def _inherit(board: Board, graph: Graph, tree: Tree, depth: int, move_bound: float) -> None:
-    """A new node has its parent's prices, and the same hope for each legal move."""
+    """Give a new node its parent's prices, and `move_bound` as the bound of each legal move."""
     partial = _partial(tree, depth)
     open_moves(board, tree, depth, move_bound)
-    for row in range(partial.step if board.moving else 0, tree.prices.shape[1]):
+    for row in range(first_price_row(board, partial), tree.prices.shape[1]):
         copy(tree.prices[depth - 1, row], tree.prices[depth, row])
     if not board.moving:
         cap_prices(board, graph, partial, tree.prices[depth])
@@ -178,20 +192,28 @@ def _inherit(board: Board, graph: Graph, tree: Tree, depth: int, move_bound: flo
 
 @kernel
 def open_moves(board: Board, tree: Tree, depth: int, move_bound: float) -> None:
-    """Give `move_bound` to each move that keeps to the limits, with the moves that are fixed."""
+    """Give `move_bound` to each move that obeys the constraints, given the moves that are fixed."""
     _, step, uav, _ = _partial(tree, depth)
-    here, constraints = tree.paths[uav, step - 1], tree.constraints
-    tree.paths[uav:, step], tree.move_bound[depth] = LANDED, CLOSED
+    here = tree.paths[uav, step - 1]
+    constraints = tree.constraints
+    tree.paths[uav:, step] = LANDED
+    tree.move_bounds[depth] = CLOSED
     if here == LANDED or may_end(constraints, uav, here):
-        tree.move_bound[depth, -1] = move_bound
-    for action in range(len(board.shift) if here != LANDED else 0):
-        there, flown = here + board.shift[action], _flown(tree, depth) + LENGTH[action]
+        tree.move_bounds[depth, -1] = move_bound
+    if here == LANDED:
+        return
+    for action in range(len(board.shift)):
+        there = here + board.shift[action]
+        flown = _flown(tree, depth) + LENGTH[action]
         is_legal = board.legal[here] >> action & 1 and can_get_home(board, constraints, uav, step, here, there, flown)
         if is_legal and is_clear(board, constraints, tree.paths, uav, step, there):
-            tree.move_bound[depth, action] = move_bound
+            tree.move_bounds[depth, action] = move_bound
 
 
 @inline
 def _flown(tree: Tree, depth: int) -> float:
-    """By the UAV that moves at `depth`, before that move."""
-    return tree.flown[depth + 1 - len(tree.plan)] if depth >= len(tree.plan) else 0.0
+    """How far the UAV that moves at `depth` has flown before that move."""
+    fleet = len(tree.plan)
+    if depth < fleet:
+        return 0.0
+    return tree.flown[depth + 1 - fleet]

@@ -25,8 +25,8 @@ def test_annealing_keeps_plans_legal_and_its_running_score_exact(seed):
     workspace = make_annealing_workspace(board, make_constraints(problem), np.uint64(seed))
     workspace.buffer.plan[:] = plan_of(problem, random_paths(problem, seed))
     for _ in range(10):
-        heat = CoolingSchedule(1.0, 0.02, 0.02, 1, np.arange(len(problem.uavs)))
-        gain, _ = anneal(board, workspace, heat, -1.0, np.zeros(1, dtype=np.int64))
+        schedule = CoolingSchedule(1.0, 0.02, 0.02, 1, np.arange(len(problem.uavs)))
+        gain, _ = anneal(board, workspace, schedule, -1.0, np.zeros(1, dtype=np.int64))
         check_paths(problem, paths_of(problem, workspace.best))
         assert board.value[1] - gain == pytest.approx(score(board, workspace.detected, workspace.best)[0], abs=1e-10)
 
@@ -34,14 +34,14 @@ def test_annealing_keeps_plans_legal_and_its_running_score_exact(seed):
 @pytest.mark.parametrize("seed", range(20))
 def test_auto_is_scored_rightly_and_no_worse_than_the_colony(seed):
     problem, matrices = varied(seed)
-    result, rival = (solve(problem, solver, stop=Stop(iterations=30), seed=seed) for solver in ("auto", "aco-node-h"))
+    result, colony = (solve(problem, solver, stop=Stop(iterations=30), seed=seed) for solver in ("auto", "aco-node-h"))
     assert (result.expected_time, result.detection_probability) == pytest.approx(
         rescore(problem, matrices, result.paths)
     )
     if problem.objective == "expected_time":
-        assert result.expected_time <= rival.expected_time + 2e-4 * problem.horizon
+        assert result.expected_time <= colony.expected_time + 2e-4 * problem.horizon
     else:
-        assert result.detection_probability >= rival.detection_probability - 2e-4
+        assert result.detection_probability >= colony.detection_probability - 2e-4
 
 
 @pytest.mark.parametrize(("name", "best_known"), [("b", 14.99164), ("d", 5.58956), ("f", 10.19697)])
@@ -69,7 +69,7 @@ def test_a_stale_warm_start_is_used_only_as_far_as_it_is_legal():
     check_paths(problem, solve(problem, stop=Stop(iterations=1), warm_start=stale).paths)
 
 
-def test_only_a_cancel_ends_a_search_without_limits():
+def test_only_a_cancel_ends_a_run_with_no_other_stop():
     cancel, seen = threading.Event(), []
 
     def note(result):

@@ -19,16 +19,16 @@ from mts_aco_planner.solvers.core.greedy import make_builder
 from mts_aco_planner.solvers.core.rng import make_rng, seed_key
 
 OPTIMISERS = ["ceo", "boa", "ga"]
-RIVALS = ["hgm", "hlm", "hs", "lawnmower", *OPTIMISERS]
+BASELINES = ["hgm", "hlm", "hs", "lawnmower", *OPTIMISERS]
 NO_HALT = np.zeros(1, dtype=np.int64)
 
 
 def varied_problem(seed, motion=None):
-    objective = ("expected_time", "detection_probability")[seed // 4 % 2]
+    objective = "detection_probability" if seed // 4 % 2 else "expected_time"
     return random_problem(seed, motion=motion, moves=(8, 4)[seed % 2], hover=seed % 4 > 1, objective=objective)
 
 
-@pytest.mark.parametrize("solver", RIVALS)
+@pytest.mark.parametrize("solver", BASELINES)
 def test_plans_are_legal_and_truly_scored(solver):
     for seed in range(40):
         problem, matrices = varied_problem(seed, "static" if solver == "hs" else None)
@@ -40,7 +40,7 @@ def test_plans_are_legal_and_truly_scored(solver):
         )
 
 
-@pytest.mark.parametrize("solver", RIVALS)
+@pytest.mark.parametrize("solver", BASELINES)
 def test_a_corridor_and_a_single_cell_can_be_searched(solver):
     corridor = Problem(Grid(5, 1), np.ones((1, 5)), [Uav("a", (0, 0))], 30)
     cell = Problem(Grid(1, 1), np.ones((1, 1)), [Uav("a", (0, 0)), Uav("b", (0, 0))], 2, hover=True)
@@ -104,12 +104,12 @@ def dirichlet_metric(genomes, locus, parents, alleles, prior):
 
 
 def learned(genomes, alleles, prior):
-    species = GenomeSpec(1, genomes.shape[1], alleles, len(genomes), 0.0, make_rng(seed_key(0)), NO_HALT)
-    network = make_network(species, 2)
-    learn_edges(species, network, make_counts(species, 2, prior), genomes.T.copy())
-    fit(species, network, genomes)
+    spec = GenomeSpec(1, genomes.shape[1], alleles, len(genomes), 0.0, make_rng(seed_key(0)), NO_HALT)
+    network = make_network(spec, 2)
+    learn_edges(spec, network, make_counts(spec, 2, prior), genomes.T.copy())
+    fit(spec, network, genomes)
     return (
-        species,
+        spec,
         network,
         [row[:degree].tolist() for row, degree in zip(network.parents, network.degree, strict=True)],
     )
@@ -136,10 +136,10 @@ def test_k2_chooses_the_parents_that_the_textbook_metric_does(prior):
 def test_samples_of_the_network_keep_a_dependence_on_two_parents():
     genomes = np.random.default_rng(0).integers(4, size=(2000, 4), dtype=np.uint8)
     genomes[:, 3] = np.maximum(genomes[:, 0], genomes[:, 2])
-    species, network, parents = learned(genomes, 4, 1.0)
+    spec, network, parents = learned(genomes, 4, 1.0)
     assert [sorted(each) for each in parents] == [[], [], [], [0, 2]]
     drawn = np.zeros_like(genomes)
-    sample(species, network, drawn)
+    sample(spec, network, drawn)
     assert np.mean(drawn[:, 3] == np.maximum(drawn[:, 0], drawn[:, 2])) > 0.98
     assert np.bincount(drawn[:, 1]) / 2000 == pytest.approx([0.25] * 4, abs=0.05)
 
@@ -175,7 +175,7 @@ def test_without_numba_the_plans_are_the_same():
         "    problem = load_scenario('a')\n"
         "    print(json.dumps(solve(problem, name, stop=Stop(iterations=2)).expected_time))"
     )
-    run = subprocess.run([sys.executable, "-c", program, *RIVALS], capture_output=True, text=True, check=True)
-    compiled = [solve(load_scenario("a"), name, stop=Stop(iterations=2)) for name in RIVALS]
+    run = subprocess.run([sys.executable, "-c", program, *BASELINES], capture_output=True, text=True, check=True)
+    compiled = [solve(load_scenario("a"), name, stop=Stop(iterations=2)) for name in BASELINES]
     assert list(map(json.loads, run.stdout.split())) == pytest.approx([result.expected_time for result in compiled])
     assert "overflow" not in run.stderr

@@ -23,7 +23,7 @@ def test_no_plan_beats_a_bound(seed):
     by_find = np.minimum(by_time, 1)
     for value, best in ((by_time, problem.horizon - least_time), (by_find, most_found)):
         assert best - 1e-12 <= quick_gain(board, value) <= value[1] + 1e-12
-        assert best - 1e-12 <= tightest(board, value, 0.8 * best)  # a poor incumbent lures the bound below the best
+        assert best - 1e-12 <= tightest(board, value, 0.8 * best)  # The bound must hold for a poor incumbent too.
 
 
 @pytest.mark.parametrize(

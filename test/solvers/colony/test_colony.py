@@ -21,7 +21,7 @@ def test_every_variant_solves_the_papers_example(variant):
 
 @pytest.mark.parametrize("variant", VARIANTS)
 @pytest.mark.parametrize("seed", range(10))
-def test_numba_flies_the_same_ants_as_numpy(monkeypatch, variant, seed):
+def test_numba_runs_the_same_ants_as_numpy(monkeypatch, variant, seed):
     problem, matrices = random_problem(seed, side=14, horizon=12)
     odd = {"alpha": 1.5, "beta": 2, "rho": 0.1} if variant.endswith("e-h") and seed % 2 else {}
 

@@ -14,7 +14,7 @@ from mts_aco_planner.solvers.core.greedy import legal_paths
 
 
 @pytest.mark.parametrize("solver", solver_names())
-def test_every_solver_keeps_to_every_limit(solver):
+def test_every_solver_obeys_every_constraint(solver):
     for seed in range(120 if solver == "auto" else 50):
         problem, matrices = limited_problem(seed, side=12, uavs=4, horizon=40 if seed % 5 == 0 else 14)
         if solver == "hs" and problem.motion is not None:
@@ -124,7 +124,7 @@ CLOSED = np.array([[0, 0, 0, 0], [1, 1, 1, 1], [0, 1, 0, 0]])
         ([(2, 2), (3, 2)], {"no_fly": CLOSED, "separation": 10.0}, r"separation: no first move was found for u\d"),
     ],
 )
-def test_a_problem_with_no_legal_plan_names_the_uav_and_the_limit(cells, fields, cause):
+def test_a_problem_with_no_legal_plan_names_the_uav_and_the_constraint(cells, fields, cause):
     with pytest.raises(InputError, match=cause):
         Problem(Grid(4, 3, 10.0), np.ones((3, 4)), [Uav(f"u{i}", cell) for i, cell in enumerate(cells)], 3, **fields)
 

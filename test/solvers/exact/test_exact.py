@@ -17,15 +17,15 @@ def test_from_a_random_plan_the_tree_finds_the_optimum_and_never_claims_too_much
     problem, matrices = tiny_problem(seed)
     least_time, most_found = best_of_all(problem, matrices)
     least_cost = least_time if problem.objective == "expected_time" else 1 - most_found
-    search = SolverRun(problem, "exact", AMPLE, 0, 1, None, None, Clock(AMPLE))
-    search.offer_plan(plan_of(problem, random_paths(problem, seed)))
-    prover = proof.BranchAndBound(search)
-    while search.running and not search.optimal:
-        prover.advance()
-        assert search.least_cost <= least_cost + 2e-9
-        assert search.lower_bound <= least_time + 1e-12
-    expected_time, found = rescore(problem, matrices, search.result().paths)
-    assert search.optimal
+    run = SolverRun(problem, "exact", AMPLE, 0, 1, None, None, Clock(AMPLE))
+    run.offer_plan(plan_of(problem, random_paths(problem, seed)))
+    branch_and_bound = proof.BranchAndBound(run)
+    while run.running and not run.optimal:
+        branch_and_bound.advance()
+        assert run.least_cost <= least_cost + 2e-9
+        assert run.lower_bound <= least_time + 1e-12
+    expected_time, found = rescore(problem, matrices, run.result().paths)
+    assert run.optimal
     assert (expected_time if problem.objective == "expected_time" else 1 - found) == pytest.approx(least_cost, abs=3e-9)
 
 

@@ -1,0 +1,37 @@
+import ast
+import importlib.util
+from pathlib import Path
+
+from mts_aco_planner import solvers
+from mts_aco_planner.solvers.core.jit import KERNEL_SOURCES
+
+SOLVERS = Path(solvers.__file__).parent
+COMPILERS = {"kernel", "part", "inline", "glue", "vectorised"}
+
+
+def compiled_statements(module):
+    """The bodies of a module's kernels, and the top-level assignments from which they can read constants."""
+    for statement in module.body:
+        if isinstance(statement, ast.Assign):
+            yield statement
+        elif isinstance(statement, ast.FunctionDef) and COMPILERS & set(map(ast.unparse, statement.decorator_list)):
+            yield from statement.body
+
+
+def files_compiled_into(path):
+    """The package's files from which the kernels in `path` import something."""
+    module = ast.parse(path.read_text(encoding="utf-8"))
+    package = ".".join(path.parent.relative_to(SOLVERS.parents[1]).parts)
+    nodes = (node for statement in compiled_statements(module) for node in ast.walk(statement))
+    used = {node.id for node in nodes if isinstance(node, ast.Name)}
+    for statement in module.body:
+        is_relative_import = isinstance(statement, ast.ImportFrom) and statement.level > 0
+        if is_relative_import and used & {alias.asname or alias.name for alias in statement.names}:
+            name = "." * statement.level + (statement.module or "")
+            yield Path(importlib.util.find_spec(name, package).origin)
+
+
+def test_the_cache_key_covers_every_file_that_is_compiled_into_a_kernel():
+    needed = {file for path in SOLVERS.rglob("*.py") for file in files_compiled_into(path)}
+    assert {"moves.py", "airspace.py", "parameters.py"} <= {file.name for file in needed}
+    assert needed <= set(KERNEL_SOURCES)
