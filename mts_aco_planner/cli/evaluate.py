@@ -21,7 +21,7 @@ def evaluate(scenario: str, plan_file: Path, as_json: bool, outputs: Outputs) ->
     """
     from .. import model
     from ..files import load_scenario
-    from ..files.plans import read_paths, score_json
+    from ..files.plan_json import read_paths, score_json
 
     problem = load_scenario(scenario)
     outputs.check(scenario, problem)

@@ -33,7 +33,7 @@ def plan(
     Ctrl-C stops the solver early and gives the best plan so far.
     """
     from ..files import load_scenario
-    from ..files.plans import plan_json
+    from ..files.plan_json import plan_json
     from .solving import solve_in_terminal
 
     problem = load_scenario(scenario)

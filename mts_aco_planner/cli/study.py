@@ -18,8 +18,8 @@ if TYPE_CHECKING:
     from collections.abc import Callable
 
     from ..study.pools import Pool
-    from ..study.reader import Series
     from ..study.store import Store
+    from ..study.study_file import Series
 
 LOG_SECONDS = 15.0
 """Between lines of progress, where standard error is no terminal."""
@@ -41,8 +41,8 @@ def study(source: str, output: Path | None, runs: int | None, workers: int | Non
 
     Each run is saved as it ends. After Ctrl-C, the same command goes on from there.
     """
-    from ..study.reader import load_series
     from ..study.store import open_store
+    from ..study.study_file import load_series
 
     if workers and scheduler is not None:
         raise InputError("a cluster has its own workers; leave this or --scheduler out", "--workers")

@@ -102,14 +102,14 @@ class Airspace:
         return self.legal[window.slices] & Airspace((window.height, window.width), None, 8, True).legal
 
     @cached_property
-    def shore(self) -> tuple[Floats, Ints]:
+    def nearest_open(self) -> tuple[Floats, Ints]:
         """Rasters of the distance to the nearest open cell, and of that cell's index. Some cells must be closed."""
         from scipy.ndimage import distance_transform_edt
 
         depth, (y, x) = distance_transform_edt(self.closed, return_indices=True)
         return depth, y * self.shape[1] + x
 
-    def ways_to(self, goal: Cell, window: Window) -> ShortestPaths:
+    def shortest_paths_to(self, goal: Cell, window: Window) -> ShortestPaths:
         """The shortest paths to `goal` from the cells of `window`. They may leave the window."""
         if self.closed is not None:
             length, steps = self._cached_dijkstra(goal)
@@ -119,9 +119,9 @@ class Airspace:
         diagonals = np.minimum(dx, dy) if self.moves == 8 else 0
         return ShortestPaths(dx + dy + (LENGTHS[1] - 2) * diagonals, dx + dy - diagonals)
 
-    def way_between(self, start: Cell, goal: Cell) -> float:
+    def distance(self, start: Cell, goal: Cell) -> float:
         """The length in cells of the shortest path from `start` to `goal`. It is infinite if there is no path."""
-        return float(self.ways_to(goal, Window(*start, 1, 1)).length[0, 0])
+        return float(self.shortest_paths_to(goal, Window(*start, 1, 1)).length[0, 0])
 
     def reach(self, uav: Uav, resolution: float) -> float:
         """The length in cells that `uav` may still fly, where a cell is `resolution` metres wide.
@@ -132,17 +132,17 @@ class Airspace:
             return math.inf
         if uav.destination is None:
             return uav.range / resolution
-        return max(uav.range / resolution, self.way_between(uav.cell, uav.destination))
+        return max(uav.range / resolution, self.distance(uav.cell, uav.destination))
 
     def way_home(self, start: Cell, home: Cell) -> list[Cell]:
         """The cells after `start` on a shortest path to `home`. The list is empty if there is no path."""
-        if math.isinf(self.way_between(start, home)):
+        if math.isinf(self.distance(start, home)):
             return []
         path = [start]
         while path[-1] != home:
             here = path[-1]
             lengths = {
-                there: round(math.dist(here, there) + self.way_between(there, home), TIE_DIGITS)
+                there: round(math.dist(here, there) + self.distance(there, home), TIE_DIGITS)
                 for there in self.moves_from(here)
             }
             path.append(min(lengths, key=lengths.__getitem__))
@@ -187,7 +187,7 @@ class Airspace:
 
         metric = "chessboard" if self.moves == 8 else "taxicab"
         steps = np.pad(distance_transform_cdt(self.closed, metric), 1, constant_values=UNREACHED)
-        depth = np.pad(self.shore[0], 1)
+        depth = np.pad(self.nearest_open[0], 1)
         best = np.zeros(self.shape, dtype=np.uint16)
         shortest = np.full(self.shape, np.inf)
         for action in self._actions:

@@ -61,7 +61,7 @@ def _start_fault(airspace: Airspace, uav: Uav, underway: bool) -> str | None:
         return None
     if not underway:
         return f"{uav.name} is away from its home, which only a search that is underway allows"
-    if not airspace.contains(home) or airspace.way_between(uav.cell, home) == math.inf:
+    if not airspace.contains(home) or airspace.distance(uav.cell, home) == math.inf:
         return f"{uav.name} has no way home to {list(home)}, as return_home asks; open one"
     return None
 

@@ -61,7 +61,7 @@ def fits_range(airspace: Airspace, resolution: float, uav: Uav, path: Sequence[C
 def _length_with_return(airspace: Airspace, uav: Uav, path: Sequence[Cell]) -> float:
     if uav.destination is None:
         return path_length(path)
-    return path_length(path) + airspace.way_between(path[-1], uav.destination)
+    return path_length(path) + airspace.distance(path[-1], uav.destination)
 
 
 def _wrong_ends(problem: Problem, uav: Uav, path: list[Cell]) -> str | None:

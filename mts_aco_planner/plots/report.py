@@ -13,7 +13,7 @@ from ..files.output import whole_file
 from ..study.comparison import Comparison, ScenarioComparison
 from ..study.definition import Study
 from ..study.dominance import DECIMALS, SIGNIFICANCE, Dominance
-from ..study.reader import Series
+from ..study.study_file import Series
 from .study import plot_study
 
 STYLE_FILE = Path(__file__).with_name("report.css")

@@ -92,4 +92,4 @@ def _has_way_home(airspace: Airspace, uav: Uav) -> bool:
         return True
     if not airspace.contains(home) or airspace.is_closed(home):
         return False
-    return airspace.way_between(uav.cell, home) < math.inf
+    return airspace.distance(uav.cell, home) < math.inf

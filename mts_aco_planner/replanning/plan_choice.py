@@ -6,14 +6,11 @@ that each of them puts near its end. So a new plan has to be clearly better than
 
 from __future__ import annotations
 
-import math
 from dataclasses import replace
 
 from ..model import Paths, Problem, evaluate
 from ..solvers import Result
-from ..solvers.core.beyond_horizon import redirect_idle_tails
-from ..solvers.core.board import make_board, paths_of, plan_of
-from ..solvers.core.greedy import make_builder
+from ..solvers.core.beyond_horizon import redirect_idle_paths
 from .repair import repair
 
 MARGIN = 0.01
@@ -32,18 +29,10 @@ def choose(problem: Problem, solved: Result, rest: Paths | None) -> Result:
         rest: What is left of the last plan, if there is one. It is extended to the horizon, and kept unless `solved` is
             clearly better.
     """
-    # Both plans share one board, because making it takes longer than redirecting a plan on a large map.
-    board = make_board(problem)
-    builder = make_builder(problem, board)
-
-    def redirected(paths: Paths) -> Result:
-        plan = redirect_idle_tails(problem, board, builder, plan_of(problem, paths), math.inf)
-        return with_paths(problem, solved, paths_of(problem, plan))
-
-    new = redirected(solved.paths)
     if rest is None:
-        return new
-    kept = redirected(repair(problem, rest, {}))
+        return with_paths(problem, solved, *redirect_idle_paths(problem, [solved.paths]))
+    plans = redirect_idle_paths(problem, [solved.paths, repair(problem, rest, {})])
+    new, kept = (with_paths(problem, solved, paths) for paths in plans)
     to_beat = gain(problem, kept)
     if gain(problem, new) > to_beat + MARGIN * min(to_beat, 1 - to_beat) + ROUNDING:
         return new

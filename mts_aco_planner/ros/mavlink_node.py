@@ -20,7 +20,7 @@ from ..errors import InputError
 from ..model import Anchor
 from ..model.frames import same_frame
 from ..model.uav_name import check_uav_name
-from ..vehicle.commands import Order, Phase
+from ..vehicle.commands import CommandSequence, Phase
 from ..vehicle.link import Link
 from ..vehicle.path_follower import Envelope, Waypoint
 from ..vehicle.px4 import Mode, name_of
@@ -85,7 +85,7 @@ class MavlinkNode(Node):
         self._link = Link(settings.url, settings.system_id)
         anchor = Anchor(latitude, longitude)
         self._supervisor = Supervisor(self._link.send, anchor, settings.envelope, settings.link_timeout, *ground)
-        self._awaited: list[tuple[Order, Future]] = []
+        self._awaited: list[tuple[CommandSequence, Future]] = []
         self._published_fix = -math.inf
         self._asked_at = -math.inf
         self._logged_phase = self._supervisor.phase
@@ -106,12 +106,12 @@ class MavlinkNode(Node):
         create_wall_timer(self, BATTERY_PERIOD, self._publish_battery)
 
     def destroy_node(self) -> None:
-        self._supervisor.leave()
+        self._supervisor.shut_down()
         time.sleep(TICK)  # MAVSDK sends from a thread of its own
         self._link.close()
         super().destroy_node()
 
-    def _create_command_service(self, name: UavService, begin: Callable[[], Order]) -> None:
+    def _create_command_service(self, name: UavService, begin: Callable[[], CommandSequence]) -> None:
         """Create a service that calls `begin`, and answers once the vehicle has confirmed or refused."""
 
         async def serve(_: Trigger.Request, response: Trigger.Response) -> Trigger.Response:
@@ -206,7 +206,7 @@ class MavlinkNode(Node):
         telemetry = self._link.telemetry
         settings = self._settings
         if telemetry.heartbeat_at == -math.inf:
-            others = "".join(f"; system {other} is there" for other in sorted(self._link.strangers))
+            others = "".join(f"; system {other} is there" for other in sorted(self._link.other_systems))
             return f"no PX4 with system id {settings.system_id} is heard on {settings.url}{others}"
         if telemetry.fix_at == -math.inf or math.isnan(self._supervisor.ground):
             return "the vehicle has no global position or no home yet"

@@ -47,7 +47,7 @@ class World:
         self.problem = problem
         self.target = Targets(problem, targets, np.random.default_rng(for_target))
         self.vehicles = {uav.name: SimulatedUav(problem, uav) for uav in problem.uavs}
-        self.chart = problem  # the problem with the cells that are closed now
+        self.current_problem = problem  # the problem with the cells that are closed now
         self._airspace = problem.airspace
         self._findable: dict[tuple[str, ...], Bools] = {}  # by the names of the UAVs that fly
         self.filter = BayesFilter(problem)
@@ -65,7 +65,7 @@ class World:
 
     @property
     def closed(self) -> Bools | None:
-        return self.chart.no_fly
+        return self.current_problem.no_fly
 
     @property
     def status(self) -> FleetStatus:
@@ -97,11 +97,13 @@ class World:
     def close(self, closed: Bools | None) -> None:
         """Close the cells of the raster `closed` from now on, in place of the problem's `no_fly`."""
         # Only this problem's airspace is used. Its one UAV may hover, so that no closed cells can make it invalid.
-        self.chart = replace(self.problem, uavs=[Uav("any", (0, 0))], no_fly=closed, hover=True, underway=True)
+        self.current_problem = replace(
+            self.problem, uavs=[Uav("any", (0, 0))], no_fly=closed, hover=True, underway=True
+        )
         self._findable = {}
         self._airspace = airspace(self.problem.grid.shape, self.closed, self.problem.moves, self.problem.hover)
         for vehicle in self.vehicles.values():
-            vehicle.airspace = self.chart.airspace
+            vehicle.airspace = self.current_problem.airspace
 
     def follow(self, paths: Mapping[str, Sequence[Cell]]) -> None:
         """Give each UAV that `paths` names its new path. An empty path means hold."""

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from enum import Enum
 
 from . import px4
-from .px4 import Ack, AckResult, Command, Mode, Telemetry, Verb
+from .px4 import Ack, AckResult, Command, CommandId, Mode, Telemetry
 
 Send = Callable[[Command], None]
 
@@ -44,7 +44,7 @@ class Step:
         return telemetry.mode == self.mode and (telemetry.armed or not self.armed)
 
 
-class Order:
+class CommandSequence:
     """The sequence of commands that a service asked for, and the phase that the vehicle `then` enters.
 
     A step's command is repeated until the vehicle answers it. The step is done when the heartbeat shows its effect.
@@ -61,14 +61,14 @@ class Order:
     def advance(self, telemetry: Telemetry, acks: Sequence[Ack], wall: float, send: Send) -> None:
         """Take in the latest `telemetry` and `acks` at the wall time `wall`, and `send` the command if it is due."""
         step = self.steps[0]
-        name = px4.name_of(step.command.verb, Verb)
+        name = px4.name_of(step.command.command_id, CommandId)
         if step.begun_at > wall:
             step.begun_at = wall
             step.shown_before = step.is_shown(telemetry)
             acks = ()
-        for verb, answer in acks:
-            if verb == step.command.verb and answer != AckResult.IN_PROGRESS:
-                if not px4.is_accepted(verb, answer):
+        for command_id, answer in acks:
+            if command_id == step.command.command_id and answer != AckResult.IN_PROGRESS:
+                if not px4.is_accepted(command_id, answer):
                     self.fail(f"the vehicle refused the {name} command: {px4.name_of(answer, AckResult)}")
                     return
                 step.answered = True
@@ -106,8 +106,8 @@ class CommandSender:
 
     def tick(self, telemetry: Telemetry, acks: Sequence[Ack], wall: float) -> None:
         if self._sent_at > -math.inf:
-            for verb, answer in acks:
-                if verb == Verb.REPOSITION and px4.is_accepted(verb, answer):
+            for command_id, answer in acks:
+                if command_id == CommandId.REPOSITION and px4.is_accepted(command_id, answer):
                     self._answers += 1
         confirmed = self._answers >= ANSWERS
         if confirmed and self._command is px4.STOP and telemetry.speed < STOPPED:

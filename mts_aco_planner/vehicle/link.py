@@ -48,7 +48,7 @@ class Link:
         self._plugin: Any = None
         self._inbox: deque[tuple[float, Any]] = deque(maxlen=1000)  # filled on MAVSDK's thread
         self.telemetry = Telemetry()
-        self.strangers: set[int] = set()  # the other system ids on this connection
+        self.other_systems: set[int] = set()  # the other system ids on this connection
         self._sdk = mavsdk.Mavsdk(mavsdk.Configuration.create_manual(OWN_SYSTEM, OWN_COMPONENT, True))
         result = self._sdk.add_any_connection(url)
         if result != mavsdk.ConnectionResult.SUCCESS:
@@ -86,7 +86,7 @@ class Link:
     def _discover(self) -> None:
         for system in self._sdk.get_systems():
             if system.get_system_id() != self._system_id:
-                self.strangers.add(system.get_system_id())
+                self.other_systems.add(system.get_system_id())
                 continue
             self._system = system
             self._plugin = self._api.MavlinkDirect(system)
@@ -127,7 +127,7 @@ def _telemetry_changes(name: str, fields: dict[str, Any], received_at: float) ->
 def _message(command: Command) -> tuple[str, dict[str, float]]:
     """A position goes as integers, since a float32 of degrees is good to a metre only."""
     place = command.place
-    fields = {"command": int(command.verb), **{f"param{i}": float(v) for i, v in enumerate(command.params, 1)}}
+    fields = {"command": int(command.command_id), **{f"param{i}": float(v) for i, v in enumerate(command.params, 1)}}
     if math.isnan(place.latitude):
         return "COMMAND_LONG", {**fields, "param5": math.nan, "param6": math.nan, "param7": float(place.altitude)}
     degrees = {"x": round(place.latitude * 1e7), "y": round(place.longitude * 1e7)}

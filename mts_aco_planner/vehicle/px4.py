@@ -29,7 +29,7 @@ class Mode(IntEnum):
     LAND = 0x0604_0000
 
 
-class Verb(IntEnum):
+class CommandId(IntEnum):
     """MAV_CMD."""
 
     TAKEOFF = 22
@@ -49,7 +49,7 @@ class AckResult(IntEnum):
     IN_PROGRESS = 5
 
 
-Ack = tuple[int, int]  # a Verb and its AckResult
+Ack = tuple[int, int]  # a CommandId and its AckResult
 
 
 @dataclass(frozen=True)
@@ -61,7 +61,7 @@ class Place:
 
 @dataclass(frozen=True)
 class Command:
-    verb: int
+    command_id: int
     params: tuple[float, ...] = (NAN, NAN, NAN, NAN)
     place: Place = Place()
 
@@ -84,28 +84,28 @@ class Telemetry:
     voltage: float = NAN
 
 
-ARM = Command(Verb.ARM, (1.0, 0.0, 0.0, 0.0))
+ARM = Command(CommandId.ARM, (1.0, 0.0, 0.0, 0.0))
 
 
 def set_mode(mode: Mode) -> Command:
-    return Command(Verb.SET_MODE, (CUSTOM_MODE_FLAG, mode >> 16 & 0xFF, mode >> 24, 0.0))
+    return Command(CommandId.SET_MODE, (CUSTOM_MODE_FLAG, mode >> 16 & 0xFF, mode >> 24, 0.0))
 
 
 def take_off(altitude: float) -> Command:
-    return Command(Verb.TAKEOFF, place=Place(altitude=altitude))
+    return Command(CommandId.TAKEOFF, place=Place(altitude=altitude))
 
 
 def go_to(place: Place, speed: float) -> Command:
     """The second parameter asks for no change of mode, so this cannot take the vehicle from a pilot or a failsafe."""
-    return Command(Verb.REPOSITION, (speed, 0.0, 0.0, NAN), place)
+    return Command(CommandId.REPOSITION, (speed, 0.0, 0.0, NAN), place)
 
 
 STOP = go_to(Place(), speed=-1.0)  # with no place, PX4 brakes and stays where it stops
 
 
-def is_accepted(verb: int, answer: int) -> bool:
+def is_accepted(command_id: int, answer: int) -> bool:
     """Some releases of PX4 fly a reposition that asks for no change of mode, and yet answer that it is unsupported."""
-    return answer == AckResult.ACCEPTED or (verb, answer) == (Verb.REPOSITION, AckResult.UNSUPPORTED)
+    return answer == AckResult.ACCEPTED or (command_id, answer) == (CommandId.REPOSITION, AckResult.UNSUPPORTED)
 
 
 def name_of(value: int, kind: type[IntEnum]) -> str:

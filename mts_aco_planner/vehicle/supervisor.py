@@ -12,7 +12,7 @@ from ..errors import InputError
 from ..model import Anchor
 from ..model.earth import to_earth, to_map
 from . import px4
-from .commands import CommandSender, Order, Phase, Send, Step
+from .commands import CommandSender, CommandSequence, Phase, Send, Step
 from .path_follower import Envelope, PathFollower, Position, Waypoint
 from .px4 import Ack, Mode, Place, Telemetry
 
@@ -43,7 +43,7 @@ class Supervisor:
         self._link_timeout = link_timeout
         self._ground_is_home = ground is None
         self._sender = CommandSender(send)
-        self._sequence: Order | None = None
+        self._sequence: CommandSequence | None = None
         self._follower: PathFollower | None = None
         self._telemetry = Telemetry()
         self._now = self._fresh_from = self._lost_at = -math.inf
@@ -63,7 +63,7 @@ class Supervisor:
     def following(self) -> bool:
         return self._follower is not None
 
-    def take_off(self, altitude: float) -> Order:
+    def take_off(self, altitude: float) -> CommandSequence:
         self._require_link()
         if self._telemetry.airborne is not False or self.phase is Phase.CLIMBING:
             raise InputError("the vehicle is not known to be on the ground")
@@ -81,26 +81,26 @@ class Supervisor:
             Step(px4.ARM, Mode.HOLD),
             Step(px4.take_off(self.ground + altitude), Mode.TAKEOFF),
         ]
-        return self._begin(Order(steps, Phase.CLIMBING))
+        return self._begin(CommandSequence(steps, Phase.CLIMBING))
 
-    def hold(self) -> Order:
+    def hold(self) -> CommandSequence:
         was_changing_mode = self._sequence is not None
         self._interrupt()
         in_hold = self._telemetry.mode == Mode.HOLD and not was_changing_mode
         command = px4.STOP if in_hold else TO_HOLD
-        return self._begin(Order([Step(command, Mode.HOLD)], Phase.HELD))
+        return self._begin(CommandSequence([Step(command, Mode.HOLD)], Phase.HELD))
 
-    def return_home(self) -> Order:
+    def return_home(self) -> CommandSequence:
         self._interrupt()
-        return self._begin(Order([Step(px4.set_mode(Mode.RETURN), Mode.RETURN)], Phase.RETURNING))
+        return self._begin(CommandSequence([Step(px4.set_mode(Mode.RETURN), Mode.RETURN)], Phase.RETURNING))
 
-    def resume(self) -> Order:
+    def resume(self) -> CommandSequence:
         self._require_flight()
         if self.phase in (Phase.SEARCHING, Phase.CLIMBING):
             raise InputError(f"the vehicle is {self.phase.value} already")
         x, y, z = self.position
         self._envelope.check((x, y, round(z)), "the vehicle")
-        return self._begin(Order([Step(TO_HOLD, Mode.HOLD)], Phase.SEARCHING))
+        return self._begin(CommandSequence([Step(TO_HOLD, Mode.HOLD)], Phase.SEARCHING))
 
     def follow(self, waypoints: Sequence[Waypoint], now: float) -> None:
         """Take a path in place of the last. One that comes while the vehicle cannot fly it is never flown."""
@@ -146,7 +146,7 @@ class Supervisor:
             self._follow_path(self._follower)
         self._sender.tick(telemetry, acks, wall)
 
-    def leave(self) -> None:
+    def shut_down(self) -> None:
         """Stop a vehicle that is following a path. Call it when the node shuts down."""
         if self.following and self.linked:
             self._send(px4.STOP)
@@ -188,7 +188,7 @@ class Supervisor:
         high_enough = self.position[2] > self._takeoff_altitude - TAKEOFF_SHORTFALL
         return self._telemetry.mode == Mode.HOLD and high_enough and not self._telemetry.failsafe
 
-    def _advance_sequence(self, sequence: Order, acks: Sequence[Ack], wall: float) -> None:
+    def _advance_sequence(self, sequence: CommandSequence, acks: Sequence[Ack], wall: float) -> None:
         if sequence.then is Phase.CLIMBING and self._has_taken_off():  # a short climb can fit between two heartbeats
             sequence.outcome = (True, Phase.SEARCHING.value)
             sequence.then = Phase.SEARCHING
@@ -248,7 +248,7 @@ class Supervisor:
         ):
             raise InputError(Phase.OVERRIDDEN.value)
 
-    def _begin(self, sequence: Order) -> Order:
+    def _begin(self, sequence: CommandSequence) -> CommandSequence:
         self._cancel("a later request took its place")
         self._sequence = sequence
         return sequence

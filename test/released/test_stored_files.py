@@ -16,10 +16,10 @@ from mts_aco_planner import Grid, Sensor, Uav, load_scenario
 from mts_aco_planner.cli import main
 from mts_aco_planner.files.fleet_file import load_fleet
 from mts_aco_planner.files.logbooks import load_logbook
-from mts_aco_planner.files.plans import read_paths
+from mts_aco_planner.files.plan_json import read_paths
 from mts_aco_planner.model import Anchor
-from mts_aco_planner.study.reader import load_series
 from mts_aco_planner.study.store import open_store
+from mts_aco_planner.study.study_file import load_series
 
 FORMAT_1 = Path(__file__).with_name("format-1")
 ANCHOR = Anchor(47.39, 8.54)

@@ -20,11 +20,11 @@ from std_srvs.srv import Trigger
 from mts_aco_planner.model import Anchor
 from mts_aco_planner.model.earth import to_earth
 from mts_aco_planner.ros.common.conversions import read_position, read_yaw, to_path, to_stamp
-from mts_aco_planner.vehicle.px4 import Mode, Place, Verb
+from mts_aco_planner.vehicle.px4 import CommandId, Mode, Place
 from mts_aco_planner.vehicle.stand_in.server import StandIn
 
 ANCHOR, START, SPEED = (-33.9, 151.2), (130.0, -40.0), 4.0
-FLOWN = {Verb.ARM, Verb.TAKEOFF, Verb.SET_MODE, Verb.REPOSITION}
+FLOWN = {CommandId.ARM, CommandId.TAKEOFF, CommandId.SET_MODE, CommandId.REPOSITION}
 
 
 class Field:
@@ -54,7 +54,7 @@ class Field:
 
     @property
     def commands(self):
-        return [command for command in self.stand_in.commands if command.verb in FLOWN]
+        return [command for command in self.stand_in.commands if command.command_id in FLOWN]
 
     def send(self, *points):
         self._paths.publish(to_path([(x, y, 20.0) for x, y in points], "map", self.now, 4.0))

@@ -13,8 +13,8 @@ from mts_aco_planner.plots.report import write_report
 from mts_aco_planner.study.comparison import Comparison
 from mts_aco_planner.study.csv_export import write_tables
 from mts_aco_planner.study.dominance import Dominance, Sample, dominance
-from mts_aco_planner.study.reader import load_series
 from mts_aco_planner.study.store import Record
+from mts_aco_planner.study.study_file import load_series
 
 SLOW, QUICK, FIXED, PLACE = "=1+1 <script>", "_$\\frac$ & co", "@spiral", "-<b>$x$"
 

@@ -4,8 +4,8 @@ import pytest
 from studying import write_study
 
 from mts_aco_planner import InputError
-from mts_aco_planner.study.reader import load_series
 from mts_aco_planner.study.store import Record, open_store
+from mts_aco_planner.study.study_file import load_series
 
 
 def record_of(run):

@@ -23,7 +23,7 @@ from studying import (
 from mts_aco_planner.cli import main
 from mts_aco_planner.solvers import prepare
 from mts_aco_planner.study import pools
-from mts_aco_planner.study.reader import load_series
+from mts_aco_planner.study.study_file import load_series
 
 STUDY = "mts_aco_planner", "study", "study.yaml"
 

@@ -6,7 +6,7 @@ from studying import write_scenario, write_study
 
 from mts_aco_planner.cli import main, study
 from mts_aco_planner.files.shipped import STUDIES
-from mts_aco_planner.study.reader import load_series
+from mts_aco_planner.study.study_file import load_series
 
 
 def load(folder, **changes):

@@ -13,7 +13,7 @@ from mts_aco_planner.model.earth import to_earth, to_map
 from mts_aco_planner.vehicle import px4
 from mts_aco_planner.vehicle.commands import Phase
 from mts_aco_planner.vehicle.path_follower import Envelope, Waypoint
-from mts_aco_planner.vehicle.px4 import Mode, Place, Telemetry, Verb
+from mts_aco_planner.vehicle.px4 import CommandId, Mode, Place, Telemetry
 from mts_aco_planner.vehicle.stand_in.airframe import ACCELERATION, MAX_SPEED, Airframe
 from mts_aco_planner.vehicle.supervisor import Supervisor
 
@@ -110,7 +110,7 @@ class Flight:
         if self._gets_through() and not self.deaf:
             answer = self.airframe.execute(command)
             if self._gets_through() and self.answers:
-                self._acks.append((command.verb, answer))
+                self._acks.append((command.command_id, answer))
 
 
 @pytest.fixture
@@ -150,7 +150,7 @@ def test_a_take_off_needs_no_answer_once_the_heartbeat_shows_it():
     assert flight.finish(sequence)[0]
     flight.sent.clear()
     flight.until(lambda: flight.supervisor.phase is Phase.SEARCHING)
-    assert Verb.TAKEOFF not in [command.verb for command in flight.sent]
+    assert CommandId.TAKEOFF not in [command.command_id for command in flight.sent]
 
 
 def test_a_path_from_the_very_moment_of_a_resume_is_fresh(underway):
@@ -167,7 +167,7 @@ def test_a_refusal_to_arm_is_passed_on():
         False,
         "the vehicle refused the arm command: temporarily rejected",
     )
-    assert Verb.TAKEOFF not in [command.verb for command in flight.sent]
+    assert CommandId.TAKEOFF not in [command.command_id for command in flight.sent]
 
 
 def test_a_wrong_ground_altitude_stops_the_take_off():
@@ -298,7 +298,7 @@ def test_a_take_off_that_an_outage_cuts_off_is_not_taken_up_again():
     flight.fly(20)
     assert "link was lost" in sequence.outcome[1]
     assert not flight.airframe.armed
-    assert Verb.ARM not in [command.verb for command in flight.sent]
+    assert CommandId.ARM not in [command.command_id for command in flight.sent]
 
 
 def test_a_vehicle_that_cannot_hear_does_not_chase_its_old_path_later(underway):

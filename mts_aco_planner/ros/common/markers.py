@@ -51,7 +51,7 @@ def to_markers(world: World, header: Header, altitude: float) -> MarkerArray:
     caption = marker("caption", 0, Marker.TEXT_VIEW_FACING, north, grid.width / 25, TEXT, text=_caption(snapshot))
     target_colour = FOUND if snapshot.found_by else HIDDEN
     target = marker("target", 0, Marker.CYLINDER, (*grid.centre(snapshot.target), 0.0), 0.8, target_colour)
-    outline = _outline(world.chart)
+    outline = _outline(world.current_problem)
     closed = marker("closed", 0, Marker.LINE_LIST, (0.0, 0.0, 0.0), 0.15, CLOSED, points=outline)
     closed.action = Marker.ADD if outline else Marker.DELETE
     markers = [caption, target, closed]

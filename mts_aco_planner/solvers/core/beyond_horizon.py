@@ -8,7 +8,7 @@ path finds far less in each step than the best rate, that end is idle, and a pat
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from functools import lru_cache
 from itertools import islice
 from typing import NamedTuple
@@ -44,11 +44,13 @@ class Areas(NamedTuple):
     cells: Floats
 
 
-def redirect_idle_paths(problem: Problem, paths: Paths) -> Paths:
-    """The legal `paths`, with each idle end turned towards the best area, whatever that costs within the horizon."""
+def redirect_idle_paths(problem: Problem, plans: Sequence[Paths]) -> list[Paths]:
+    """The legal `plans`, with each idle end turned towards the best area, whatever that costs within the horizon."""
+    # The plans share one board, because making it takes longer than redirecting a plan on a large map.
     board = make_board(problem)
     builder = make_builder(problem, board)
-    return paths_of(problem, redirect_idle_tails(problem, board, builder, plan_of(problem, paths), math.inf))
+    redirected = (redirect_idle_tails(problem, board, builder, plan_of(problem, paths), math.inf) for paths in plans)
+    return [paths_of(problem, plan) for plan in redirected]
 
 
 def redirect_idle_tails(problem: Problem, board: Board, builder: PlanBuilder, plan: Ints, sacrifice: float) -> Ints:
@@ -195,7 +197,7 @@ def _path_around(problem: Problem, areas: Areas, start: Cell, least_rate: float)
     An area whose likeliest cell is closed is searched from the nearest open cell.
     """
     grid = problem.grid
-    depth, nearest_open = problem.airspace.shore
+    depth, nearest_open = problem.airspace.nearest_open
     rates = _rates(areas, steps_over_grid(problem, [start])[nearest_open[areas.y, areas.x]])
     best = int(rates.argmax())
     goal = grid.cell(nearest_open[_assign_area(areas, best)[::-1]])

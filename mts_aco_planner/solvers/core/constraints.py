@@ -70,7 +70,9 @@ def make_constraints(problem: Problem) -> Constraints:
     homes = sorted({uav.destination for uav in problem.uavs if uav.destination})
     length, steps = (np.empty((len(homes), problem.window.cells), dtype) for dtype in (np.float64, np.int32))
     for row, home in enumerate(homes):
-        length[row], steps[row] = (raster.ravel() for raster in problem.airspace.ways_to(home, problem.window))
+        length[row], steps[row] = (
+            raster.ravel() for raster in problem.airspace.shortest_paths_to(home, problem.window)
+        )
     first = {uav.name: [uav.cell, to] for uav, to in zip(problem.uavs, problem.first_step, strict=True) if to}
     return Constraints(
         separation=problem.separation / problem.grid.resolution,

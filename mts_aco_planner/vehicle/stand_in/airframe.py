@@ -8,7 +8,7 @@ import numpy as np
 
 from ...model import Anchor
 from ...model.earth import to_earth, to_map
-from ..px4 import AckResult, Command, Mode, Place, Verb
+from ..px4 import AckResult, Command, CommandId, Mode, Place
 
 CRUISE_SPEED = 5.0  # m/s
 MAX_SPEED = 12.0  # m/s
@@ -58,21 +58,21 @@ class Airframe:
 
     def execute(self, command: Command) -> AckResult:
         """Carry out `command` if it is allowed, and return what PX4 would answer."""
-        if command.verb == Verb.ARM:
+        if command.command_id == CommandId.ARM:
             arm = command.params[0] == 1
             allowed = self.fit_to_arm if arm else not self.airborne
             if not allowed:
                 return AckResult.TEMPORARILY_REJECTED
             self.armed = arm
             self._idle = 0.0
-        elif command.verb == Verb.SET_MODE and math.isfinite(sum(command.params[1:3])):
+        elif command.command_id == CommandId.SET_MODE and math.isfinite(sum(command.params[1:3])):
             main_mode, sub_mode = (int(value) % 256 for value in command.params[1:3])
             self.switch(main_mode << 16 | sub_mode << 24)
-        elif command.verb == Verb.TAKEOFF:
+        elif command.command_id == CommandId.TAKEOFF:
             self.switch(Mode.TAKEOFF)
             height = command.place.altitude - self.home.altitude
             self._setpoint[2] = height if math.isfinite(height) else DEFAULT_TAKEOFF
-        elif command.verb == Verb.REPOSITION:
+        elif command.command_id == CommandId.REPOSITION:
             return self._reposition(command)
         else:
             return AckResult.UNSUPPORTED

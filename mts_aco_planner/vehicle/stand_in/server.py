@@ -95,7 +95,9 @@ class StandIn:
         command = Command(message.command, (message.param1, message.param2, message.param3, message.param4), place)
         self.commands.append(command)
         answer = self.airframe.execute(command)
-        self._mavlink.command_ack_send(command.verb, answer, 0, 0, message.get_srcSystem(), message.get_srcComponent())
+        self._mavlink.command_ack_send(
+            command.command_id, answer, 0, 0, message.get_srcSystem(), message.get_srcComponent()
+        )
 
     def _report_position(self) -> None:
         airframe = self.airframe

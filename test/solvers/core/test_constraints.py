@@ -88,7 +88,7 @@ def test_guidance_goes_around_a_wall(solver):
 
 def test_an_idle_uav_heads_around_a_wall_and_not_into_it():
     problem = walled(12)
-    assert redirect_idle_paths(problem, legal_paths(problem, {}))["a"][-1] == (9, 17)
+    assert redirect_idle_paths(problem, [legal_paths(problem, {})])[0]["a"][-1] == (9, 17)
 
 
 def test_a_path_ends_early_only_when_its_range_is_used_up():
