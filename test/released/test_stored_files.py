@@ -94,7 +94,7 @@ def test_a_study():
     (study,) = load_series(FORMAT_1 / "study.yaml").studies.values()
     assert (study.name, study.description) == ("evaporation", "Slow evaporation against a greedy rule.")
     assert list(study.scenarios) == ["bay", "worked_example"]
-    assert {name: (entrant.solver, entrant.parameters) for name, entrant in study.entrants.items()} == {
+    assert {name: (config.solver, config.parameters) for name, config in study.solvers.items()} == {
         "hgm": ("hgm", {}),
         "slow": ("aco-node-h", {"rho": 0.1, "ants": 4}),
     }

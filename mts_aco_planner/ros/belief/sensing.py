@@ -45,6 +45,7 @@ class SensingSettings(LookRules, FleetSettings):
     )
 
     def __post_init__(self) -> None:
+        _ = self.template  # This refuses a scenario that cannot be read.
         if not self.fleet:
             raise InputError("there is no UAV; set the parameter uavs or scenario")
         check_size(1, len(self.fleet), 1)

@@ -50,6 +50,7 @@ class PlannerSettings(FleetSettings):
     )
 
     def __post_init__(self) -> None:
+        _ = self.template  # This refuses a scenario that cannot be read.
         check_size(1, len(self.fleet), self.steps)
         find_solver(self.solver, self.colony)
         check_fleet(self.fleet, self.offset)
