@@ -10,6 +10,7 @@ __version__ = "0.1.0"
 # Imported on first use, so that `mts-aco --help` and launch files do not wait for NumPy.
 _HOMES = {
     "InputError": "errors",
+    "Aircraft": "model",
     "Grid": "model",
     "Problem": "model",
     "Sensor": "model",

@@ -42,7 +42,7 @@ def solve_in_terminal(
         stop = Stop(seconds, iterations, cancel)
         find_solver(solver, parameters)  # A typing error should not have to wait for the compiler.
         with compiling():
-            prepare(solver)
+            prepare(solver, timed=problem.is_timed)
         progress = PlanProgress(stop, problem.objective)
         settings = {"stop": stop, "seed": seed, "threads": threads, "on_improvement": progress.improve, **parameters}
         result = run_interruptibly(partial(solve, problem, solver, **settings), cancel, progress)

@@ -9,9 +9,9 @@ from pathlib import Path
 import numpy as np
 
 from ..errors import InputError
-from ..model import Anchor, Cell, Grid, Motion, Problem, Sensor, Uav, check_size
+from ..model import Aircraft, Anchor, Cell, Grid, Motion, Problem, Sensor, Uav, check_size
 from ..model.arrays import Bools, Floats
-from ..model.problem import CRUISE_SPEED
+from ..model.flight.aircraft import CRUISE_SPEED
 from .documents import Keys, check_format, read_document
 from .error_context import in_file
 from .maps import grid_layout
@@ -51,7 +51,7 @@ def load_scenario(source: str | os.PathLike[str]) -> Problem:
 
 
 def _problem(scenario: Keys, folder: Path) -> Problem:
-    check_size(0, len(scenario["uavs"]), int(scenario["horizon"]))  # Before any map is opened.
+    check_size(0, len(scenario["uavs"]), int(scenario.get("horizon", 0)))  # Before any map is opened.
     keys = scenario.get("grid", {})
     reader = SourceReader(scenario, folder, Frame(_anchor(keys)))
     sources = _sources(reader)
@@ -75,7 +75,10 @@ def _problem(scenario: Keys, folder: Path) -> Problem:
         if scenario.get("stay_inside"):
             closed.append(~inside)
     closed_cells = np.logical_or.reduce(closed) if closed else None
-    return _assemble(scenario, grid, belief, motion.on(grid), closed_cells)
+    detectability = None
+    if "detectability" in scenario:
+        detectability = reader.zone("detectability", scenario["detectability"], check_pixels).values
+    return _assemble(scenario, grid, belief, motion.on(grid), closed_cells, detectability)
 
 
 def _anchor(grid_keys: Keys) -> Anchor | None:
@@ -146,12 +149,22 @@ def _grid(reader: SourceReader, sources: Sequence[Source], areas: Sequence[Zone]
     return grid_layout.grid_over(box, keys, sources, reader.frame.anchor)
 
 
-def _assemble(scenario: Keys, grid: Grid, belief: Floats, motion: Motion | None, no_fly: Bools | None) -> Problem:
+def _assemble(
+    scenario: Keys,
+    grid: Grid,
+    belief: Floats,
+    motion: Motion | None,
+    no_fly: Bools | None,
+    detectability: Floats | None = None,
+) -> Problem:
     return Problem(
         grid=grid,
         belief=belief,
-        uavs=[_uav(keys, f"uavs[{i}]", scenario.get("sensor", {}), grid) for i, keys in enumerate(scenario["uavs"])],
-        horizon=int(scenario["horizon"]),
+        uavs=[_uav(keys, f"uavs[{i}]", scenario, grid) for i, keys in enumerate(scenario["uavs"])],
+        horizon=int(scenario.get("horizon", 0)),
+        duration=scenario.get("duration"),
+        aircraft=Aircraft(**scenario.get("aircraft", {})),
+        detectability=detectability,
         motion=motion,
         sensor=Sensor(**scenario.get("sensor", {})),
         step_time=scenario.get("step_time"),
@@ -172,9 +185,11 @@ def _check_limits(scenario: Keys, shape: tuple[int, int]) -> None:
         _assemble(scenario, grid, np.broadcast_to(1.0, shape), kernel_motion(scenario.get("motion", {})), None)
 
 
-def _uav(keys: Keys, key: str, fleet_sensor: Keys, grid: Grid) -> Uav:
-    sensor = Sensor(**fleet_sensor | keys["sensor"]) if "sensor" in keys else None
-    return Uav(keys["name"], _start(keys, key, grid), sensor, keys.get("range"), keys.get("return_home", False))
+def _uav(keys: Keys, key: str, scenario: Keys, grid: Grid) -> Uav:
+    sensor = Sensor(**scenario.get("sensor", {}) | keys["sensor"]) if "sensor" in keys else None
+    aircraft = Aircraft(**scenario.get("aircraft", {}) | keys["aircraft"]) if "aircraft" in keys else None
+    limits = keys.get("range"), keys.get("return_home", False)
+    return Uav(keys["name"], _start(keys, key, grid), sensor, *limits, aircraft=aircraft)
 
 
 def _start(keys: Keys, key: str, grid: Grid) -> Cell:

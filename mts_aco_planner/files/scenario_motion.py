@@ -29,7 +29,7 @@ class MotionReader:
         self._reader = reader
         self._step_seconds = step_seconds
         self._keys: Keys = reader.scenario.get("motion", {})
-        self._horizon_seconds = reader.scenario["horizon"] * step_seconds
+        self._horizon_seconds = reader.scenario.get("duration") or reader.scenario["horizon"] * step_seconds
         if "particles" in self._keys:
             self._particles = reader.particles(
                 "motion.particles", self._keys["particles"], HORIZONS * self._horizon_seconds

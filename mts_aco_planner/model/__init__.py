@@ -1,6 +1,9 @@
 """The search problem: where the target may be, how it moves, what the UAVs may do and what a plan is worth."""
 
 from .bayes import BayesFilter
+from .flight.aircraft import Aircraft
+from .flight.route import Routes, Waypoint
+from .flight.validation import check_routes
 from .grid import Anchor, Cell, Grid
 from .objective import Score, evaluate
 from .problem import Problem
@@ -10,6 +13,7 @@ from .uav import Sensor, Uav
 from .validation import Paths, check_paths
 
 __all__ = [
+    "Aircraft",
     "Anchor",
     "BayesFilter",
     "Cell",
@@ -18,11 +22,14 @@ __all__ = [
     "Motion",
     "Paths",
     "Problem",
+    "Routes",
     "Score",
     "Sensor",
     "TransitionMotion",
     "Uav",
+    "Waypoint",
     "check_paths",
+    "check_routes",
     "check_size",
     "evaluate",
 ]

@@ -7,11 +7,12 @@ exists if a legal first step does.
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from itertools import combinations
 
 from ..errors import InputError
 from .airspace import Airspace
+from .arrays import Floats
 from .grid import Cell
 from .moves import STEPS, keeps_apart
 from .uav import SLACK, Uav
@@ -34,13 +35,13 @@ def check_starts(airspace: Airspace, uavs: Sequence[Uav], underway: bool) -> Non
             raise InputError(fault, f"uavs[{index}].cell")
 
 
-def check_start_separation(uavs: Sequence[Uav], separation: float, resolution: float) -> None:
-    """Refuse two UAVs that start less than `separation` metres apart, where a cell is `resolution` metres wide."""
-    for one, other in combinations(uavs, 2):
-        cells = math.dist(one.cell, other.cell)
-        if cells < separation / resolution - SLACK:
+def check_start_separation(starts: Mapping[str, Floats], separation: float, resolution: float) -> None:
+    """Refuse two UAVs that start less than `separation` metres apart. `starts` are in metres, by the UAV's name."""
+    for one, other in combinations(starts, 2):
+        metres = math.dist(starts[one], starts[other])
+        if metres < separation - SLACK * resolution:
             raise InputError(
-                f"{one.name} and {other.name} start {cells * resolution:.1f} m apart, but must keep "
+                f"{one} and {other} start {metres:.1f} m apart, but must keep "
                 f"{separation:g} m; move one, or lower the separation",
                 "separation",
             )

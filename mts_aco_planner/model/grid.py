@@ -7,6 +7,9 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import NamedTuple
 
+import numpy as np
+
+from .arrays import Floats, Ints
 from .checks import number, positive, whole
 
 Cell = tuple[int, int]
@@ -85,6 +88,11 @@ class Grid:
     def cells(self) -> int:
         return self.width * self.height
 
+    @property
+    def size(self) -> Floats:
+        """The grid's width and height in metres."""
+        return np.array([self.width, self.height]) * self.resolution
+
     def contains(self, cell: Cell) -> bool:
         """Whether `cell` is on the grid."""
         return 0 <= cell[0] < self.width and 0 <= cell[1] < self.height
@@ -117,6 +125,25 @@ class Grid:
         across = (cell[1] + 0.5) * self.resolution
         cos, sin = math.cos(self.yaw), math.sin(self.yaw)
         return self.origin[0] + cos * along - sin * across, self.origin[1] + sin * along + cos * across
+
+    def from_map_frame(self, points: Floats) -> Floats:
+        """`points` of the map frame in the grid frame: in metres along the grid's axes, from its origin."""
+        return (points - self.origin) @ self._axes.T
+
+    def to_map_frame(self, points: Floats) -> Floats:
+        """`points` of the grid frame in the map frame. The last axis is x and y."""
+        return points @ self._axes + self.origin
+
+    def indices_at(self, places: np.ndarray) -> Ints:
+        """The flat index of the cell at each place x + iy of the grid frame, or of the nearest cell."""
+        x = np.clip(places.real / self.resolution, 0, self.width - 1).astype(int)
+        y = np.clip(places.imag / self.resolution, 0, self.height - 1).astype(int)
+        return y * self.width + x
+
+    @property
+    def _axes(self) -> Floats:
+        cos, sin = math.cos(self.yaw), math.sin(self.yaw)
+        return np.array([[cos, sin], [-sin, cos]])
 
     @property
     def whole(self) -> Window:

@@ -16,8 +16,11 @@ from .airspace import Airspace, airspace
 from .arrays import Bools, Floats, Ints
 from .checks import number, positive, whole
 from .feasibility import check_start_separation, check_starts, find_first_step
+from .flight.aircraft import CRUISE_SPEED, Aircraft
+from .flight.clearance import closed_counts, is_clear
+from .flight.feasibility import check_timed
 from .grid import Cell, Grid, Window
-from .size_limits import check_memory, check_size, estimate_bytes, limits_bytes
+from .size_limits import check_memory, check_size, checked_duration, estimate_bytes, limits_bytes
 from .target.motion import Motion
 from .uav import Sensor, Uav, disc
 
@@ -26,21 +29,22 @@ if TYPE_CHECKING:
 
 OBJECTIVES = ("expected_time", "detection_probability")
 
-CRUISE_SPEED = 5.0
-"""In metres a second. It sets the duration of a step if `step_time` is not given."""
+BOTH_LIMITS = "cannot go with a horizon; keep duration to plan in seconds, or horizon to plan in steps"
+NEEDS_DURATION = "means nothing in a plan in steps; give a duration in place of the horizon, or delete it"
 
 
 @dataclass(frozen=True, eq=False)
 class Problem:
-    """A belief, a fleet and a horizon. A problem is frozen, so change it with `dataclasses.replace`.
+    """A belief, a fleet, and a horizon or a duration. A problem is frozen, so change it with `dataclasses.replace`.
 
-    In each step the target moves, every UAV moves, and every UAV looks. There is no look at step 0.
+    With a `horizon`, it is planned in the paper's step model. In each step the target moves, every UAV moves, and every
+    UAV looks. There is no look at step 0. With a `duration`, it is planned in the timed model: in seconds and metres.
 
     Args:
         grid: The cells, and where they lie in the map frame.
         belief: A raster `[y, x]` of weights that say where the target may be. It is normalised to sum to 1.
         uavs: The fleet. Each UAV needs a name of its own.
-        horizon: The number of steps to plan.
+        horizon: The number of steps to plan. It is 0 in the timed model.
         motion: How the target moves. None means that it stays where it is.
         sensor: The sensor of each UAV that has none of its own.
         step_time: The duration of a step in seconds. None means the time to cross a cell at `CRUISE_SPEED`.
@@ -55,6 +59,11 @@ class Problem:
         underway: Whether the fleet is already flying, and must be planned for wherever it is. A UAV in a closed cell
             then leaves by the shortest path, two UAVs that are too near come no nearer, a UAV that the others block
             waits, and a UAV that is late flies straight home.
+        duration: The seconds to plan, in place of a horizon. `moves` and `hover` then have no effect, and `step_time`
+            only says how often a target moves whose motion is given in steps.
+        aircraft: In the timed model, the aircraft of each UAV that has none of its own.
+        detectability: In the timed model, a raster `[y, x]` from 0 to 1 that multiplies each sensor's
+            `detection_probability`. None means 1 everywhere.
 
     Raises:
         InputError: If a value is invalid, the problem is too large, or the fleet has no legal plan.
@@ -63,7 +72,7 @@ class Problem:
     grid: Grid
     belief: Floats = field(repr=False)
     uavs: Sequence[Uav]
-    horizon: int
+    horizon: int = 0
     motion: Motion | None = None
     sensor: Sensor = field(default_factory=Sensor)
     step_time: float | None = None
@@ -76,10 +85,13 @@ class Problem:
     no_fly: Bools | None = field(default=None, repr=False)
     separation: float = 0.0
     underway: bool = False
+    duration: float | None = None
+    aircraft: Aircraft = field(default_factory=Aircraft)
+    detectability: Floats | None = field(default=None, repr=False)
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "uavs", tuple(self.uavs))
-        object.__setattr__(self, "horizon", whole(self.horizon, "horizon", 1))
+        self._check_time_limit()
         object.__setattr__(self, "elapsed", whole(self.elapsed, "elapsed", 0))
         if self.step_time is not None:
             positive(self.step_time, "step_time")
@@ -95,12 +107,47 @@ class Problem:
         check_size(self.grid.cells, len(self.uavs), self.horizon)
         if self.no_fly is not None:
             self._check_no_fly()
+        if self.detectability is not None:
+            self._check_detectability()
+        self._check_feasible()
+        object.__setattr__(self, "belief", normalised(self.belief, self.grid))
+
+    def _check_time_limit(self) -> None:
+        if self.duration is not None:
+            if self.horizon:
+                raise InputError(BOTH_LIMITS, "duration")
+            object.__setattr__(self, "duration", checked_duration(self.duration))
+            object.__setattr__(self, "horizon", 0)
+            return
+        object.__setattr__(self, "horizon", whole(self.horizon, "horizon", 1))
+        if self.detectability is not None:
+            raise InputError(NEEDS_DURATION, "detectability")
+        if self.aircraft != Aircraft() or any(uav.aircraft for uav in self.uavs):
+            raise InputError(NEEDS_DURATION, "aircraft")
+
+    def _check_feasible(self) -> None:
         check_starts(self.airspace, self.uavs, self.underway)
         if self.separation and not self.underway:
-            check_start_separation(self.uavs, self.separation, self.grid.resolution)
-        self._check_memory()
-        _ = self.first_step  # This refuses a fleet that has no legal first step.
-        object.__setattr__(self, "belief", normalised(self.belief, self.grid))
+            starts = {uav.name: self.start_of(uav) for uav in self.uavs}
+            check_start_separation(starts, self.separation, self.grid.resolution)
+        if self.motion is not None:
+            self.motion.check_fits(self.grid)
+        if self.is_timed:
+            check_timed(self)
+        else:
+            self._check_memory()
+            _ = self.first_step  # This refuses a fleet that has no legal first step.
+
+    def _check_detectability(self) -> None:
+        shares = np.array(self.detectability, dtype=float, order="C")
+        if shares.shape != self.grid.shape:
+            raise InputError(f"has the shape {shares.shape}, but the belief has {self.grid.shape}", "detectability")
+        is_share = (shares >= 0) & (shares <= 1)
+        if not is_share.all():
+            y, x = np.argwhere(~is_share)[0]
+            raise InputError(f"cell [{x}, {y}] holds {shares[y, x]:g}; it must be from 0 to 1", "detectability")
+        shares.flags.writeable = False
+        object.__setattr__(self, "detectability", shares)
 
     def _check_no_fly(self) -> None:
         closed = np.array(self.no_fly, dtype=bool)
@@ -112,10 +159,7 @@ class Problem:
         object.__setattr__(self, "no_fly", closed if closed.any() else None)
 
     def _check_memory(self) -> None:
-        transitions = 0
-        if self.motion is not None:
-            self.motion.check_fits(self.grid)
-            transitions = self.motion.entries(self.grid.whole)
+        transitions = 0 if self.motion is None else self.motion.entries(self.grid.whole)
         needed = estimate_bytes(self.grid.cells, self.window.cells, len(self.uavs), self.horizon, transitions)
         footprint = max(math.pi * self.sight(uav) ** 2 for uav in self.uavs)
         homes = len({uav.destination for uav in self.uavs} - {None})
@@ -125,6 +169,16 @@ class Problem:
     @property
     def names(self) -> list[str]:
         return [uav.name for uav in self.uavs]
+
+    @property
+    def is_timed(self) -> bool:
+        """Whether it is planned in seconds and metres, and not in steps and cells."""
+        return self.duration is not None
+
+    @property
+    def seconds(self) -> float:
+        """How long the search lasts."""
+        return self.horizon * self.step_seconds if self.duration is None else self.duration
 
     @property
     def step_seconds(self) -> float:
@@ -142,7 +196,13 @@ class Problem:
 
     @cached_property
     def airspace(self) -> Airspace:
+        if self.is_timed:
+            return airspace(self.grid.shape, self.no_fly, 8, True)
         return airspace(self.grid.shape, self.no_fly, self.moves, self.hover)
+
+    @cached_property
+    def closed_counts(self) -> Ints:
+        return closed_counts(self.no_fly)
 
     @cached_property
     def first_step(self) -> list[Cell | None]:
@@ -166,6 +226,27 @@ class Problem:
     def sensor_of(self, uav: Uav) -> Sensor:
         """The sensor of `uav`: its own, or else the fleet's."""
         return uav.sensor or self.sensor
+
+    def aircraft_of(self, uav: Uav) -> Aircraft:
+        """The aircraft of `uav`: its own, or else the fleet's."""
+        return uav.aircraft or self.aircraft
+
+    def start_of(self, uav: Uav) -> Floats:
+        """Where `uav` starts, in metres of the grid frame."""
+        if self.is_timed and uav.position is not None:
+            return self.grid.from_map_frame(np.array(uav.position))
+        return (np.array(uav.cell) + 0.5) * self.grid.resolution
+
+    def is_clear(self, start: Floats, end: Floats, clearance: float) -> bool:
+        """Whether a leg between two points of the grid frame stays more than `clearance` metres from closed cells."""
+        side = self.grid.resolution
+        return is_clear(self.closed_counts, complex(*start) / side, complex(*end) / side, clearance / side)
+
+    def detectability_at(self, places: np.ndarray) -> Floats | float:
+        """The detectability at each place x + iy of the grid frame. Off the grid, it is that of the nearest cell."""
+        if self.detectability is None:
+            return 1.0
+        return self.detectability.take(self.grid.indices_at(places))
 
     def sight(self, uav: Uav) -> float:
         """The radius of a UAV's look, in cells."""

@@ -3,11 +3,17 @@
 from __future__ import annotations
 
 from ..errors import InputError
+from .checks import number
 
 MAX_CELLS = 2048 * 2048
 MAX_UAVS = 64
 MAX_HORIZON = 20_000
 MAX_BYTES = 4 * 10**9
+
+# These hold for the timed model.
+MAX_DURATION = 12 * 3600
+MAX_SIDE = 200_000  # metres
+MAX_MOTION_STEPS = 20_000
 
 
 def check_size(cells: int, uavs: int, horizon: int) -> None:
@@ -20,6 +26,15 @@ def check_size(cells: int, uavs: int, horizon: int) -> None:
         raise InputError(
             f"{horizon:,} steps are past the limit of {MAX_HORIZON:,}; use larger cells or plan in stages", "horizon"
         )
+
+
+def checked_duration(duration: object) -> float:
+    """`duration` as seconds, if a search can be planned for that long."""
+    seconds = number(duration, "duration", 1)
+    if seconds > MAX_DURATION:
+        limit = f"{MAX_DURATION:,} s ({MAX_DURATION // 3600} hours)"
+        raise InputError(f"{seconds:,.0f} s are past the limit of {limit}; plan in stages", "duration")
+    return seconds
 
 
 def estimate_bytes(cells: int, cells_in_play: int, uavs: int, horizon: int, transitions: int) -> int:

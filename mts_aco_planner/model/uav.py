@@ -11,6 +11,7 @@ import numpy as np
 from ..errors import InputError
 from .arrays import Ints
 from .checks import number, positive, whole
+from .flight.aircraft import Aircraft
 from .grid import Cell
 
 SLACK = 1e-9
@@ -23,7 +24,9 @@ class Sensor:
 
     Args:
         detection_probability: The chance that a look finds a target in a cell that it covers. Above 0, and at most 1.
-        radius: A look covers each cell whose centre is within this many metres of the centre of the UAV's cell.
+            In the timed model, it is the chance that one straight pass overhead finds the target.
+        radius: A look covers each cell whose centre is within this many metres of the centre of the UAV's cell. In the
+            timed model, the sensor sees a disc of this radius at every moment.
     """
 
     detection_probability: float = 1.0
@@ -56,6 +59,8 @@ class Uav:
         range: The most metres that it may fly. None means no limit.
         return_home: Whether its path must end at its home.
         home: The cell where it took off, if that is no longer `cell`.
+        aircraft: How it flies in the timed model. None means the aircraft of the problem.
+        position: Where in `cell` its route starts, in metres of the map frame. None means the centre.
     """
 
     name: str
@@ -64,6 +69,8 @@ class Uav:
     range: float | None = None
     return_home: bool = False
     home: Cell | None = None
+    aircraft: Aircraft | None = None
+    position: tuple[float, float] | None = None
 
     def __post_init__(self) -> None:
         if not isinstance(self.name, str) or not self.name.strip():
@@ -73,6 +80,10 @@ class Uav:
             object.__setattr__(self, "home", self._checked(self.home))
         if self.range is not None:
             object.__setattr__(self, "range", number(self.range, "uavs.range", 0))
+        if self.position is not None:
+            if len(self.position) != 2:
+                raise InputError(f"the position of {self.name} must be [x, y], not {list(self.position)}", "uavs")
+            object.__setattr__(self, "position", tuple(number(metres, "uavs.position") for metres in self.position))
 
     def _checked(self, cell: Cell) -> Cell:
         if len(cell) != 2:

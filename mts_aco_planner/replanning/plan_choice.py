@@ -58,6 +58,7 @@ def rescored(problem: Problem, result: Result, paths: Paths) -> Result:
         result,
         paths=paths,
         expected_time=score.expected_time,
+        expected_seconds=score.expected_seconds,
         detection_probability=score.detection_probability,
         lower_bound=0.0,
         optimal=False,

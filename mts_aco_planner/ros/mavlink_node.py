@@ -22,7 +22,7 @@ from ..model.frames import same_frame
 from ..model.uav_name import check_uav_name
 from ..vehicle.commands import CommandSequence, Phase
 from ..vehicle.link import Link
-from ..vehicle.path_follower import Envelope, Waypoint
+from ..vehicle.path_follower import DueWaypoint, Envelope
 from ..vehicle.px4 import Mode, name_of
 from ..vehicle.supervisor import Supervisor
 from .common import conversions as convert
@@ -136,7 +136,7 @@ class MavlinkNode(Node):
             self._supervisor.refuse(str(error))
         self._tick()
 
-    def _waypoints(self, message: Path) -> list[Waypoint]:
+    def _waypoints(self, message: Path) -> list[DueWaypoint]:
         frame_id = self._settings.frame_id
         if message.poses and not same_frame(message.header.frame_id, frame_id):
             raise InputError(f"it is in the frame {message.header.frame_id!r}, not {frame_id!r}")
@@ -144,7 +144,7 @@ class MavlinkNode(Node):
         for pose in message.poses:
             x, y, z = convert.read_position(pose)
             due = convert.to_seconds(pose.header.stamp)
-            waypoints.append(Waypoint((x, y, z + self._settings.altitude_offset), due))
+            waypoints.append(DueWaypoint((x, y, z + self._settings.altitude_offset), due))
         return waypoints
 
     def _tick(self) -> None:

@@ -15,7 +15,7 @@ from ..model import Cell, Problem, check_paths
 if TYPE_CHECKING:
     from importlib.metadata import EntryPoint
 
-    from .run import SolverRun
+    from .step_run import StepRun
 
 GROUP = "mts_aco_planner.solvers"
 
@@ -23,7 +23,7 @@ GROUP = "mts_aco_planner.solvers"
 class Task:
     """What a plug-in is called with: the problem, the seed, and the means to offer plans."""
 
-    def __init__(self, run: SolverRun) -> None:
+    def __init__(self, run: StepRun) -> None:
         self._run = run
         self.problem: Problem = run.problem
         self.seed: int = run.seed
@@ -75,7 +75,7 @@ class Plugin:
     def static_only(self) -> bool:
         return bool(getattr(self.function, "static_only", False))
 
-    def __call__(self, run: SolverRun) -> None:
+    def __call__(self, run: StepRun) -> None:
         if self.static_only and run.problem.motion is not None:
             raise InputError(f"{run.solver} needs a static target, and this one moves; choose another", "solver")
         self.function(Task(run), **self.parameters)

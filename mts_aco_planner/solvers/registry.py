@@ -11,10 +11,10 @@ from ..errors import InputError
 from . import plugins
 
 if TYPE_CHECKING:
-    from .run import SolverRun
+    from .step_run import StepRun
 
-Solver = Callable[["SolverRun"], None]
-"""A frozen dataclass whose fields are its parameters, and which is called with the `SolverRun`.
+Solver = Callable[["StepRun"], None]
+"""A frozen dataclass whose fields are its parameters, and which is called with the `StepRun`.
 
 It may set `deterministic` if every run gives the same plan, and `static_only` if it refuses a moving target.
 """

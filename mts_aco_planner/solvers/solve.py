@@ -10,7 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from ..model import Grid, KernelMotion, Paths, Problem, Uav
+from ..model import Grid, KernelMotion, Paths, Problem, Routes, Sensor, Uav
 from ..model.checks import whole
 from .registry import find_solver
 from .result import Result
@@ -27,7 +27,7 @@ def solve(
     seed: int = 0,
     threads: int | None = None,
     on_improvement: Callable[[Result], None] | None = None,
-    warm_start: Paths | None = None,
+    warm_start: Paths | Routes | None = None,
     **parameters: Any,
 ) -> Result:
     """The best legal plan that a solver finds before it has to stop.
@@ -42,7 +42,7 @@ def solve(
             Only `auto`, `exact` and the colony use more than one.
         on_improvement: Called with each better plan, on the thread that called `solve`.
         warm_start: The rest of an earlier plan, beginning at the UAVs' present cells. `auto` and `exact` build on it,
-            and the other solvers ignore it.
+            and the other solvers ignore it. For a timed problem it holds routes, and only `auto` builds on it.
         **parameters: The solver's own parameters, such as the colony's `rho`. A value of None keeps the default.
 
     Raises:
@@ -51,19 +51,24 @@ def solve(
     algorithm = find_solver(solver, parameters)
     seed = whole(seed, "seed", 0)
     threads = usable_cores() if threads is None else whole(threads, "threads", 1, MAX_THREADS)
-    prepare(solver)
+    prepare(solver, timed=problem.is_timed)
     return _solve_with(algorithm, problem, solver, stop or Stop(), seed, threads, warm_start, on_improvement)
 
 
-@cache
-def prepare(solver: str = "auto") -> None:
+def prepare(solver: str = "auto", *, timed: bool = False) -> None:
     """Compile a solver's kernels now, or load them from the disk cache, so that the first `solve` does not wait.
 
-    It solves two tiny problems, once in each process. `solve` calls it too, before its clock starts.
+    It solves tiny problems, once in each process. `solve` calls it too, before its clock starts.
 
     Args:
         solver: One of `solver_names()`.
+        timed: Whether to prepare for problems with a `duration`. Each model has kernels of its own.
     """
+    _prepare(solver, timed)
+
+
+@cache
+def _prepare(solver: str, timed: bool) -> None:
     from .core.jit import COMPILED
 
     algorithm = find_solver(solver, {})
@@ -75,6 +80,10 @@ def prepare(solver: str = "auto") -> None:
     random_walk = None
     if not getattr(algorithm, "static_only", False):
         random_walk = KernelMotion([np.full((3, 3), 1 / 9)])
+    if timed:
+        problem = Problem(Grid(6, 6, 20.0), belief, fleet, 0, random_walk, Sensor(radius=10), duration=60)
+        _solve_with(algorithm, problem, solver, Stop(iterations=8), 0, 2, None, None)
+        return
     # The longer problem has enough work for two threads, and the shorter one runs on one.
     for horizon, motion in ((4, None), (12, random_walk)):
         problem = Problem(Grid(6, 6), belief, fleet, horizon, motion)
@@ -89,19 +98,16 @@ def _solve_with(
     stop: Stop,
     seed: int,
     threads: int,
-    warm_start: Paths | None,
+    warm_start: Paths | Routes | None,
     on_improvement: Callable[[Result], None] | None,
 ) -> Result:
-    from .core.greedy import follow
-    from .run import SolverRun
+    from .routes.run import RouteRun
+    from .step_run import StepRun
 
-    with Clock(stop) as clock:
-        run = SolverRun(problem, solver, stop, seed, threads, warm_start, on_improvement, clock)
-        with np.errstate(over="ignore"):  # The random numbers overflow on purpose, and plain NumPy would warn.
-            algorithm(run)
-    if run.plan is None:
-        run.offer_plan(follow(run.board, run.builder))
-    return run.result()
+    kind = RouteRun if problem.is_timed else StepRun
+    # The random numbers overflow on purpose, and plain NumPy would warn.
+    with Clock(stop) as clock, np.errstate(over="ignore"):
+        return kind(problem, solver, stop, seed, threads, warm_start, on_improvement, clock).complete(algorithm)
 
 
 @cache

@@ -17,7 +17,7 @@ EARLY = 0.25  # the share of a leg's time by which its end may be left early, so
 STRAIGHT = 1.001  # two legs are in line if they are at most this much longer than the direct way
 
 
-class Waypoint(NamedTuple):
+class DueWaypoint(NamedTuple):
     position: Position
     due: float
 
@@ -51,7 +51,7 @@ class Envelope:
 class PathFollower:
     """Follows one path. Its first waypoint is where the vehicle was when it was planned, and is not flown back to."""
 
-    def __init__(self, waypoints: Sequence[Waypoint], envelope: Envelope) -> None:
+    def __init__(self, waypoints: Sequence[DueWaypoint], envelope: Envelope) -> None:
         for number, waypoint in enumerate(waypoints):
             envelope.check(waypoint.position, f"waypoint {number}")
         if any(after.due <= before.due for before, after in pairwise(waypoints)):

@@ -13,7 +13,7 @@ from ..model import Anchor
 from ..model.earth import to_earth, to_map
 from . import px4
 from .commands import CommandSender, CommandSequence, Phase, Send, Step
-from .path_follower import Envelope, PathFollower, Position, Waypoint
+from .path_follower import DueWaypoint, Envelope, PathFollower, Position
 from .px4 import Ack, Mode, Place, Telemetry
 
 HEARTBEAT_TIMEOUT = 6.0  # wall seconds; heartbeats come once a second, and a poor link loses several in a row
@@ -102,7 +102,7 @@ class Supervisor:
         self._envelope.check((x, y, round(z)), "the vehicle")
         return self._begin(CommandSequence([Step(TO_HOLD, Mode.HOLD)], Phase.SEARCHING))
 
-    def follow(self, waypoints: Sequence[Waypoint], now: float) -> None:
+    def follow(self, waypoints: Sequence[DueWaypoint], now: float) -> None:
         """Take a path in place of the last. One that comes while the vehicle cannot fly it is never flown."""
         if self.phase is not Phase.SEARCHING or not self.linked:
             return

@@ -12,7 +12,7 @@ from mts_aco_planner.model import Anchor
 from mts_aco_planner.model.earth import to_earth, to_map
 from mts_aco_planner.vehicle import px4
 from mts_aco_planner.vehicle.commands import Phase
-from mts_aco_planner.vehicle.path_follower import Envelope, Waypoint
+from mts_aco_planner.vehicle.path_follower import DueWaypoint, Envelope
 from mts_aco_planner.vehicle.px4 import CommandId, Mode, Place, Telemetry
 from mts_aco_planner.vehicle.stand_in.airframe import ACCELERATION, MAX_SPEED, Airframe
 from mts_aco_planner.vehicle.supervisor import Supervisor
@@ -93,7 +93,7 @@ class Flight:
     def follow(self, points, age=0.0, z=30.0, step=STEP):
         start = self.now - age
         self.track = []
-        self.supervisor.follow([Waypoint((x, y, z), start + i * step) for i, (x, y) in enumerate(points)], self.now)
+        self.supervisor.follow([DueWaypoint((x, y, z), start + i * step) for i, (x, y) in enumerate(points)], self.now)
         return start
 
     def stays_put(self):

@@ -26,13 +26,14 @@ class DriftMotion(KernelMotion):
             raise InputError(
                 f"takes the target over {MAX_REACH} cells in a step; use larger cells or a shorter step_time", "motion"
             )
-        self._velocity = velocity
+        self.velocity = velocity
+        self.variance = variance
         east, north = map(math.floor, velocity)
         spreading = _spreading(variance)
         super().__init__([_kernel(east + x, north + y, spreading) for y in (0, 1) for x in (0, 1)])
 
     def turn(self, step: int) -> int:
-        x, y = (_extra_cells(speed % 1, step) for speed in self._velocity)
+        x, y = (_extra_cells(speed % 1, step) for speed in self.velocity)
         return x + 2 * y
 
 

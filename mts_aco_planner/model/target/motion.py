@@ -49,6 +49,18 @@ class Motion(ABC):
             matrices[turn] = self._build(turn, window)
         return matrices[turn]
 
+    def draw_moves(self, step: int, cells: Ints, grid: Grid, random: np.random.Generator) -> Ints:
+        """Where targets in `cells`, which are indices into a flat raster, are after `step`."""
+        transition = self.matrix(self.turn(step), grid.whole)
+        entries = transition.indptr.take(cells)
+        last = transition.indptr.take(cells + 1) - 1
+        draws = random.random(len(cells))
+        # Each target goes along its row of the matrix until the probabilities have used up its draw.
+        for _ in range((last - entries).max(initial=0)):
+            draws -= transition.data.take(entries)
+            entries += (draws >= 0) & (entries < last)
+        return transition.indices.take(entries)
+
     @lru_cache(maxsize=3)  # noqa: B019 (replanning asks for the same whole grid, and much the same window, each time)
     def _matrices_of(self, window: Window) -> dict[int, csr_matrix]:
         return {}

@@ -8,8 +8,14 @@ from ...errors import InputError
 from ...files import load_scenario
 from ...model import Problem
 
+
 # Each change of a parameter makes new settings. The cache holds the scenario in use, and one that is proposed.
-_load_once = lru_cache(maxsize=2)(load_scenario)
+@lru_cache(maxsize=2)
+def _load_once(source: str) -> Problem:
+    problem = load_scenario(source)
+    if problem.is_timed:
+        raise InputError(f"{source} has a duration, but the nodes plan in steps; give it a horizon instead", "scenario")
+    return problem
 
 
 class ScenarioSettings:

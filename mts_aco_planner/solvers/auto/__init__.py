@@ -6,13 +6,13 @@ from dataclasses import dataclass
 
 from ..colony import Colony
 from ..core.jit import COMPILED
-from ..run import SolverRun
+from ..step_run import StepRun
 from .coordinator import Coordinator
 
 
 @dataclass(frozen=True)
 class Auto:
-    def __call__(self, run: SolverRun) -> None:
+    def __call__(self, run: StepRun) -> None:
         if COMPILED:
             Coordinator(run).solve()
         else:

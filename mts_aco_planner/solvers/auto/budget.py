@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 
-from ..run import SolverRun
+from ..step_run import StepRun
 
 ITERATIONS_PER_ROUND = 250
 """With a time limit, the work of an iteration is chosen so that about this many fit."""
@@ -18,7 +18,7 @@ LONGEST_ROUND = 16384
 class Budget:
     """One round of a run. It lasts from the iteration `first` up to `last`, or for `seconds`."""
 
-    run: SolverRun
+    run: StepRun
     first: int
     last: int | None
     seconds: float | None
@@ -49,7 +49,7 @@ class Budget:
         return min(max(fitting, least), most)
 
 
-def next_round(run: SolverRun) -> Budget:
+def next_round(run: StepRun) -> Budget:
     stop = run.stop
     done = run.iterations
     if stop.seconds is None and stop.iterations is None:

@@ -12,7 +12,7 @@ from ..core.beyond_horizon import redirect_idle_tails
 from ..core.board import plan_of, steps_flown
 from ..core.greedy import follow
 from ..core.threads import thread_pool
-from ..run import SolverRun
+from ..step_run import StepRun
 from .budget import Budget, next_round
 from .construction import make_goal_candidates
 from .island import Island, Scored, best_of
@@ -49,7 +49,7 @@ SACRIFICE = 2e-4
 
 
 class Coordinator:
-    def __init__(self, run: SolverRun) -> None:
+    def __init__(self, run: StepRun) -> None:
         self._run = run
         self._repeatable = run.stop.iterations is not None
         self._candidates = make_goal_candidates(run.board)

@@ -11,7 +11,7 @@ from ...model.arrays import Ints
 from ..core.board import empty_plan, steps_flown
 from ..core.greedy import make_builder
 from ..core.scoring import score
-from ..run import SolverRun
+from ..step_run import StepRun
 from .anneal import CoolingSchedule, anneal, make_annealing_workspace
 from .budget import Budget
 from .construction import GoalCandidates, construct_plans, deposit_pheromones
@@ -53,7 +53,7 @@ class Scored(NamedTuple):
 
 
 class Island:
-    def __init__(self, run: SolverRun, candidates: GoalCandidates, seed: np.random.SeedSequence) -> None:
+    def __init__(self, run: StepRun, candidates: GoalCandidates, seed: np.random.SeedSequence) -> None:
         board = run.board
         self._board = board
         self._halt = run.halt

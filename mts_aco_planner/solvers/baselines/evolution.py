@@ -13,7 +13,7 @@ from ...model.arrays import Floats, Ints
 from ...model.checks import number, positive, whole
 from ..core.jit import COMPILED
 from ..core.rng import make_rng, seed_key
-from ..run import SolverRun
+from ..step_run import StepRun
 from .genes import Decoder, decode, make_decoder
 
 MAX_GENES = 2**24
@@ -74,7 +74,7 @@ class Evolution(ABC):
     @abstractmethod
     def breeder(self, spec: GenomeSpec) -> Breeder: ...
 
-    def __call__(self, run: SolverRun) -> None:
+    def __call__(self, run: StepRun) -> None:
         decoder = make_decoder(run.board)
         fleet = len(run.board.starts)
         length = fleet * run.board.horizon
@@ -96,7 +96,7 @@ class Evolution(ABC):
             raise InputError(f"must be at most {most:,} for plans of {length:,} moves", "population")
         return int(self.population)
 
-    def _evolve(self, run: SolverRun, decoder: Decoder, breeder: Breeder, population: Population) -> None:
+    def _evolve(self, run: StepRun, decoder: Decoder, breeder: Breeder, population: Population) -> None:
         """Evolve a random population, until `patience` iterations in a row have made no progress."""
         record = np.inf
         stale = 0
@@ -113,7 +113,7 @@ class Evolution(ABC):
             breeder.learn(population)
 
 
-def _next_generation(run: SolverRun, decoder: Decoder, breeder: Breeder, population: Population) -> float:
+def _next_generation(run: StepRun, decoder: Decoder, breeder: Breeder, population: Population) -> float:
     """Breed and score a whole population. Returns its least cost."""
     least = np.inf
     batch = max(BATCH_GENES // population.genomes.shape[1], 1)

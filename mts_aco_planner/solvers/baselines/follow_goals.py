@@ -11,11 +11,11 @@ from ..core.greedy import PlanBuilder, follow, greedy_action
 from ..core.jit import int64, is_raised, kernel
 from ..core.scoring import look
 from ..core.shortest_paths import towards
-from ..run import SolverRun
+from ..step_run import StepRun
 from .goals import GoalHeuristic, choose_goal
 
 
-def offer_heuristic_plan(run: SolverRun, heuristic: GoalHeuristic) -> None:
+def offer_heuristic_plan(run: StepRun, heuristic: GoalHeuristic) -> None:
     """Offer the heuristic's plan. If the run's first plan is left unfinished, greedy steps finish it."""
     board = run.board
     plan = empty_plan(run.board)

@@ -12,7 +12,7 @@ from ..core.board import LANDED, NOWHERE, Board, distance
 from ..core.jit import inline, int64, part
 from ..core.scoring import DetectedMass, left
 from ..core.shortest_paths import PathCache, towards
-from ..run import SolverRun
+from ..step_run import StepRun
 
 GLOBAL_MAXIMUM, LOCAL_MAXIMUM, SPIRAL, LANES = range(4)
 
@@ -57,7 +57,7 @@ def rank_rows(board: Board) -> Rows:
 
 
 def make_goal_heuristic(
-    run: SolverRun,
+    run: StepRun,
     rule: int,
     rows: Rows,
     pattern: Ints | None = None,

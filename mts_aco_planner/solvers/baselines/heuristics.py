@@ -13,7 +13,7 @@ from ...model.arrays import Ints
 from ...model.checks import number, positive, whole
 from ...model.size_limits import MAX_HORIZON
 from ..core.board import swath
-from ..run import SolverRun
+from ..step_run import StepRun
 from .follow_goals import offer_heuristic_plan
 from .goals import GLOBAL_MAXIMUM, LOCAL_MAXIMUM, SPIRAL, make_goal_heuristic, rank_rows
 
@@ -24,7 +24,7 @@ class GlobalMaximum:
 
     deterministic: ClassVar[bool] = True
 
-    def __call__(self, run: SolverRun) -> None:
+    def __call__(self, run: StepRun) -> None:
         offer_heuristic_plan(run, make_goal_heuristic(run, GLOBAL_MAXIMUM, rank_rows(run.board)))
 
 
@@ -46,7 +46,7 @@ class LocalMaximum:
         whole(self.patience, "patience", 1, MAX_HORIZON)
         number(self.growth, "growth", 0, 10**6)
 
-    def __call__(self, run: SolverRun) -> None:
+    def __call__(self, run: StepRun) -> None:
         heuristic = make_goal_heuristic(
             run, LOCAL_MAXIMUM, rank_rows(run.board), radius=self.radius, patience=self.patience, growth=self.growth
         )
@@ -66,7 +66,7 @@ class Spiral:
     def __post_init__(self) -> None:
         whole(self.spiral_steps, "spiral_steps", 1, MAX_HORIZON)
 
-    def __call__(self, run: SolverRun) -> None:
+    def __call__(self, run: StepRun) -> None:
         if run.problem.motion is not None:
             raise InputError("hs needs a static target, and this one moves; use hgm or hlm", "solver")
         board = run.board

@@ -13,7 +13,7 @@ import numpy as np
 from ...model.arrays import Floats, Ints
 from ...model.moves import RANGE_TOLERANCE
 from ..core.board import Board, swath
-from ..run import SolverRun
+from ..step_run import StepRun
 from .follow_goals import offer_heuristic_plan
 from .goals import LANES, make_goal_heuristic, rank_rows
 
@@ -39,7 +39,7 @@ class Lawnmower:
 
     deterministic: ClassVar[bool] = True
 
-    def __call__(self, run: SolverRun) -> None:
+    def __call__(self, run: StepRun) -> None:
         rows = rank_rows(run.board)
         steps = min(run.board.horizon, run.constraints.reach.max() + RANGE_TOLERANCE)
         board = run.board._replace(horizon=max(int(steps), 1))  # A short range makes the boxes smaller.

@@ -9,7 +9,7 @@ from dataclasses import dataclass, field
 
 from ...model.checks import number, whole
 from ..core.jit import COMPILED
-from ..run import SolverRun
+from ..step_run import StepRun
 from . import compiled, reference
 from .parameters import ColonyParameters
 
@@ -34,12 +34,12 @@ class Colony:
         if self.ants is not None:
             whole(self.ants, "ants", 1, 10**9)
 
-    def parameters(self, run: SolverRun) -> ColonyParameters:
+    def parameters(self, run: StepRun) -> ColonyParameters:
         decisions = run.problem.horizon * len(run.problem.uavs)
         ants = 8 * decisions if self.ants is None else int(self.ants)
         return ColonyParameters(float(self.alpha), float(self.beta), float(self.rho), ants, self.by_time)
 
-    def __call__(self, run: SolverRun) -> None:
+    def __call__(self, run: StepRun) -> None:
         # The reference has no constraints and no wide looks. For those, the kernels run as plain Python if they must.
         if COMPILED or run.board.constrained or run.board.sight:
             compiled.run_colony(run, self.parameters(run))

@@ -12,7 +12,7 @@ from ..core.board import LANDED, Board, action_between
 from ..core.jit import inline, int64, kernel
 from ..core.rng import seed_key
 from ..core.threads import thread_pool
-from ..run import SolverRun
+from ..step_run import StepRun
 from .ants import AntWorkspace, ColonyState, make_ant_workspace, run_ants
 from .heuristic import make_running_sums
 from .parameters import LEAST_COST, ColonyParameters, make_pheromones, pheromone_limits
@@ -26,7 +26,7 @@ CALL_DECISIONS = 200_000
 _pheromone_limits = inline(pheromone_limits)
 
 
-def run_colony(run: SolverRun, parameters: ColonyParameters) -> None:
+def run_colony(run: StepRun, parameters: ColonyParameters) -> None:
     board = run.board
     colony = ColonyState(parameters, make_pheromones(board, parameters), make_running_sums(board), run.halt)
     decisions = board.horizon * len(board.starts)
@@ -37,7 +37,7 @@ def run_colony(run: SolverRun, parameters: ColonyParameters) -> None:
         _run_in_batches(run, colony, threads, threads * max(1, CALL_DECISIONS // decisions))
 
 
-def _run_small(run: SolverRun, colony: ColonyState, stride: int) -> None:
+def _run_small(run: StepRun, colony: ColonyState, stride: int) -> None:
     """An iteration takes microseconds, so the kernel runs many in one call."""
     workspace = make_ant_workspace(run.board, run.constraints)
     key = seed_key(run.seed)
@@ -49,7 +49,7 @@ def _run_small(run: SolverRun, colony: ColonyState, stride: int) -> None:
             run.offer_plan(workspace.best)
 
 
-def _run_in_batches(run: SolverRun, colony: ColonyState, threads: int, batch: int) -> None:
+def _run_in_batches(run: StepRun, colony: ColonyState, threads: int, batch: int) -> None:
     """Each iteration's ants run in batches of up to `batch`, and each batch is shared among the threads."""
     board = run.board
     ants = colony.parameters.ants

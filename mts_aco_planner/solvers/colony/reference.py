@@ -11,14 +11,14 @@ from ...model.arrays import Floats, Ints
 from ...model.moves import HOVER
 from ..core.board import empty_plan
 from ..core.rng import seed_key, subkeys, uniforms
-from ..run import SolverRun
+from ..step_run import StepRun
 from .parameters import LEAST_COST, NO_MASS, ColonyParameters, make_pheromones, pheromone_limits
 
 BATCH_CELLS = 250_000
 """Ants run in batches whose beliefs hold about this many cells in all."""
 
 
-def run_colony(run: SolverRun, parameters: ColonyParameters) -> None:
+def run_colony(run: StepRun, parameters: ColonyParameters) -> None:
     board = run.board
     tau = make_pheromones(board, parameters)
     uavs = np.arange(len(board.starts))[:, None]
@@ -48,7 +48,7 @@ def run_colony(run: SolverRun, parameters: ColonyParameters) -> None:
         run.iterations += 1
 
 
-def run_ants(run: SolverRun, parameters: ColonyParameters, tau: Floats, keys: Ints) -> tuple[Ints, Ints, Floats]:
+def run_ants(run: StepRun, parameters: ColonyParameters, tau: Floats, keys: Ints) -> tuple[Ints, Ints, Floats]:
     """Lines 4 to 20: the plan, the actions and the cost of an ant for each key."""
     problem = run.problem
     board = run.board

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import zlib
 from collections.abc import Callable
+from functools import cache
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
@@ -22,25 +23,42 @@ else:
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 _PACKAGE = Path(__file__).parents[2]
+_SOLVERS = _PACKAGE / "solvers"
+_ROUTES = _SOLVERS / "routes"
 
-KERNEL_SOURCES = (
-    *sorted((_PACKAGE / "solvers").rglob("*.py")),
-    _PACKAGE / "model" / "airspace.py",
-    _PACKAGE / "model" / "moves.py",
-    _PACKAGE / "model" / "uav.py",
-)
-"""Every file from which a function, a constant or a named tuple can be compiled into a kernel."""
 
-# Numba's disk cache notices an edit to a kernel's own file, but not an edit to what the kernel uses from other files.
-# So the name of every kernel ends with a checksum of all those files.
-_CACHE_KEY = zlib.crc32(b"".join(path.read_bytes() for path in KERNEL_SOURCES))
+@cache
+def kernel_sources(timed: bool) -> list[Path]:
+    """Every file from which a function, a constant or a named tuple can be compiled into the kernels of one model."""
+    if timed:
+        own = [path for path in _ROUTES.rglob("*.py") if b"jit import" in path.read_bytes()]
+        shared: tuple[str, ...] = (
+            "model/flight/aircraft.py",
+            "model/flight/clearance.py",
+            "solvers/core/jit.py",
+            "solvers/core/rng.py",
+        )
+    else:
+        own = [path for path in _SOLVERS.glob("*/*.py") if path.parent != _ROUTES and path.name != "__init__.py"]
+        shared = "model/airspace.py", "model/moves.py", "model/uav.py"
+    return sorted([*own, *(_PACKAGE / name for name in shared)])
+
+
+@cache
+def _cache_key(timed: bool) -> int:
+    """Numba's disk cache notices an edit to a kernel's own file, but not to what the kernel uses from other files.
+
+    So the name of every kernel ends with this checksum of all those files.
+    """
+    return zlib.crc32(b"".join(path.read_bytes() for path in kernel_sources(timed)))
 
 
 def _compiler(**options: Any) -> Callable[[Function], Function]:
     def compiled(function: Function) -> Function:
         if not COMPILED:
             return function
-        function.__qualname__ += f"_{_CACHE_KEY:08x}"
+        timed = ".routes." in function.__module__
+        function.__qualname__ += f"_{_cache_key(timed):08x}"
         # Kernels allocate nothing, so they can do without reference counts (_nrt). Counting every array of a named
         # tuple on every call would cost more than most of them compute.
         shared = {"nogil": True, "error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True}

@@ -5,7 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass, replace
 
 from ..auto import Auto
-from ..run import SolverRun
+from ..step_run import StepRun
 from ..stop import Clock, Stop
 from .proof import BranchAndBound, is_provable
 
@@ -21,7 +21,7 @@ SMALL_SHARE, LARGE_SHARE = 0.15, 0.9
 
 @dataclass(frozen=True)
 class Exact:
-    def __call__(self, run: SolverRun) -> None:
+    def __call__(self, run: StepRun) -> None:
         if not is_provable(run):
             Auto()(run)
             return
@@ -44,12 +44,12 @@ class Exact:
             length *= GROWTH
 
 
-def _spent(run: SolverRun) -> float:
+def _spent(run: StepRun) -> float:
     """Rounds are measured in iterations where those are limited, so that such a run can be repeated."""
     return run.seconds if run.stop.iterations is None else run.iterations
 
 
-def _run_auto(run: SolverRun, length: float) -> None:
+def _run_auto(run: StepRun, length: float) -> None:
     """Run `auto` from the best plan so far, and keep what it finds and proves."""
     stop = _part_of(run, length)
 
@@ -73,7 +73,7 @@ def _run_auto(run: SolverRun, length: float) -> None:
     take_plan()
 
 
-def _part_of(run: SolverRun, length: float) -> Stop:
+def _part_of(run: StepRun, length: float) -> Stop:
     """The stop for a part of the run that lasts `length`, in the unit of `_spent`."""
     stop = run.stop
     if stop.iterations is None:

@@ -11,7 +11,7 @@ import math
 from ..bounds import Relaxation
 from ..bounds.relaxation import CHUNK, MAX_BYTES, relaxation_bytes, sweep_size
 from ..core.greedy import follow
-from ..run import SolverRun
+from ..step_run import StepRun
 from .tree import GAIN_TOLERANCE, NodeEffort, branch, make_tree, open_moves, reopen, tree_bytes
 
 STATIC_EFFORT = NodeEffort(rounds=8, step_size=0.5, new_weight=0.6)
@@ -25,7 +25,7 @@ GROWTH = 4
 """Strides are set so that a pass visits about this many times the nodes of the one before."""
 
 
-def is_provable(run: SolverRun) -> bool:
+def is_provable(run: StepRun) -> bool:
     """Whether the tree fits in memory and can model the problem. It has no wide looks and no recovery underway."""
     board = run.board
     is_plain = not board.sight and not (board.constrained and run.problem.underway)
@@ -33,7 +33,7 @@ def is_provable(run: SolverRun) -> bool:
 
 
 class BranchAndBound:
-    def __init__(self, run: SolverRun) -> None:
+    def __init__(self, run: StepRun) -> None:
         board = run.board
         self._run = run
         self._root = Relaxation(board, board.value, run.halt)

@@ -1,9 +1,12 @@
 import ast
 import importlib.util
+import re
 from pathlib import Path
 
+import pytest
+
 from mts_aco_planner import solvers
-from mts_aco_planner.solvers.core.jit import KERNEL_SOURCES
+from mts_aco_planner.solvers.core.jit import kernel_sources
 
 SOLVERS = Path(solvers.__file__).parent
 COMPILERS = {"kernel", "part", "inline", "glue", "vectorised"}
@@ -31,7 +34,10 @@ def files_compiled_into(path):
             yield Path(importlib.util.find_spec(name, package).origin)
 
 
-def test_the_cache_key_covers_every_file_that_is_compiled_into_a_kernel():
-    needed = {file for path in SOLVERS.rglob("*.py") for file in files_compiled_into(path)}
-    assert {"moves.py", "airspace.py", "parameters.py"} <= {file.name for file in needed}
-    assert needed <= set(KERNEL_SOURCES)
+@pytest.mark.parametrize(("timed", "examples"), [(False, {"moves.py", "parameters.py"})])
+def test_the_cache_key_covers_every_file_that_is_compiled_into_a_kernel(timed, examples):
+    files = [path for path in SOLVERS.rglob("*.py") if ("routes" in path.relative_to(SOLVERS).parts) == timed]
+    with_kernels = [path for path in files if re.search(f"^@({'|'.join(COMPILERS)})$", path.read_text(), re.MULTILINE)]
+    needed = {file for path in with_kernels for file in (path, *files_compiled_into(path))}
+    assert examples <= {file.name for file in needed}
+    assert needed <= set(kernel_sources(timed))

@@ -5,7 +5,7 @@ from random_problems import random_paths, rescore
 from mts_aco_planner import Stop, evaluate, load_scenario, solve
 from mts_aco_planner.solvers.core.board import plan_of
 from mts_aco_planner.solvers.exact import proof
-from mts_aco_planner.solvers.run import SolverRun
+from mts_aco_planner.solvers.step_run import StepRun
 from mts_aco_planner.solvers.stop import Clock
 
 AMPLE = Stop(iterations=20_000)
@@ -17,7 +17,7 @@ def test_from_a_random_plan_the_tree_finds_the_optimum_and_never_claims_too_much
     problem, matrices = tiny_problem(seed)
     least_time, most_found = best_of_all(problem, matrices)
     least_cost = least_time if problem.objective == "expected_time" else 1 - most_found
-    run = SolverRun(problem, "exact", AMPLE, 0, 1, None, None, Clock(AMPLE))
+    run = StepRun(problem, "exact", AMPLE, 0, 1, None, None, Clock(AMPLE))
     run.offer_plan(plan_of(problem, random_paths(problem, seed)))
     branch_and_bound = proof.BranchAndBound(run)
     while run.running and not run.optimal:

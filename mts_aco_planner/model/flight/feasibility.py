@@ -1,0 +1,64 @@
+"""Whether a timed problem makes sense. `Problem` runs these checks on itself.
+
+A UAV's route may end at its start. So a legal plan exists if every start is legal.
+"""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+from ...errors import InputError
+from ..size_limits import MAX_MOTION_STEPS, MAX_SIDE
+from ..target.sample import jumps_between_cells
+from ..uav import Uav
+
+if TYPE_CHECKING:
+    from ..problem import Problem
+
+RADIUS_LIMITS = 0.1, 10_000.0
+
+
+def check_timed(problem: Problem) -> None:
+    """Refuse a problem with a `duration` that is too large, or has a UAV that cannot search."""
+    if problem.underway:
+        raise InputError("only a plan in steps can begin in the air; give a horizon in place of it", "duration")
+    side = problem.grid.size.max()
+    if side > MAX_SIDE:
+        raise InputError(
+            f"the map is {side / 1000:,.0f} km across, past the limit of {MAX_SIDE / 1000:.0f} km for a plan in "
+            "seconds; crop it",
+            "belief",
+        )
+    steps = problem.seconds / problem.step_seconds
+    if jumps_between_cells(problem) and steps > MAX_MOTION_STEPS:
+        raise InputError(
+            f"the target would move {steps:,.0f} times, past the limit of {MAX_MOTION_STEPS:,}; use a longer step_time",
+            "duration",
+        )
+    for index, uav in enumerate(problem.uavs):
+        _check_sensor(problem, uav, f"uavs[{index}].sensor" if uav.sensor else "sensor")
+        _check_start(problem, uav, f"uavs[{index}]")
+
+
+def _check_sensor(problem: Problem, uav: Uav, key: str) -> None:
+    low, high = RADIUS_LIMITS
+    radius = problem.sensor_of(uav).radius
+    if not low <= radius <= high:
+        raise InputError(
+            f"must be from {low:g} to {high:,.0f} m in a plan in seconds, not {radius:g}; give half the width of the "
+            "ground that the camera sees",
+            f"{key}.radius",
+        )
+
+
+def _check_start(problem: Problem, uav: Uav, key: str) -> None:
+    if uav.position is not None and problem.grid.cell_at(*uav.position) != uav.cell:
+        raise InputError(f"{uav.name}'s position is not in its cell, {list(uav.cell)}", f"{key}.position")
+    start = problem.start_of(uav)
+    clearance = problem.aircraft_of(uav).acceptance_radius
+    if not problem.is_clear(start, start, clearance):
+        raise InputError(
+            f"{uav.name} starts within its acceptance radius of {clearance:g} m from a cell that no_fly closes; "
+            "move it, or use a smaller radius",
+            key,
+        )

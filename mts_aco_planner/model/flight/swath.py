@@ -1,0 +1,161 @@
+"""The ground that a flight sweeps: which targets pass through a sensor's disc, when, and for how long.
+
+A target that is inside the disc for s seconds is missed with the probability (1 − p)^(s · speed / (2 · radius)). Minus
+the logarithm of that probability is the *hazard* of the exposure. Hazards add up.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple, TypeVar
+
+import numpy as np
+
+from ..arrays import Floats, Ints
+from ..problem import Problem
+from ..target.sample import TargetSample
+from .trajectory import Trajectory
+
+SEGMENT_RADII = 1.5
+"""A flight is cut into segments of at most this many sensor radii. Within a segment, the speed counts as constant."""
+
+MAX_SEGMENTS = 100_000
+"""Very long flights get longer segments, so that the fleet has about this many."""
+
+MAX_BLOCKS = 512
+"""To find the segments near a target, the ground is divided into at most this many blocks along each axis."""
+
+LEAST_MISS = 1e-300
+"""Stands in for a probability of 0 that a pass misses, whose logarithm would be infinite."""
+
+
+class Segments(NamedTuple):
+    """The fleet's flights as short straight pieces, in the order of time. Places are x + iy in the drifting frame."""
+
+    start: np.ndarray
+    end: np.ndarray
+    begins: Floats
+    seconds: Floats
+    uav: Ints
+    radius: Floats
+
+    def blocks(self, reach: Floats, side: float) -> tuple[Ints, Ints, Ints]:
+        """The squares of `side` metres that may be within `reach` of each segment: the segment, the column, the row."""
+        west, east = _block_range(self.start.real, self.end.real, reach, side)
+        south, north = _block_range(self.start.imag, self.end.imag, reach, side)
+        segment, number = expand((east - west) * (north - south))
+        row, column = np.divmod(number, (east - west)[segment])
+        return segment, west[segment] + column, south[segment] + row
+
+
+class Exposures(NamedTuple):
+    """Each time that a target is inside a disc during a segment. They are ordered by target, and then by time."""
+
+    target: Ints
+    begins: Floats
+    seconds: Floats
+    hazard: Floats
+
+    def hazard_before(self) -> Floats:
+        """For each exposure, the sum of the hazards of the same target's earlier ones."""
+        total = np.cumsum(self.hazard) - self.hazard
+        is_first = np.diff(self.target, prepend=-1) != 0
+        return total - np.maximum.accumulate(total * is_first)
+
+
+Table = TypeVar("Table", Segments, Exposures)
+
+
+def expand(counts: Ints) -> tuple[Ints, Ints]:
+    """Each index `counts[index]` times, and beside it the numbers from 0 to `counts[index]` − 1."""
+    index = np.repeat(np.arange(len(counts)), counts)
+    return index, np.arange(len(index)) - (np.cumsum(counts) - counts)[index]
+
+
+def pass_hazard(detection_probability: float | Floats) -> Floats:
+    """The hazard of one straight pass overhead at cruise speed."""
+    return -np.log(np.maximum(1 - detection_probability, LEAST_MISS))
+
+
+def segments_of(problem: Problem, trajectories: Sequence[Trajectory], drift: complex, breaks: Floats) -> Segments:
+    """The flights up to the end of the search, seen from a frame that moves at `drift`. No segment spans a break."""
+    ends = [min(trajectory.seconds, problem.seconds) for trajectory in trajectories]
+    parts = []
+    for index, (uav, trajectory) in enumerate(zip(problem.uavs, trajectories, strict=True)):
+        radius = problem.sensor_of(uav).radius
+        tick = max(SEGMENT_RADII * radius / problem.aircraft_of(uav).speed, sum(ends) / MAX_SEGMENTS)
+        times = np.concatenate([np.arange(0, ends[index], tick), trajectory.arrivals, breaks, [ends[index]]])
+        times = np.unique(times[times <= ends[index]])
+        places = trajectory.place_at(times) @ [1, 1j] - drift * times
+        count = len(times) - 1
+        parts.append(
+            (places[:-1], places[1:], times[:-1], np.diff(times), np.full(count, index), np.full(count, radius))
+        )
+    joined = Segments(*map(np.concatenate, zip(*parts, strict=True)))
+    return _rows(joined, np.argsort(joined.begins + joined.seconds / 2, kind="stable"))
+
+
+def exposures(problem: Problem, segments: Segments, targets: TargetSample) -> Exposures:
+    """All exposures of `targets` to the fleet's sensors. The `segments` must break where the targets' periods do."""
+    parts = [Exposures(np.empty(0, dtype=int), *np.empty((3, 0))), *_exposures_by_period(problem, segments, targets)]
+    joined = Exposures(*map(np.concatenate, zip(*parts, strict=True)))
+    return _rows(joined, np.argsort(joined.target, kind="stable"))
+
+
+def _rows(table: Table, index: Ints | slice) -> Table:
+    return table._make(np.asarray(column)[index] for column in table)
+
+
+def _exposures_by_period(problem: Problem, segments: Segments, targets: TargetSample) -> Iterator[Exposures]:
+    sensors = [problem.sensor_of(uav) for uav in problem.uavs]
+    chances = np.array([sensor.detection_probability for sensor in sensors])
+    speeds = np.array([problem.aircraft_of(uav).speed for uav in problem.uavs])
+    firsts = np.searchsorted(segments.begins + segments.seconds / 2, targets.period_edges)
+    for period in np.flatnonzero(np.diff(firsts)).tolist():
+        flown = _rows(segments, slice(firsts[period], firsts[period + 1]))
+        places = targets.places(period)
+        target, segment = _near_pairs(places, flown)
+        enters, leaves = _shares_inside(places[target], flown, segment)
+        (inside,) = np.nonzero(leaves > enters)
+        target = target[inside]
+        segment = segment[inside]
+        begins = flown.begins[segment] + enters[inside] * flown.seconds[segment]
+        seconds = (leaves - enters)[inside] * flown.seconds[segment]
+        uav = flown.uav[segment]
+        chance = chances[uav] * problem.detectability_at(places[target] + targets.drift * begins)
+        passes = seconds * speeds[uav] / (2 * flown.radius[segment])
+        yield Exposures(target, begins, seconds, passes * pass_hazard(chance))
+
+
+def _near_pairs(places: np.ndarray, segments: Segments) -> tuple[Ints, Ints]:
+    """Each target, paired with every segment whose swath may cover it."""
+    extent = max(np.ptp(segments.start.real), np.ptp(segments.start.imag))
+    side = max(segments.radius.max(), np.abs(segments.end - segments.start).max() / 2, extent / MAX_BLOCKS)
+    segment, column, row = segments.blocks(segments.radius, side)
+    west, south = column.min() - 1, row.min() - 1  # An empty border takes all targets that are far away.
+    width, height = column.max() - west + 2, row.max() - south + 2
+    block = (row - south) * width + column - west
+    counts = np.bincount(block, minlength=width * height)
+    by_block = segment[np.argsort(block, kind="stable")]
+
+    column = np.clip(places.real * (1 / side) - float(west), 0, width - 1).astype(np.int32)
+    row = np.clip(places.imag * (1 / side) - float(south), 0, height - 1).astype(np.int32)
+    block = row * np.int32(width) + column
+    (near,) = np.nonzero((counts > 0).take(block))
+    block = block[near]
+    index, number = expand(counts[block])
+    return near[index], by_block[(np.cumsum(counts) - counts)[block][index] + number]
+
+
+def _shares_inside(places: np.ndarray, segments: Segments, segment: Ints) -> tuple[Floats, Floats]:
+    """The shares of each `segment` at which its place enters the disc and leaves it. Equal ones mean never."""
+    move = segments.end - segments.start
+    move[np.abs(move) < 1e-6] = 1e-6
+    scaled = (places - segments.start[segment]) * (1 / move)[segment]  # Here the segment runs from 0 to 1.
+    half_chord = np.sqrt(np.maximum(((segments.radius / np.abs(move)) ** 2)[segment] - scaled.imag**2, 0))
+    return np.clip(scaled.real - half_chord, 0, 1), np.clip(scaled.real + half_chord, 0, 1)
+
+
+def _block_range(start: Floats, end: Floats, reach: Floats, side: float) -> tuple[Ints, Ints]:
+    first = np.floor((np.minimum(start, end) - reach) / side).astype(int)
+    return first, np.floor((np.maximum(start, end) + reach) / side).astype(int) + 1

@@ -1,0 +1,112 @@
+"""What makes a set of routes a legal plan."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from itertools import combinations, pairwise
+
+import numpy as np
+
+from ...errors import InputError
+from ..frames import FARTHEST
+from ..problem import Problem
+from ..uav import Uav
+from .route import RouteInput, trajectories_of
+from .separation import first_conflict
+from .trajectory import Trajectory
+
+TOLERANCE = 0.01
+"""In metres. A route may pass its range, its clearance or the edge of the grid by this much, for rounding."""
+
+
+def check_routes(problem: Problem, routes: RouteInput) -> list[Trajectory]:
+    """Check that `routes` are a legal plan for `problem`, and return their trajectories in the grid frame.
+
+    A route may last longer than the search, unless its UAV must be home by then. Raises an `InputError` that names the
+    UAV and the first fault.
+    """
+    _check_form(problem, routes)
+    trajectories = trajectories_of(problem, routes)
+    for uav, trajectory in zip(problem.uavs, trajectories, strict=True):
+        for find_fault in (_wrong_ends, _too_far, _off_the_map, _near_a_zone):
+            if fault := find_fault(problem, uav, trajectory):
+                raise InputError(fault, f"routes.{uav.name}")
+    if problem.separation:
+        _check_separation(problem, trajectories)
+    return trajectories
+
+
+def _check_form(problem: Problem, routes: RouteInput) -> None:
+    for name in routes:
+        if name not in problem.names:
+            raise InputError(f"the scenario has no UAV called {name}; it has {', '.join(problem.names)}", "routes")
+    for name in problem.names:
+        if name not in routes or len(routes[name]) == 0:
+            raise InputError(f"{name} has no route; give one for each UAV, with at least its start", "routes")
+        try:
+            points = np.array([(waypoint[0], waypoint[1]) for waypoint in routes[name]], dtype=float)
+        except (TypeError, ValueError, LookupError, OverflowError):
+            raise InputError("must be a list of waypoints, each as (x, y) in metres", f"routes.{name}") from None
+        is_place = (np.abs(points) <= FARTHEST).all(axis=1)
+        if not is_place.all():
+            raise InputError("is no place on Earth; give x and y in metres", f"routes.{name}[{is_place.argmin()}]")
+
+
+def _wrong_ends(problem: Problem, uav: Uav, trajectory: Trajectory) -> str | None:
+    start = problem.start_of(uav)
+    near_enough = max(problem.grid.resolution, problem.sensor_of(uav).radius)
+    if math.dist(trajectory.points[0], start) > near_enough:
+        return f"must begin at the UAV's start, {_in_words(problem, start)}"
+    if not uav.return_home:
+        return None
+    if math.dist(trajectory.points[-1], start) > near_enough:
+        end = _in_words(problem, trajectory.points[-1])
+        return f"ends at {end}, but return_home asks for {_in_words(problem, start)}"
+    if trajectory.seconds > problem.seconds + TOLERANCE:
+        return f"is home after {trajectory.seconds:.1f} s, past the duration of {problem.seconds:g} s; shorten it"
+    return None
+
+
+def _too_far(problem: Problem, uav: Uav, trajectory: Trajectory) -> str | None:
+    if uav.range is not None and trajectory.metres > uav.range + TOLERANCE:
+        return f"is {trajectory.metres:.1f} m long, past its range of {uav.range:g} m; shorten it"
+    return None
+
+
+def _off_the_map(problem: Problem, uav: Uav, trajectory: Trajectory) -> str | None:
+    """Zones are known only on the grid. So a route may leave the grid only if there are none."""
+    is_outside = ((trajectory.points < -TOLERANCE) | (trajectory.points > problem.grid.size + TOLERANCE)).any(axis=1)
+    if problem.no_fly is not None and is_outside.any():
+        place = _in_words(problem, trajectory.points[is_outside.argmax()])
+        return f"leaves the map at {place}, where the zones are not known; keep every waypoint on it"
+    return None
+
+
+def _near_a_zone(problem: Problem, uav: Uav, trajectory: Trajectory) -> str | None:
+    if problem.no_fly is None:
+        return None
+    clearance = problem.aircraft_of(uav).acceptance_radius
+    for start, end in pairwise(trajectory.points):
+        if not problem.is_clear(start, end, clearance - TOLERANCE):
+            return (
+                f"the leg from {_in_words(problem, start)} to {_in_words(problem, end)} comes within {clearance:g} m "
+                "of a cell that no_fly closes; stay the acceptance radius away, as the aircraft cuts its corners"
+            )
+    return None
+
+
+def _check_separation(problem: Problem, trajectories: Sequence[Trajectory]) -> None:
+    for (name, one), (other_name, other) in combinations(zip(problem.names, trajectories, strict=True), 2):
+        second = first_conflict(one, other, problem.separation)
+        if second is not None:
+            raise InputError(
+                f"comes nearer to {other_name} after {second:.1f} s than the separation of "
+                f"{problem.separation:g} m allows",
+                f"routes.{name}",
+            )
+
+
+def _in_words(problem: Problem, point: np.ndarray) -> str:
+    x, y = problem.grid.to_map_frame(point)
+    return f"({x:.1f}, {y:.1f})"

@@ -1,0 +1,74 @@
+"""One run of a solver on a timed problem."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
+
+from ...model import Score
+from ...model.arrays import Floats
+from ...model.flight.route import routes_of
+from ...model.flight.trajectory import Trajectory
+from ...model.objective import score_flights
+from ..result import Result
+from ..run import SolverRun
+from .legalise import Legaliser
+
+
+@dataclass
+class RouteRun(SolverRun):
+    """Whatever a solver offers is made legal, and is then scored as `evaluate` scores it."""
+
+    trajectories: list[Trajectory] | None = field(default=None, init=False)
+    score: Score | None = field(default=None, init=False)
+    cost: float = field(default=float("inf"), init=False)
+    lower_bound: float = field(default=0.0, init=False)
+    """No legal plan has a lower ET, in seconds."""
+    offer_seconds: float = field(default=0.0, init=False)
+    """How long the last offer took. A solver leaves that much time for its final one."""
+    legaliser: Legaliser = field(init=False)
+
+    def __post_init__(self) -> None:
+        self.legaliser = Legaliser(self.problem)
+
+    def complete(self, solver: Callable[..., None]) -> Result:
+        solver.plan_routes(self)  # type: ignore[attr-defined]
+        return self.result()
+
+    def offer_routes(self, plan: Sequence[Floats]) -> float:
+        """Make each UAV's waypoints legal, and keep the plan if it is the best so far. Returns its cost."""
+        started = self.seconds
+        trajectories = self.legaliser.legal_flights(plan)
+        score = score_flights(self.problem, trajectories)
+        self.offer_seconds = self.seconds - started
+        cost = self.cost_of(score)
+        if cost < self.cost:
+            self.trajectories = trajectories
+            self.score = score
+            self.cost = cost
+            if self.on_improvement is not None:
+                self.on_improvement(self.result())
+        return cost
+
+    def cost_of(self, score: Score) -> float:
+        """What the solver minimises: ET in seconds, or 1 − Pd for that objective."""
+        if self.problem.objective == "expected_time":
+            return score.expected_seconds
+        return 1 - score.detection_probability
+
+    def result(self) -> Result:
+        assert self.trajectories is not None
+        assert self.score is not None
+        return Result(
+            paths={},
+            routes=routes_of(self.problem, self.trajectories),
+            expected_time=self.score.expected_seconds,
+            expected_seconds=self.score.expected_seconds,
+            detection_probability=self.score.detection_probability,
+            solver=self.solver,
+            seed=self.seed,
+            iterations=self.iterations,
+            evaluations=self.evaluations,
+            seconds=self.seconds,
+            lower_bound=min(self.lower_bound, self.score.expected_seconds),
+        )
