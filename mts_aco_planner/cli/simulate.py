@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from ..errors import InputError
-from .summary import simulation_summary
+from .simulation_summary import simulation_summary
 
 if TYPE_CHECKING:
     from ..simulation.statistics import Detections
