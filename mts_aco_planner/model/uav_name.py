@@ -1,6 +1,6 @@
-"""The rule for a UAV's name in the nodes and in fleet files, where the name begins the UAV's ROS topics.
+"""The rules for a UAV's name in the nodes, where the name begins the UAV's ROS topics.
 
-In a scenario or a `Problem`, a name may be any text.
+In a scenario or a `Problem`, a name may be any text. The rule for fleet files is in `files/fleet.schema.json`.
 """
 
 from __future__ import annotations
@@ -9,12 +9,14 @@ import re
 
 from ..errors import InputError
 
-ROS_TOKEN = re.compile(r"[A-Za-z_][A-Za-z0-9_]*")
-MAX_LENGTH = 238  # ROS allows 247 characters in a topic, and /<uav>/battery must fit.
+UAV_NAME = re.compile(r"[A-Za-z][A-Za-z0-9_]{0,63}")
+VEHICLE_NAME = re.compile(r"[A-Za-z](_?[A-Za-z0-9])*_?")
+"""The name of a vehicle is part of its node's name too, and ROS cannot remap a name with two underscores in a row."""
 
 
 def check_uav_name(name: str, key: str) -> None:
-    """Raise InputError unless `name` can be one part of a ROS topic. `key` says where the name was given."""
-    if not ROS_TOKEN.fullmatch(name) or len(name) > MAX_LENGTH:
-        rule = f"use up to {MAX_LENGTH} letters, digits or underscores, and do not begin with a digit"
-        raise InputError(f"{name!r} cannot name a topic; {rule}", key)
+    """Raise InputError unless `name` can begin a ROS topic. `key` says where the name was given."""
+    if not UAV_NAME.fullmatch(name):
+        raise InputError(
+            f"{name!r} cannot begin a topic; use a letter, then up to 63 letters, digits or underscores", key
+        )

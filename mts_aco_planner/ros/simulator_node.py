@@ -19,7 +19,6 @@ from visualization_msgs.msg import MarkerArray
 
 from ..errors import InputError
 from ..model import Cell, Grid
-from ..model.uav_name import check_uav_name
 from ..simulation.world import World
 from .common import conversions as convert
 from .common.diagnostics import Diagnostics
@@ -212,7 +211,7 @@ def _check_name(uav: str) -> None:
     try:
         validate_topic_name(uav_topic(uav, "pose"))
     except InvalidTopicNameException:
-        check_uav_name(uav, "uavs")
+        raise InputError(f"{uav!r} cannot name a topic; use letters, digits and _, a letter first", "uavs") from None
 
 
 def _read_path(message: Path, grid: Grid, frame_id: str) -> list[Cell]:

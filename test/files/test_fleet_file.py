@@ -50,6 +50,8 @@ def test_one_fleet_describes_a_flight_and_its_simulation(tmp_path):
         ("radius: 1000", "radius: .nan", "radius"),
         ("name: uav3", "name: uav1", r"vehicles\[2\].name: another vehicle"),
         ("name: uav3", "name: uav9", "the scenario has no uav9"),
+        ("name: uav3", "name: uav__3", "single underscores"),  # ROS cannot name a node mavlink_uav__3.
+        ("name: uav3", "name: _uav3", "a letter, then"),
         ("14542", "14540", r"vehicles\[2\].url: another vehicle"),
         ("system_id: 3", "system_id: 1", r"vehicles\[2\].system_id: another vehicle"),
         ("udpin://127.0.0.1:14542", "14542", "a MAVSDK connection"),

@@ -17,9 +17,11 @@ from rosgraph_msgs.msg import Clock
 from sensor_msgs.msg import BatteryState
 from std_srvs.srv import Trigger
 
+from mts_aco_planner.errors import InputError
 from mts_aco_planner.model import Anchor
 from mts_aco_planner.model.earth import to_earth
 from mts_aco_planner.ros.common.conversions import read_position, read_yaw, to_path, to_stamp
+from mts_aco_planner.ros.mavlink_node import MavlinkSettings
 from mts_aco_planner.vehicle.px4 import CommandId, Mode, Place
 from mts_aco_planner.vehicle.stand_in.server import StandIn
 
@@ -141,6 +143,12 @@ def test_one_flight_through_loss_an_outage_and_the_pilot(graph, field):
     assert field.batteries[-1].percentage < 1
     assert field.node.stop() == 0
     assert "Traceback" not in field.node.output
+
+
+@pytest.mark.parametrize("name", ["", "_uav1", "uav__1"])
+def test_it_refuses_a_name_that_cannot_be_part_of_a_node_name(name):
+    with pytest.raises(InputError, match="parameter uav must be a name such as uav1"):
+        MavlinkSettings(uav=name)
 
 
 def test_it_will_not_start_without_an_anchor(graph):
