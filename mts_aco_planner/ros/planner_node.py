@@ -11,7 +11,7 @@ from nav_msgs.msg import OccupancyGrid
 from rclpy.node import Node
 from std_srvs.srv import Trigger
 
-from ..model import Problem, Uav
+from ..model import Problem
 from ..replanning.background import BackgroundPlanner, PlanningError
 from ..replanning.fleet_state import FleetState
 from ..replanning.replanner import Job, Plan
@@ -86,8 +86,9 @@ class PlannerNode(Node):
             self._idle(str(reason))
             return
         self._why_idle = None
-        plan = self._step_planner(current)
-        self._publish(plan, current.uavs)
+        self._follow_fleet(current)
+        self._publish_results()
+        self._begin_job_if_due()  # This comes last, so that the worker scores a new plan first.
 
     def _make_problem(self) -> CurrentProblem:
         if self._found.is_found:
@@ -96,38 +97,32 @@ class PlannerNode(Node):
             raise NothingToPlanError("waiting for a belief")
         return self._builder.build(self._settings, self._belief, self._keepout)
 
-    def _step_planner(self, current: CurrentProblem) -> Plan | None:
-        """Bring the planner up to date. Return a plan if one is ready, or else begin a job if one is due.
-
-        No job begins in the tick that returns a plan, so that the worker scores the plan first.
-        """
+    def _follow_fleet(self, current: CurrentProblem) -> None:
+        """Bring the planner up to date, and hold the UAVs that are no longer in the problem."""
+        cells = {uav.name: uav.cell for uav in current.uavs}
         if current.problem is self._problem:
-            cells = {uav.name: uav.cell for uav in current.uavs}
-            ranges = {uav.name: uav.range for uav in current.uavs}
-            self._planner.replanner.locate(cells, ranges)
+            self._planner.replanner.locate(cells, {uav.name: uav.range for uav in current.uavs})
         else:
             self._planner.update(current.problem, self._belief_received_at)
             self._problem = current.problem
+        self._paths.hold(self._paths.flying - cells.keys(), self._frame_id, ros_time(self))
+
+    def _publish_results(self) -> None:
+        """Publish a new plan's paths, and the last plan's score, if they are ready."""
         try:
             if plan := self._planner.collect():
-                return plan
+                self._send(plan)
         except PlanningError as error:
             self._diagnostics.error("solver", str(error))
-        self._begin_job_if_due()
-        return None
-
-    def _publish(self, plan: Plan | None, flying: Sequence[Uav]) -> None:
-        """Hold the UAVs that are no longer among the `flying`, and send the new plan if there is one."""
-        left_out = self._paths.flying - {uav.name for uav in flying}
-        self._paths.hold(left_out, self._frame_id, ros_time(self))
-        if plan:
-            self._plans.send(plan, self._settings.altitude, self._frame_id, ros_time(self))
-            if plan.job is self._job:  # A plan that only avoids a new keep-out has an older job.
-                self._job = None
-                self._published_belief_stamp = self._job_belief_stamp
-                self._planner.note_sent()
-                self._diagnostics.publish()
         self._plans.send_score()
+
+    def _send(self, plan: Plan) -> None:
+        self._plans.send(plan, self._settings.altitude, self._frame_id, ros_time(self))
+        if plan.job is self._job:  # A plan that only avoids a new keep-out has an older job.
+            self._job = None
+            self._published_belief_stamp = self._job_belief_stamp
+            self._planner.note_sent()
+            self._diagnostics.publish()
 
     def _begin_job_if_due(self) -> None:
         if self._plans.paths_run_out(ros_time(self)):

@@ -55,9 +55,9 @@ class ProblemBuilder:
         self._poses.report(list(cells), reasons)
         if not cells or self._fleet.waits_for_poses:
             raise NothingToPlanError("waiting for poses")
-        uavs = [settings.uav(name, cell) for name, cell in cells.items()]
         try:
             airspace = open_airspace(belief.grid, belief.frame_id, settings.template, keepout)
+            uavs = [settings.uav(name, cell) for name, cell in cells.items()]
             status = self._update_status(uavs, belief, airspace)
             if not status.flying:
                 self._diagnostics.clear("problem")

@@ -1,0 +1,36 @@
+"""The order of the steps in one tick of the planner, with mocks for its parts."""
+
+from unittest.mock import Mock
+
+import pytest
+
+from mts_aco_planner.errors import InputError
+from mts_aco_planner.model import Uav
+from mts_aco_planner.ros.planner import problem_builder
+from mts_aco_planner.ros.planner.problem_builder import CurrentProblem, NothingToPlanError, ProblemBuilder
+from mts_aco_planner.ros.planner_node import PlannerNode
+
+
+def test_a_tick_holds_first_then_sends_the_plan_then_begins_the_next_job():
+    parts = Mock()
+    parts.paths.flying = {"uav1", "uav2"}
+    node = PlannerNode.__new__(PlannerNode)
+    node._planner, node._paths, node._plans = parts.planner, parts.paths, parts.plans
+    node._belief, node._settings, node._problem, node._job = Mock(), Mock(), None, None
+    node._belief_received_at = 0.0
+    node._make_problem = lambda: CurrentProblem(Mock(), [Uav("uav1", (0, 0))])
+    node.get_clock = lambda: Mock(now=lambda: Mock(nanoseconds=0))
+
+    node._tick()
+
+    steps = ["paths.hold", "planner.collect", "plans.send", "planner.begin_if_due"]
+    assert [name for name, _, _ in parts.mock_calls if name in steps] == steps
+    assert parts.paths.hold.call_args.args[0] == {"uav2"}
+
+
+def test_a_scenario_that_can_no_longer_be_read_holds_the_fleet(monkeypatch):
+    monkeypatch.setattr(problem_builder, "open_airspace", Mock())
+    fleet = Mock(waits_for_poses=False, locate=lambda *_: ({"uav1": (0, 0)}, {}))
+    settings = Mock(uav=Mock(side_effect=InputError("there is no such file")))
+    with pytest.raises(NothingToPlanError, match="cannot plan: there is no such file"):
+        ProblemBuilder(Mock(), fleet, Mock()).build(settings, Mock(), None)
