@@ -11,8 +11,7 @@ from mpl_toolkits.axes_grid1.anchored_artists import AnchoredSizeBar
 
 from ..model import Cell, Problem
 from ..model.arrays import Bools
-
-Extent = tuple[float, float, float, float]
+from .view import Extent
 
 ZONE_COLOUR = "#b02a37"
 SEEN_COLOUR = "#ffd43b"

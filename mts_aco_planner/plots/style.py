@@ -3,6 +3,8 @@
 import warnings
 from pathlib import Path
 
+from matplotlib.artist import Artist
+from matplotlib.axes import Axes
 from matplotlib.colors import LinearSegmentedColormap
 from matplotlib.figure import Figure
 
@@ -15,6 +17,9 @@ FRAME_COLOUR = "#c9d1d9"
 BELIEF_COLOURS = LinearSegmentedColormap.from_list("belief", ["#f7f9fb", "#bfd6e6", "#6397bf", "#1f4068"])
 UAV_COLOURS = ("#e8590c", "#2f9e44", "#c2255c", "#f2b705", "#7048e8", "#0ca6a6", "#8a5a2b", "#f783ac")
 
+Legend = list[tuple[Artist, str]]
+"""The entries of a legend: each key with its label."""
+
 
 def plain_label(text: str, width: int = 60) -> str:
     """A user's `text` as one line of at most `width` characters, which Matplotlib will not take for mathematics."""
@@ -22,6 +27,19 @@ def plain_label(text: str, width: int = 60) -> str:
     if len(line) > width:
         line = line[: width - 1] + "…"
     return line.replace("$", r"\$")
+
+
+def in_minutes(seconds: float) -> str:
+    """A time to a tenth of a minute, or in seconds if it is shorter than a minute."""
+    if seconds < 60:
+        return f"{round(seconds, 1):g} s"
+    return f"{round(seconds / 60, 1):g} min"
+
+
+def draw_frame(axes: Axes) -> None:
+    """Make the ticks and the border of `axes` faint."""
+    axes.tick_params(colors=FAINT_COLOUR, labelsize=9, length=3)
+    axes.spines[:].set_color(FRAME_COLOUR)
 
 
 def save_figure(figure: Figure, file: Path) -> None:

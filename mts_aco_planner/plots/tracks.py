@@ -1,0 +1,90 @@
+"""The fleet on a map: the line that each UAV flies, and the swath that its sensor sweeps."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Mapping, Sequence
+from itertools import cycle
+from typing import NamedTuple
+
+import numpy as np
+from matplotlib import patheffects
+from matplotlib.axes import Axes
+from matplotlib.lines import Line2D
+from matplotlib.patches import Patch
+
+from ..model import Cell, Problem
+from ..model.arrays import Floats
+from ..model.flight.trajectory import Trajectory
+from .style import FAINT_COLOUR, UAV_COLOURS, Legend
+from .view import View
+
+MORE_UAV_COLOURS = ("#1c7ed6", "#94d82d", "#212529", "#cc5de8", "#ffa94d", "#0b5345", "#868e96", "#7a1020")
+COLOURS = UAV_COLOURS + MORE_UAV_COLOURS
+SWATH_ALPHA = 0.27
+POINTS_AN_INCH = 72
+
+
+class Track(NamedTuple):
+    """A UAV's route or path, as points on the picture's axes."""
+
+    name: str
+    colour: str
+    points: Floats
+
+
+def draw_paths(axes: Axes, view: View, paths: Mapping[str, Sequence[Cell]]) -> Legend:
+    """Each UAV keeps to a lane of its own within the cell, so that shared stretches all show."""
+    grid = view.grid
+    lanes = 0.5 + (np.arange(len(paths)) - (len(paths) - 1) / 2) * min(0.12, 0.5 / len(paths))
+    tracks = [
+        Track(name, colour, np.add(cells, [lane, 1 - lane]) * grid.resolution + grid.origin)
+        for (name, cells), colour, lane in zip(paths.items(), cycle(COLOURS), lanes, strict=False)
+    ]
+    crowding = max(view.window.width, view.window.height, math.sqrt(sum(map(len, paths.values()))))
+    return _draw_tracks(axes, tracks, width=float(np.clip(100 / crowding, 0.7, 2.6)), halo_alpha=0.85)
+
+
+def draw_routes(axes: Axes, view: View, problem: Problem, flights: Sequence[Trajectory]) -> Legend:
+    """The `flights` are in the grid frame. A swath ends when the search does, even if its route goes on."""
+    radii = [problem.sensor_of(uav).radius for uav in problem.uavs]
+    points_a_metre = POINTS_AN_INCH * view.inches_a_metre
+    tracks = []
+    for name, colour, flight, radius in zip(problem.names, cycle(COLOURS), flights, radii, strict=False):
+        swept = flight.points_up_to(float(flight.distance_at(problem.seconds))) + problem.grid.origin
+        _draw_swath(axes, swept, colour, 2 * radius * points_a_metre)
+        tracks.append(Track(name, colour, flight.points + problem.grid.origin))
+    width = float(np.clip(0.3 * min(radii) * points_a_metre, 0.6, 1.6))
+    swath_key = Patch(color=FAINT_COLOUR, alpha=SWATH_ALPHA, linewidth=0)
+    return [*_draw_tracks(axes, tracks, width, halo_alpha=0), (swath_key, _swath_label(radii))]
+
+
+def _draw_swath(axes: Axes, points: Floats, colour: str, width: float) -> None:
+    """A line with round ends and corners covers exactly the ground within half its width of the route."""
+    style = {"solid_capstyle": "round", "solid_joinstyle": "round", "snap": False, "zorder": 1.5}
+    axes.plot(*points.T, color=colour, alpha=SWATH_ALPHA, linewidth=width, **style)
+
+
+def _swath_label(radii: Sequence[float]) -> str:
+    widths = dict.fromkeys(f"{2 * radius:,.4g}" if radius < 5 else f"{2 * radius:,.0f}" for radius in sorted(radii))
+    narrowest, *others = widths
+    return f"swath, {' to '.join([narrowest, *others[-1:]])} m"
+
+
+def _draw_tracks(axes: Axes, tracks: Sequence[Track], width: float, halo_alpha: float) -> Legend:
+    halo = [patheffects.withStroke(linewidth=width * 1.7, foreground="white", alpha=halo_alpha)] if halo_alpha else []
+    for _, colour, points in tracks:
+        axes.plot(*points.T, color=colour, linewidth=width, solid_capstyle="round", path_effects=halo)
+        for point, marker, scale in ((points[-1], "s", 0.75), (points[0], "o", 1)):
+            size = (4 + 2 * width) * scale
+            axes.plot(*point, marker=marker, color=colour, markersize=size, markeredgecolor="white", zorder=3)
+    return _legend(tracks)
+
+
+def _legend(tracks: Sequence[Track]) -> Legend:
+    named = [(track.name, track.colour) for track in tracks]
+    if len(tracks) > len(COLOURS):  # Colours repeat, so they no longer name a UAV.
+        named = [(f"{len(tracks)} UAVs", FAINT_COLOUR)]
+    legend: Legend = [(Line2D([], [], color=colour, linewidth=2.6), name) for name, colour in named]
+    ends = {"start": "o", "end": "s"}
+    return legend + [(Line2D([], [], color=FAINT_COLOUR, marker=mark, linestyle=""), end) for end, mark in ends.items()]
