@@ -41,16 +41,16 @@ class Table:
             raise InputError(f"{place}: {self.values[row, column]:g} {cause}")
 
 
-def read_table(path: Path, max_rows: int, check_shape: CheckShape, nan_is_zero: bool = False) -> Table:
+def read_table(path: Path, max_rows: int, check_shape: CheckShape, nan: float | None = None) -> Table:
     """Read every column of the file `path`, which may have up to `max_rows` rows.
 
-    `check_shape` is given the numbers of rows and columns before any value is parsed, and may refuse them. With
-    `nan_is_zero`, fields such as NaN and N/A are read as 0.
+    `check_shape` is given the numbers of rows and columns before any value is parsed, and may refuse them. If `nan`
+    is given, fields such as NaN and N/A are read as that number.
     """
     header, rows = _read_rows(path, max_rows)
     check_shape((len(rows), rows[0].width))
-    if nan_is_zero:
-        rows = [row._replace(text=_NAN.sub("0", row.text)) for row in rows]
+    if nan is not None:
+        rows = [row._replace(text=_NAN.sub(f"{nan:g}", row.text)) for row in rows]
     return _table(header, rows)
 
 

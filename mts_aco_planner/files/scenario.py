@@ -2,26 +2,28 @@
 
 import logging
 import os
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from functools import partial
 from pathlib import Path
 
 import numpy as np
 
 from ..errors import InputError
-from ..model import Aircraft, Anchor, Cell, Grid, Motion, Problem, Sensor, Uav, check_size
-from ..model.arrays import Bools, Floats
+from ..model import Anchor, Grid, Problem
+from ..model.arrays import Floats
 from ..model.flight.aircraft import CRUISE_SPEED
 from .documents import Keys, check_format, read_document
 from .error_context import in_file
 from .maps import grid_layout
-from .maps.binary_files import check_pixels
+from .maps.binary_files import check_size_of
+from .maps.detectability import detectability_on
 from .maps.frame import NO_ANCHOR, Frame, box_around
 from .maps.opendrift import Particles
 from .maps.raster import Raster
 from .maps.shapes import Shapes
 from .maps.sources import Source, SourceReader, entries, is_bare_raster
-from .scenario_motion import MotionReader, kernel_motion
+from .scenario_motion import MotionReader
+from .scenario_problem import assemble, check_without_maps, is_timed, try_on_flat_map
 from .schema import check_schema
 from .shipped import find_scenario
 
@@ -51,22 +53,18 @@ def load_scenario(source: str | os.PathLike[str]) -> Problem:
 
 
 def _problem(scenario: Keys, folder: Path) -> Problem:
-    check_size(0, len(scenario["uavs"]), int(scenario.get("horizon", 0)))  # Before any map is opened.
+    check_without_maps(scenario)
     keys = scenario.get("grid", {})
     reader = SourceReader(scenario, folder, Frame(_anchor(keys)))
     sources = _sources(reader)
-    areas = _zones(reader, "search_area")
-    no_fly = _zones(reader, "no_fly")
+    areas = _zones(reader, "search_area", reader.zone)
     _check_dependent_keys(scenario, sources)
     step_seconds = scenario.get("step_time") or grid_layout.cell_size(keys, sources) / CRUISE_SPEED
     motion = MotionReader(reader, step_seconds)
-    if _belief_is_the_grid(scenario) and isinstance(sources[0], Raster):
-        belief = sources[0].values
-        grid = _plain_grid(scenario, belief.shape)
-    else:
-        grid = _grid(reader, sources, areas, motion)
-        belief = grid_layout.mixed_belief(sources, entries(scenario, "belief"), grid, cropped=bool(areas))
-    closed = [grid_layout.closed_by(zone, key, grid) for key, zone in _placed(no_fly, sources, grid)]
+    grid, belief = _grid_and_belief(reader, sources, areas, motion)
+
+    no_fly = _placed(_zones(reader, "no_fly", reader.zone), sources, grid)
+    closed = [grid_layout.closed_by(zone, key, grid) for key, zone in no_fly]
     if areas:
         inside = grid_layout.inside([area for _, area in _placed(areas, sources, grid)], grid)
         if not belief[inside].any():
@@ -75,10 +73,23 @@ def _problem(scenario: Keys, folder: Path) -> Problem:
         if scenario.get("stay_inside"):
             closed.append(~inside)
     closed_cells = np.logical_or.reduce(closed) if closed else None
-    detectability = None
-    if "detectability" in scenario:
-        detectability = reader.zone("detectability", scenario["detectability"], check_pixels).values
-    return _assemble(scenario, grid, belief, motion.on(grid), closed_cells, detectability)
+
+    layers = _placed(_zones(reader, "detectability", reader.detectability), sources, grid)
+    detectability = detectability_on(grid, layers) if layers else None
+    return assemble(scenario, grid, belief, motion.on(grid), closed_cells, detectability)
+
+
+def _grid_and_belief(
+    reader: SourceReader, sources: Sequence[Source], areas: Sequence[Zone], motion: MotionReader
+) -> tuple[Grid, Floats]:
+    scenario = reader.scenario
+    plain = sources[0] if _belief_is_the_grid(scenario) and isinstance(sources[0], Raster) else None
+    grid = _plain_grid(scenario, plain.values.shape) if plain else _grid(reader, sources, areas, motion)
+    if is_timed(scenario):
+        try_on_flat_map(scenario, grid)
+    if plain:
+        return grid, plain.values
+    return grid, grid_layout.mixed_belief(sources, entries(scenario, "belief"), grid, cropped=bool(areas))
 
 
 def _anchor(grid_keys: Keys) -> Anchor | None:
@@ -92,16 +103,29 @@ def _sources(reader: SourceReader) -> list[Source]:
     """
     scenario = reader.scenario
     given = reader.frame.anchor
-    check_shape = partial(_check_limits, scenario) if _belief_is_the_grid(scenario) else check_pixels
-    sources = [reader.belief(key, keys, check_shape) for key, keys in entries(scenario, "belief")]
+    first, *others = entries(scenario, "belief")
+    sources = [reader.belief(*first, partial(_check_limits, scenario)), *(reader.belief(*entry) for entry in others)]
     if reader.frame.anchor != given and any(map(grid_layout.in_map_frame, sources)):
         raise InputError(NO_ANCHOR, "grid.anchor")
     reader.frame.may_set_anchor = False
     return sources
 
 
-def _zones(reader: SourceReader, name: str) -> list[Zone]:
-    return [(key, keys, reader.zone(key, keys, check_pixels)) for key, keys in entries(reader.scenario, name)]
+def _check_limits(scenario: Keys, raster: Raster) -> None:
+    """Refuse a scenario that passes a limit, from the size and place of its first raster, before that is parsed."""
+    if raster.values.size < LARGE_MAP:
+        return
+    if _belief_is_the_grid(scenario):
+        try_on_flat_map(scenario, _plain_grid(scenario, raster.values.shape))
+        return
+    check_size_of(raster)
+    is_cropped = raster.geographic and "search_area" in scenario
+    if is_timed(scenario) and not is_cropped:
+        try_on_flat_map(scenario, grid_layout.grid_over(raster.box, scenario.get("grid", {}), [raster], None))
+
+
+def _zones(reader: SourceReader, name: str, read: Callable[[str, Keys], Raster | Shapes]) -> list[Zone]:
+    return [(key, keys, read(key, keys)) for key, keys in entries(reader.scenario, name)]
 
 
 def _placed(zones: Sequence[Zone], sources: Sequence[Source], grid: Grid) -> list[tuple[str, Raster | Shapes]]:
@@ -147,61 +171,3 @@ def _grid(reader: SourceReader, sources: Sequence[Source], areas: Sequence[Zone]
         room = grid_layout.cell_size(keys, sources)
         box = box_around([motion.reach(box), *(box_around([start], room) for start in starts)])
     return grid_layout.grid_over(box, keys, sources, reader.frame.anchor)
-
-
-def _assemble(
-    scenario: Keys,
-    grid: Grid,
-    belief: Floats,
-    motion: Motion | None,
-    no_fly: Bools | None,
-    detectability: Floats | None = None,
-) -> Problem:
-    return Problem(
-        grid=grid,
-        belief=belief,
-        uavs=[_uav(keys, f"uavs[{i}]", scenario, grid) for i, keys in enumerate(scenario["uavs"])],
-        horizon=int(scenario.get("horizon", 0)),
-        duration=scenario.get("duration"),
-        aircraft=Aircraft(**scenario.get("aircraft", {})),
-        detectability=detectability,
-        motion=motion,
-        sensor=Sensor(**scenario.get("sensor", {})),
-        step_time=scenario.get("step_time"),
-        name=scenario["name"],
-        description=scenario.get("description", ""),
-        objective=scenario.get("objective", Problem.objective),
-        moves=int(scenario.get("moves", Problem.moves)),
-        hover=scenario.get("hover", Problem.hover),
-        no_fly=no_fly,
-        separation=scenario.get("separation", Problem.separation),
-    )
-
-
-def _check_limits(scenario: Keys, shape: tuple[int, int]) -> None:
-    """Try the scenario on a flat map of that shape, so that an error comes before a large file is parsed."""
-    grid = _plain_grid(scenario, shape)
-    if grid.cells >= LARGE_MAP:
-        _assemble(scenario, grid, np.broadcast_to(1.0, shape), kernel_motion(scenario.get("motion", {})), None)
-
-
-def _uav(keys: Keys, key: str, scenario: Keys, grid: Grid) -> Uav:
-    sensor = Sensor(**scenario.get("sensor", {}) | keys["sensor"]) if "sensor" in keys else None
-    aircraft = Aircraft(**scenario.get("aircraft", {}) | keys["aircraft"]) if "aircraft" in keys else None
-    limits = keys.get("range"), keys.get("return_home", False)
-    return Uav(keys["name"], _start(keys, key, grid), sensor, *limits, aircraft=aircraft)
-
-
-def _start(keys: Keys, key: str, grid: Grid) -> Cell:
-    if ("cell" in keys) == ("position" in keys):
-        raise InputError("give its start as either 'cell' or 'position'", key)
-    if "cell" in keys:
-        return int(keys["cell"][0]), int(keys["cell"][1])
-    x, y = Frame(grid.anchor, may_set_anchor=False).metres(keys["position"])
-    cell = grid.cell_at(x, y)
-    if not grid.contains(cell):
-        raise InputError(
-            f"{keys['name']} starts at ({x:,.0f}, {y:,.0f}) m, off the map; move it, or add a grid.margin",
-            f"{key}.position",
-        )
-    return cell

@@ -34,6 +34,8 @@ def check_schema(document: Any, schema_file: Path) -> None:
         raise _unknown_key(fault, schema)
     if fault.validator == "required":
         raise _missing_key(fault)
+    if fault.validator == "oneOf":
+        raise _not_one_key(fault)
     raise _wrong_value(fault)
 
 
@@ -70,6 +72,18 @@ def _missing_key(fault: Any) -> InputError:
     key = next(key for key in fault.validator_value if key not in fault.instance)
     wanted = fault.schema["properties"][key]["description"]
     return InputError(f"this key is missing; give {wanted}", _dotted([*fault.absolute_path, key]))
+
+
+def _not_one_key(fault: Any) -> InputError:
+    """Each choice of a `oneOf` requires one key, and describes when to choose it."""
+    choices = {choice["required"][0]: choice["description"] for choice in fault.validator_value}
+    wanted = ", or ".join(choices.values())
+    given = [key for key in choices if key in fault.instance]
+    if given:
+        return InputError(f"cannot go with {given[1]}; keep either {wanted}", _dotted([*fault.absolute_path, given[0]]))
+    return InputError(
+        f"this key is missing; give either {wanted}", _dotted([*fault.absolute_path, next(iter(choices))])
+    )
 
 
 def _wrong_value(fault: ValidationError) -> InputError:

@@ -6,6 +6,7 @@ from typing import Any
 
 from ...errors import InputError
 from ..text import unreadable
+from .raster import Raster
 
 MAX_PIXELS = 40_000_000
 
@@ -15,6 +16,11 @@ def check_pixels(shape: tuple[int, int]) -> None:
         raise InputError(
             f"{shape[1]:,} × {shape[0]:,} pixels are past the limit of {MAX_PIXELS:,}; crop the map or scale it down"
         )
+
+
+def check_size_of(raster: Raster) -> None:
+    height, width = raster.values.shape
+    check_pixels((height, width))
 
 
 def local_file(path: Path) -> str:

@@ -10,34 +10,39 @@ from tokenize import TokenError
 import numpy as np
 
 from ...errors import InputError
-from ...model.arrays import Floats
+from ...model.arrays import Bools, Floats
 from ..csv_table import CheckShape, Table, read_table
 from ..text import unreadable
 from .raster import first_bad_weight
 
 MAX_CSV_ROWS = 500_000
+_NAN_IN_TEXT = -1e300  # A table holds only finite numbers, so this one stands for NaN while it is parsed.
 
 logger = logging.getLogger(__name__)
 
 
-def read_raster(path: Path, first_row: str, check_shape: CheckShape, no_data: float | None = None) -> Floats:
+def read_raster(
+    path: Path, first_row: str, check_shape: CheckShape, no_data: float | None = None, blank: float = 0.0
+) -> Floats:
     """Read the weights in the file `path` as `[y, x]`, with the southern row first.
 
     `first_row` says which row the file has first: "north" or "south". `check_shape` may refuse the shape before the
-    weights are read. Cells that hold `no_data`, which may be NaN, become 0.
+    weights are read. Cells that hold `no_data`, which may be NaN, get the value `blank`.
     """
     reader = _READERS.get(path.suffix.lower())
     if reader is None:
         raise InputError(f"'{path.suffix}' is not a known kind of raster; save it as one of {', '.join(_READERS)}")
-    rows = reader(path, check_shape, no_data)
+    rows, has_no_data = reader(path, check_shape, no_data)
+    rows[has_no_data] = blank
     if first_row == "north":
         rows = rows[::-1]
     return np.ascontiguousarray(rows)
 
 
-def _read_csv(path: Path, check_shape: CheckShape, no_data: float | None) -> Floats:
-    table = read_table(path, MAX_CSV_ROWS, check_shape, nan_is_zero=no_data is not None and math.isnan(no_data))
-    _clear(table.values, no_data)
+def _read_csv(path: Path, check_shape: CheckShape, no_data: float | None) -> tuple[Floats, Bools]:
+    nan = _NAN_IN_TEXT if no_data is not None and math.isnan(no_data) else None
+    table = read_table(path, MAX_CSV_ROWS, check_shape, nan)
+    has_no_data = _clear(table.values, nan or no_data)
     table.refuse(
         table.values < 0, "is negative; weights are 0 or more, so write 0 where there is no data, or set no_data"
     )
@@ -45,12 +50,17 @@ def _read_csv(path: Path, check_shape: CheckShape, no_data: float | None) -> Flo
     _warn_of_gaps(path, table)
     _check_numbering(path, f"row {table.row_numbers[0]}", table.values[0], table.values[1:])
     _check_numbering(path, f"column {table.column_numbers[0]}", table.values[:, 0], table.values[:, 1:])
-    return table.values
+    return table.values, has_no_data
 
 
-def _clear(values: Floats, no_data: float | None) -> None:
-    if no_data is not None:  # It may have been rounded to single precision on its way into the file.
-        values[np.isclose(values, no_data, rtol=1e-7, atol=0, equal_nan=True)] = 0
+def _clear(values: Floats, no_data: float | None) -> Bools:
+    """Set the `values` that stand for no data to 0, and return where they are."""
+    if no_data is None:
+        return np.zeros(values.shape, dtype=bool)
+    # It may have been rounded to single precision on its way into the file.
+    has_no_data = np.isclose(values, no_data, rtol=1e-7, atol=0, equal_nan=True)
+    values[has_no_data] = 0
+    return has_no_data
 
 
 def _check_not_a_list(table: Table) -> None:
@@ -79,7 +89,7 @@ def _check_numbering(path: Path, place: str, edge: Floats, rest: Floats) -> None
     logger.warning("%s: %s, but is read as weights; delete it if it is labels", path, finding)
 
 
-def _read_npy(path: Path, check_shape: CheckShape, no_data: float | None) -> Floats:
+def _read_npy(path: Path, check_shape: CheckShape, no_data: float | None) -> tuple[Floats, Bools]:
     try:
         stored = np.lib.format.open_memmap(path, mode="r")  # Reads the header alone, and never unpickles.
     except OSError as error:
@@ -92,17 +102,17 @@ def _read_npy(path: Path, check_shape: CheckShape, no_data: float | None) -> Flo
         raise InputError(f"holds {stored.dtype} of shape {stored.shape}; save a 2-D array of real numbers")
     check_shape(stored.shape)
     rows = np.array(stored, dtype=np.float64)
-    _clear(rows, no_data)
+    has_no_data = _clear(rows, no_data)
     if pixel := first_bad_weight(rows):
         row, column = pixel
         raise InputError(
             f"element [{row}, {column}] is {rows[row, column]:g}; "
             "weights are finite and not negative, so write 0 where there is no data, or set no_data"
         )
-    return rows
+    return rows, has_no_data
 
 
-_READERS: dict[str, Callable[[Path, CheckShape, float | None], Floats]] = {
+_READERS: dict[str, Callable[[Path, CheckShape, float | None], tuple[Floats, Bools]]] = {
     ".csv": _read_csv,
     ".tsv": _read_csv,
     ".txt": _read_csv,

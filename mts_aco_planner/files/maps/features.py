@@ -2,8 +2,9 @@
 
 import math
 import reprlib
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
+from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -30,6 +31,10 @@ class Feature(NamedTuple):
     properties: Keys
 
 
+ApplyProperties = Callable[[list[Shape], Feature], list[Shape]]
+"""Returns the shapes of a feature with what the feature's properties say about them."""
+
+
 def label(noun: str, place: int, name: object) -> str:
     """How a message names a feature, as in "placemark 3 ('Lake')". `place` counts from 1."""
     if name:
@@ -37,23 +42,27 @@ def label(noun: str, place: int, name: object) -> str:
     return f"{noun} {place}"
 
 
-def as_shapes(features: Sequence[Feature], frame: Frame, spread: float | None) -> Shapes:
-    """Project `features` into the map `frame`.
+def weighted_shapes(features: Sequence[Feature], frame: Frame, spread: float) -> Shapes:
+    """`features` as a belief. `spread` is in metres, for the features that have none of their own."""
+    weighted = any(_property(feature, "weight") is not None for feature in features if feature.parts)
+    return as_shapes(features, frame, partial(_weighted, weighted=weighted, spread=spread))
 
-    `spread` is in metres, for the features that have none of their own. If it is None, all weights and spreads are
-    ignored, as they are for a zone.
-    """
+
+def valued_shapes(features: Sequence[Feature], frame: Frame, value: float | None) -> Shapes:
+    """`features` as detectability. `value` is for the features that have none of their own."""
+    return as_shapes(features, frame, partial(_valued, value=value))
+
+
+def as_shapes(features: Sequence[Feature], frame: Frame, apply_properties: ApplyProperties | None = None) -> Shapes:
+    """Project `features` into the map `frame`. Without `apply_properties`, their properties are ignored."""
     features = [feature for feature in features if feature.parts]
     if not features:
         raise InputError("there is no point, track or polygon in it; check what was exported")
-    weighted = any(_property(feature, "weight") is not None for feature in features)
     shapes = []
     for feature in features:
         try:
             parts = [_shape(kind, lines, frame) for kind, lines in feature.parts]
-            if spread is not None:
-                parts = _weighted(parts, feature, weighted, spread)
-            shapes += parts
+            shapes += apply_properties(parts, feature) if apply_properties else parts
         except InputError as error:
             if error.key:
                 raise
@@ -78,6 +87,18 @@ def _weighted(parts: list[Shape], feature: Feature, weighted: bool, spread: floa
         spread = own_spread
     share = weight / size
     return [replace(part, weight=share * part.size, spread=spread) for part in parts if part.size > 0]
+
+
+def _valued(parts: list[Shape], feature: Feature, value: float | None) -> list[Shape]:
+    if not any(part.kind == POLYGON for part in parts):
+        return parts
+    if _property(feature, "value") is not None:
+        value = _amount(feature, "value")
+    if value is None:
+        raise InputError("it has no value; give it a property 'value', or add one such as 'value: 0.4' beside 'file'")
+    if value > 1:
+        raise InputError(f"its value is {value:g}; give a detectability from 0 to 1")
+    return [replace(part, value=value) for part in parts]
 
 
 def _property(feature: Feature, name: str) -> Any:

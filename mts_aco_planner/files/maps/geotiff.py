@@ -10,7 +10,7 @@ from ...errors import InputError
 from ...model.arrays import Floats
 from .binary_files import check_pixels, geo_library, local_file
 from .frame import Frame
-from .raster import Locate, Raster, first_bad_weight
+from .raster import CheckRaster, Locate, Raster, first_bad_weight
 
 KNOTS = 17
 """Along each side. Only these are projected; a spline through them places the pixels."""
@@ -18,10 +18,11 @@ MAX_WIDTH = 2e6
 """Metres."""
 
 
-def read_geotiff(path: Path, band: int | None, frame: Frame) -> Raster:
-    """Read the file `path`, and place it in the map `frame`. Pixels with no data are 0.
+def read_geotiff(path: Path, band: int | None, frame: Frame, check: CheckRaster, blank: float) -> Raster:
+    """Read the file `path`, and place it in the map `frame`. Pixels with no data get the value `blank`.
 
-    `band` counts from 1. It may be None if the file has only one band.
+    `band` counts from 1. It may be None if the file has only one band. `check` may refuse the raster before its
+    pixels are read.
     """
     rasterio = geo_library("rasterio")
     try:
@@ -30,25 +31,28 @@ def read_geotiff(path: Path, band: int | None, frame: Frame) -> Raster:
             with rasterio.open(local_file(path), driver="GTiff") as file:
                 check_pixels(file.shape)
                 locate = _locator(file, frame)
-                return Raster(_values(file, band), locate, geographic=True)
+                check(Raster.unread(file.shape, locate, geographic=True))
+                return Raster(_values(file, band, blank), locate, geographic=True)
     except rasterio.errors.RasterioError:
         raise InputError("this is not a whole GeoTIFF; export it again") from None
 
 
-def _values(file: Any, band: int | None) -> Floats:
+def _values(file: Any, band: int | None, blank: float) -> Floats:
     bands = sum(meaning.name != "alpha" for meaning in file.colorinterp)
     if (band is None and bands > 1) or (band or 1) > file.count:
         raise InputError(f"its number of bands is {file.count}; name the one to read, as in 'band: 1'")
     band = int(band or 1)
     stored = file.read(band, masked=True)
     values = stored.data.astype(float) * file.scales[band - 1] + file.offsets[band - 1]
-    values[np.ma.getmaskarray(stored) | np.isnan(values)] = 0
+    has_no_data = np.ma.getmaskarray(stored) | np.isnan(values)
+    values[has_no_data] = 0
     if pixel := first_bad_weight(values):
         row, column = pixel
         raise InputError(
             f"row {row + 1}, column {column + 1} holds {values[row, column]:g}; "
             "weights are finite and not negative, so make that the file's no-data value if it is one"
         )
+    values[has_no_data] = blank
     return values
 
 

@@ -12,15 +12,15 @@ from ..csv_table import CheckShape
 from ..documents import linked_path, read_document
 from ..schema import check_schema
 from .binary_files import MAX_PIXELS, check_pixels, local_file
-from .raster import Raster, first_pixel, placed_at
+from .raster import CheckRaster, Raster, first_pixel, placed_at
 
 MAP_SERVER_SCHEMA = Path(__file__).with_name("map_server.schema.json")
 
 logger = logging.getLogger(__name__)
 
 
-def read_image(path: Path, invert: bool, check_shape: CheckShape) -> Floats:
-    """Read the picture `path` as weights, with the top row first. Transparent pixels are 0.
+def read_image(path: Path, invert: bool, check_shape: CheckShape, blank: float) -> Floats:
+    """Read the picture `path` as weights, with the top row first. Transparent pixels get the value `blank`.
 
     Black is 0 and white is 1, or the reverse with `invert`. `check_shape` may refuse the size before the pixels are
     read.
@@ -36,20 +36,27 @@ def read_image(path: Path, invert: bool, check_shape: CheckShape) -> Floats:
     shade = channels[..., 0] / white
     if invert:
         shade = 1 - shade
-    return shade * opaque
+    return np.where(opaque, shade, blank)
 
 
-def read_map_server(path: Path) -> Raster:
-    """The occupancy that map_server would publish, from 0 to 1. Unknown cells are 0."""
+def read_map_server(path: Path, check: CheckRaster, blank: float) -> Raster:
+    """The occupancy that map_server would publish, from 0 to 1. Unknown cells get the value `blank`.
+
+    `check` may refuse the raster before its pixels are read.
+    """
     try:
         keys = read_document(path)
         check_schema(keys, MAP_SERVER_SCHEMA)
     except InputError as error:
         raise InputError(str(error)) from None  # A key in there is not one of the scenario's.
     image = linked_path(path.parent, keys["image"])
+    x, y, yaw = keys["origin"]
+    locate = placed_at((x, y), keys["resolution"], yaw)
     try:
-        channels, white, opaque = _pixels(image, check_pixels)
+        channels, white, opaque = _pixels(image, lambda shape: check(Raster.unread(shape, locate)))
     except InputError as error:
+        if error.key:
+            raise
         raise InputError(f"{image}: {error.message}") from None
     shade = channels.mean(axis=2) / white
     mode = keys.get("mode", "trinary")
@@ -58,15 +65,14 @@ def read_map_server(path: Path) -> Raster:
     occupied = keys.get("occupied_thresh", 0.65)
     if mode == "raw":
         percent = np.rint(255 * shade)
-        occupancy = np.where(percent <= 100, percent / 100, 0)
+        occupancy = np.where(percent <= 100, percent / 100, blank)
     elif mode == "scale" and free < occupied:
         occupancy = np.clip((darkness - free) / (occupied - free), 0, 1)
     else:
-        occupancy = (darkness > occupied).astype(float)
+        occupancy = np.select([darkness > occupied, darkness < free], [1.0, 0.0], blank)
         if ((darkness > max(free, 0.25)) & (darkness <= occupied)).any():
-            logger.warning("%s: greys between the thresholds are read as 0; write 'mode: scale' to keep them", path)
-    x, y, yaw = keys["origin"]
-    return Raster((occupancy * opaque)[::-1], placed_at((x, y), keys["resolution"], yaw))
+            logger.warning("%s: greys between the thresholds count as unknown; write 'mode: scale' to keep them", path)
+    return Raster(np.where(opaque, occupancy, blank)[::-1], locate)
 
 
 def _pixels(path: Path, check_shape: CheckShape) -> tuple[np.ndarray, int, Bools]:

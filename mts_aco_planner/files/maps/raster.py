@@ -7,6 +7,7 @@ is made or lost, and the result is exact where the pixels are parallel to the ce
 import math
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
 
@@ -22,6 +23,16 @@ BATCH = 1_000_000
 MAX_CUTS = 2000
 SLIVER = 1e-7
 """Of a cell. An overlap as thin as this is rounding."""
+
+
+class Patch(NamedTuple):
+    """A part of a map that has a value of its own, on some `cells` of the grid."""
+
+    cells: tuple[slice, slice]
+    cover: Floats
+    """The share of each of the cells that it covers."""
+    value: Floats | float
+    """Its mean value over that share."""
 
 
 def first_pixel(marked: Bools) -> tuple[int, int] | None:
@@ -47,6 +58,11 @@ class Raster:
     values: Floats
     locate: Locate
     geographic: bool = False
+
+    @classmethod
+    def unread(cls, shape: tuple[int, int], locate: Locate, geographic: bool = False) -> "Raster":
+        """A raster of which only the size and the place are known so far. It takes no memory."""
+        return cls(np.broadcast_to(0.0, shape), locate, geographic)
 
     @property
     def box(self) -> Box:
@@ -74,6 +90,25 @@ class Raster:
 
     def touched(self, grid: Grid) -> Bools:
         return replace(self, values=self.values != 0)._resampled(grid, bounding_boxes=True) > 0
+
+    def patches(self, grid: Grid) -> Iterator[Patch]:
+        """The raster as one patch, without its pixels that are NaN."""
+        has_data = ~np.isnan(self.values)
+        values = np.where(has_data, self.values, 0)
+        if self._is_aligned_with(grid):
+            yield Patch(grid.whole.slices, has_data.astype(float), values)
+            return
+        cover = replace(self, values=has_data).cover(grid)
+        total = replace(self, values=values)._resampled(grid, by_area=True)
+        yield Patch(grid.whole.slices, cover, np.divide(total, cover, out=total, where=cover > 0))
+
+    def _is_aligned_with(self, grid: Grid) -> bool:
+        """Whether each pixel is the cell with the same row and column."""
+        if self.values.shape != grid.shape:
+            return False
+        corners = np.array([[0, 0], [grid.width, 0], [0, grid.height]])
+        in_cells = (self.locate(*corners.T) - grid.origin) / grid.resolution
+        return bool(np.abs(in_cells - corners).max() < SLIVER)
 
     def _sides(self, columns: np.ndarray, rows: np.ndarray) -> Floats:
         """`[pixel, side, axis]`: the two sides of each pixel, as vectors."""
@@ -123,6 +158,10 @@ class Raster:
             near = ((corners + reach > 0) & (corners - reach < (grid.width, grid.height))).all(axis=1)
             if near.any():
                 yield self.values[rows, columns][near], corners[near], sides[near]
+
+
+CheckRaster = Callable[[Raster], None]
+"""It is given a raster that is still `unread`, and may refuse it."""
 
 
 def _cuts(sides: Floats) -> Ints:

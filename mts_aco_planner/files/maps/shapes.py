@@ -1,7 +1,7 @@
 """Points, tracks and polygons in the map frame, and how they are laid onto the grid."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from itertools import pairwise
 
@@ -12,7 +12,7 @@ from ...model import Grid
 from ...model.arrays import Bools, Floats, Ints
 from ...model.grid import Window
 from .frame import Box, box_around
-from .raster import SLIVER
+from .raster import SLIVER, Patch
 
 POINT = "point"
 TRACK = "track"
@@ -30,6 +30,8 @@ class Shape:
     """Each `[vertex, axis]`. A polygon has its outline and then its holes, each ending where it began."""
     weight: float = 1.0
     spread: float = 0.0
+    value: float = 1.0
+    """The detectability inside a polygon."""
 
     @property
     def box(self) -> Box:
@@ -73,6 +75,11 @@ class Shapes:
         for window, shape in (shape.in_cells(grid) for shape in self.shapes):
             total[window.slices] += _cover(shape, window)
         return total
+
+    def patches(self, grid: Grid) -> Iterator[Patch]:
+        """Each polygon with its value. The last one comes first, as it lies on top."""
+        for window, shape in (shape.in_cells(grid) for shape in reversed(self.shapes)):
+            yield Patch(window.slices, _cover(shape, window), shape.value)
 
     def touched(self, grid: Grid) -> Bools:
         """The cells that a polygon reaches into. Its edges count too, as a twisted one's areas can cancel."""
