@@ -70,25 +70,36 @@ def prepare(solver: str = "auto", *, timed: bool = False) -> None:
 @cache
 def _prepare(solver: str, timed: bool) -> None:
     from .core.jit import COMPILED
+    from .routes.run import plans_routes
 
     algorithm = find_solver(solver, {})
     if not COMPILED:
         _warn_of_no_numba()
         return
-    belief = np.random.default_rng(0).random((6, 6))
-    fleet = [Uav("a", (0, 0)), Uav("b", (3, 0))]
+    if timed and not plans_routes(algorithm):
+        _prepare(solver, False)
     random_walk = None
     if not getattr(algorithm, "static_only", False):
         random_walk = KernelMotion([np.full((3, 3), 1 / 9)])
     if timed:
-        problem = Problem(Grid(6, 6, 20.0), belief, fleet, 0, random_walk, Sensor(radius=10), duration=60)
-        _solve_with(algorithm, problem, solver, Stop(iterations=8), 0, 2, None, None)
+        _solve_with(algorithm, _tiny_timed_problem(random_walk), solver, Stop(iterations=8), 0, 2, None, None)
         return
     # The longer problem has enough work for two threads, and the shorter one runs on one.
-    for horizon, motion in ((4, None), (12, random_walk)):
-        problem = Problem(Grid(6, 6), belief, fleet, horizon, motion)
+    for problem in (_tiny_problem(horizon=4), _tiny_problem(horizon=12, motion=random_walk)):
         for trial in (algorithm, lambda _: None):  # The second offers no plan, which compiles the greedy fallback.
             _solve_with(trial, problem, solver, Stop(iterations=8), 0, 2, None, None)
+
+
+def _tiny_problem(resolution: float = 1.0, **fields: Any) -> Problem:
+    belief = np.random.default_rng(0).random((6, 6))
+    return Problem(Grid(6, 6, resolution), belief, [Uav("a", (0, 0)), Uav("b", (3, 0))], **fields)
+
+
+def _tiny_timed_problem(motion: KernelMotion | None) -> Problem:
+    """Its zone makes the solver import what it needs for zones."""
+    closed = np.zeros((6, 6), dtype=bool)
+    closed[2, 1:5] = True
+    return _tiny_problem(20.0, motion=motion, sensor=Sensor(radius=10), duration=60, no_fly=closed)
 
 
 def _solve_with(

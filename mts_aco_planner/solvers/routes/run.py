@@ -15,6 +15,11 @@ from ..run import SolverRun
 from .legalise import Legaliser
 
 
+def plans_routes(solver: object) -> bool:
+    """Whether `solver` plans a timed problem by itself, and so needs none of the step model's kernels for it."""
+    return hasattr(solver, "plan_routes")
+
+
 @dataclass
 class RouteRun(SolverRun):
     """Whatever a solver offers is made legal, and is then scored as `evaluate` scores it."""
@@ -32,7 +37,15 @@ class RouteRun(SolverRun):
         self.legaliser = Legaliser(self.problem)
 
     def complete(self, solver: Callable[..., None]) -> Result:
-        solver.plan_routes(self)  # type: ignore[attr-defined]
+        """A solver that has a method `plan_routes` plans with that. Any other plans on a grid."""
+        from .on_grid import plan_on_grid
+
+        if plans_routes(solver):
+            solver.plan_routes(self)  # type: ignore[attr-defined]
+        else:
+            plan_on_grid(self, solver)
+        if self.trajectories is None:
+            plan_on_grid(self, lambda _: None)
         return self.result()
 
     def offer_routes(self, plan: Sequence[Floats]) -> float:
