@@ -47,7 +47,7 @@ class _Commands(click.Group):
 def main() -> None:
     """Plan where a fleet of UAVs should fly, so that a lost target is found soonest.
 
-    Try: mts-aco plan valley --plot valley.png
+    Try: mts-aco plan trails --plot trails.png
     """
     logging.basicConfig(format="%(levelname)s: %(message)s")
     if isinstance(sys.stdout, io.TextIOWrapper):

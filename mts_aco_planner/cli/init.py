@@ -14,7 +14,7 @@ format: 1
 description: A walker last seen at the car park.
 
 grid:
-  resolution: 40                # the side of a cell: about the width that a UAV sees
+  resolution: 20                # the side of a cell of the probability map
 
 # Where the target may be. The entries are added up, each by its weight.
 belief:
@@ -35,22 +35,26 @@ belief:
 # search_area: {polygon: [[-900, -900], [900, -900], [900, 900], [-900, 900]]}
 # no_fly: {polygon: [[-500, 200], [-300, 200], [-300, 500], [-500, 500]]}
 
-sensor:
-  detection_probability: 0.8    # the chance that a look at the target finds it
-  radius: 0                     # how far a look reaches; 0 is the cell below
+# Where the target is hard to see, from 0 to 1. It is 1 elsewhere. This too takes a file.
+# detectability: {polygon: [[200, -600], [800, -600], [800, -100], [200, -100]], value: 0.4}
 
-horizon: 120                    # steps to plan; a step is a move to the next cell
-step_time: 8
+duration: 900                   # the seconds to plan
+aircraft:
+  speed: 8                      # the cruise speed in m/s
+  acceptance_radius: 5          # it turns this far before a waypoint; a larger radius gives faster corners
+sensor:
+  radius: 30                    # half the width of the ground that the camera sees
+  detection_probability: 0.8    # the chance that one pass overhead finds the target
 # separation: 50                # the least distance between two UAVs
 
-uavs:
+uavs:                           # each may have its own aircraft and sensor
   - name: uav1
     position: {latitude: 47.3975, longitude: 8.5450}
-    range: 6000                 # the path that its battery allows
+    range: 7000                 # the distance that its battery allows
     return_home: true
   - name: uav2
     position: {latitude: 47.3975, longitude: 8.5470}
-    range: 6000
+    range: 7000
     return_home: true
 """
 

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterator
 from contextlib import suppress
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, fields, replace
 from functools import wraps
 from itertools import product
 from pathlib import Path
@@ -17,7 +17,8 @@ from .summary import missions_summary, printable
 
 if TYPE_CHECKING:
     from ..files.export import Profile
-    from ..model import Paths, Problem
+    from ..model import Problem
+    from ..model.flight.route import RouteInput
 
 ALTITUDE = 30.0
 ALTITUDE_STEP = 5.0
@@ -36,7 +37,7 @@ _OPTIONS = (
     click.option(
         "--altitude-step", type=float, metavar="M", help=f"Metres more for each next UAV. Default: {ALTITUDE_STEP:g}."
     ),
-    click.option("--speed", type=float, metavar="M/S", help="One speed for the missions. Default: a cell a step."),
+    click.option("--speed", type=float, metavar="M/S", help="One speed for all UAVs. Default: the scenario's."),
 )
 
 
@@ -64,21 +65,42 @@ class Outputs:
         if files:
             _refuse_overwriting_inputs(scenario, files)
 
-    def save(self, problem: Problem, paths: Paths) -> None:
-        if self.export:
-            from ..files.export import export_missions
+    def at_speed(self, problem: Problem) -> Problem:
+        """A timed plan holds only at the speed that it was made for. So `--speed` changes the problem itself."""
+        from ..model.checks import number
+        from ..model.flight.aircraft import SPEED_LIMITS
 
-            export = export_missions(problem, paths, self.export, self._profile())
-            click.echo(missions_summary(export.missions), err=True)
-            for file in export.files:
-                _tell(f"Saved {click.format_filename(file)}")
-            for caution in export.cautions:
-                _tell(f"Warning: {caution}")
+        if self.speed is None or not problem.is_timed:
+            return problem
+        speed = number(self.speed, "--speed", *SPEED_LIMITS)
+        if all(problem.aircraft_of(uav).speed == speed for uav in problem.uavs):
+            return problem
+        _tell(
+            f"Warning: --speed replaces aircraft.speed; the routes, their score and the missions are for {speed:g} m/s"
+        )
+        fleet = [replace(uav, aircraft=replace(problem.aircraft_of(uav), speed=speed)) for uav in problem.uavs]
+        return replace(problem, uavs=fleet, aircraft=replace(problem.aircraft, speed=speed))
+
+    def save(self, problem: Problem, plan: RouteInput) -> None:
+        if self.export:
+            self._save_missions(problem, plan)
         if self.plot:
             from ..plots.plan import plot_plan
 
-            plot_plan(problem, paths, self.plot)
+            plot_plan(problem, plan, self.plot)
             _tell(f"Saved {click.format_filename(self.plot)}")
+
+    def _save_missions(self, problem: Problem, plan: RouteInput) -> None:
+        from ..files.export import export_missions
+        from ..files.export.real_search import real_search
+
+        export = export_missions(problem, plan, self.export, self._profile())
+        real = None if problem.is_timed else real_search(problem, [mission.route for mission in export.missions])
+        click.echo(missions_summary(problem, export.missions, real), err=True)
+        for file in export.files:
+            _tell(f"Saved {click.format_filename(file)}")
+        for caution in export.cautions:
+            _tell(f"Warning: {caution}")
 
     def _profile(self) -> Profile:
         from ..files.export import Profile

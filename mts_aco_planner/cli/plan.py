@@ -1,4 +1,4 @@
-"""`mts-aco plan`: a scenario in, the best paths out."""
+"""`mts-aco plan`: a scenario in, the best routes out."""
 
 from typing import Any
 
@@ -26,9 +26,9 @@ from .summary import plan_summary
 def plan(
     scenario: str, seconds: float | None, iterations: int | None, as_json: bool, outputs: Outputs, **settings: Any
 ) -> None:
-    """Plan the paths that find the target soonest.
+    """Plan the routes that find the target soonest.
 
-    SCENARIO is a YAML or JSON file, or the name of a shipped one, such as a, gyre or valley.
+    SCENARIO is a YAML or JSON file, or the name of a shipped one, such as trails, adrift or valley.
 
     Ctrl-C stops the solver early and gives the best plan so far.
     """
@@ -38,6 +38,14 @@ def plan(
 
     problem = load_scenario(scenario)
     outputs.check(scenario, problem)
+    problem = outputs.at_speed(problem)
     result = solve_in_terminal(problem, seconds, iterations, **settings)
-    click.echo(plan_json(result) if as_json else plan_summary(problem, result))
-    outputs.save(problem, result.paths)
+    if as_json:
+        click.echo(plan_json(problem, result))
+    elif problem.is_timed:
+        from ..solvers.routes.patterns import best_pattern
+
+        click.echo(plan_summary(problem, result, best_pattern(problem)))
+    else:
+        click.echo(plan_summary(problem, result))
+    outputs.save(problem, result.routes or result.paths)

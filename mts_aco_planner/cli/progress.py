@@ -10,7 +10,9 @@ import click
 from rich.console import Console
 from rich.progress import BarColumn, Progress, TextColumn, TimeElapsedColumn
 
+from ..model import Problem
 from ..solvers import Result, Stop
+from .summary import percent
 
 NOTICE_AFTER_SECONDS = 3.0  # Longer than it takes to load kernels that are already compiled.
 
@@ -65,9 +67,9 @@ class PlanProgress(ProgressBar):
 
     title = "Planning"
 
-    def __init__(self, stop: Stop, objective: str) -> None:
+    def __init__(self, stop: Stop, problem: Problem) -> None:
         self._stop = stop
-        self._objective = objective
+        self._problem = problem
         self._started = time.perf_counter()
         self._best: Result | None = None
 
@@ -78,8 +80,11 @@ class PlanProgress(ProgressBar):
         best = self._best
         if best is None:
             return None
-        scores = [f"ET {best.expected_time:.4f}", f"Pd {best.detection_probability:.4f}"]
-        if self._objective == "detection_probability":
+        if self._problem.is_timed:
+            scores = [f"ET {best.expected_seconds / 60:,.2f} min", f"Pd {percent(best.detection_probability)}"]
+        else:
+            scores = [f"ET {best.expected_time:.4f}", f"Pd {best.detection_probability:.4f}"]
+        if self._problem.objective == "detection_probability":
             scores.reverse()
         return self._share_done(best), f"best {', '.join(scores)}"
 
@@ -103,8 +108,9 @@ class SimulationProgress(ProgressBar):
         self._runs = runs
         self._state: tuple[float, str] | None = None
 
-    def note(self, step: int, ended: int) -> None:
-        self._state = ended / self._runs, f"step {step:,}, {ended:,} of {self._runs:,} runs"
+    def note(self, step: int | None, ended: int) -> None:
+        runs = f"{ended:,} of {self._runs:,} runs"
+        self._state = ended / self._runs, runs if step is None else f"step {step:,}, {runs}"
 
     def state(self) -> tuple[float, str] | None:
         return self._state

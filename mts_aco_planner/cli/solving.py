@@ -43,7 +43,7 @@ def solve_in_terminal(
         find_solver(solver, parameters)  # A typing error should not have to wait for the compiler.
         with compiling():
             prepare(solver, timed=problem.is_timed)
-        progress = PlanProgress(stop, problem.objective)
+        progress = PlanProgress(stop, problem)
         settings = {"stop": stop, "seed": seed, "threads": threads, "on_improvement": progress.improve, **parameters}
         result = run_interruptibly(partial(solve, problem, solver, **settings), cancel, progress)
     if cancel.is_set():

@@ -1,6 +1,7 @@
 import json
 import re
 
+import pytest
 from click.testing import CliRunner
 
 from mts_aco_planner.cli import main
@@ -14,7 +15,9 @@ def run(*arguments):
 def test_the_new_scenario_plans(tmp_path):
     assert run("init", tmp_path / "search.yaml").exit_code == 0
     result = run("plan", tmp_path / "search.yaml", "--solver", "hgm", "--iterations", 1, "--json")
-    assert json.loads(re.search(r"{.*}", result.output)[0])["detection_probability"] > 0.1
+    plan = json.loads(re.search(r"{.*}", result.output)[0])
+    assert plan["detection_probability"] > 0.1
+    assert list(plan["routes"]) == ["uav1", "uav2"]
 
 
 def test_its_commented_keys_load_too(tmp_path):
@@ -25,6 +28,7 @@ def test_its_commented_keys_load_too(tmp_path):
     assert problem.motion is not None
     assert problem.no_fly.any()
     assert problem.separation == 50
+    assert problem.detectability.min() == pytest.approx(0.4)
 
 
 def test_a_file_is_replaced_only_by_force(tmp_path):

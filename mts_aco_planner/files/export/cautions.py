@@ -2,49 +2,63 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterable, Iterator, Sequence
+from itertools import combinations
 
 from ...model import Problem
+from ...model.flight.validation import TOLERANCE
 from .fence import MAX_VERTICES, Fence
 from .mavlink import mission_items
-from .mission import Mission, depends_on_time
+from .mission import Mission
+from .routes import depends_on_time
 
 MAX_ITEMS = 500  # PX4's default
 MAX_SPEED = 12.0  # PX4's default MPC_XY_VEL_MAX
 MAX_ALTITUDE = 120.0
+SAME_SITE = 5.0  # Metres. UAVs that start nearer than this may land on each other.
 
 
 def flight_cautions(problem: Problem, missions: Sequence[Mission]) -> Iterator[str]:
     for mission in missions:
-        if mission.uav.range is not None and mission.metres > mission.uav.range + 1e-3:
+        if mission.uav.range is not None and mission.metres > mission.uav.range + TOLERANCE:
             yield (
                 f"{mission.uav.name} flies {mission.metres:,.0f} m with its way home, past its range of "
                 f"{mission.uav.range:,.0f} m; set return_home, so that the plan leaves enough"
             )
     if idle := _names(mission for mission in missions if mission.seconds == 0):
-        yield f"the plan has no step for {idle}; such a mission only takes off and lands"
+        part = "leg" if problem.is_timed else "step"
+        yield f"the plan has no {part} for {idle}; such a mission only takes off and lands"
     if high := _names(mission for mission in missions if mission.altitude > MAX_ALTITUDE):
         yield f"{high} would fly above {MAX_ALTITUDE:g} m, the legal limit in many countries; check --altitude"
-    speed = max(waypoint.leg.speed for mission in missions for waypoint in mission.waypoints)
-    if speed > MAX_SPEED:
-        yield f"a leg needs {speed:.1f} m/s, past PX4's default limit of {MAX_SPEED:g}; check step_time and --speed"
-    delay = max(mission.delay for mission in missions)
-    if depends_on_time(problem) and delay > problem.step_seconds / 2:
-        yield f"at this --speed a UAV is up to {delay:,.0f} s off a plan that depends on time; drop it to keep time"
+    yield from _timing_cautions(problem, missions)
     if len({mission.altitude for mission in missions}) < len(missions):
         yield "the UAVs share one altitude, and missions keep no separation once they fly alone; give --altitude-step"
-    if len({mission.cells[0] for mission in missions}) < len(missions):
-        yield "some UAVs take off from one cell and return over it; launch and land them one at a time"
+    starts = [mission.flight.points[0] for mission in missions]
+    if any(math.dist(one, other) < SAME_SITE for one, other in combinations(starts, 2)):
+        yield "some UAVs take off from one place and return over it; launch and land them one at a time"
 
 
-def item_cautions(missions: Sequence[Mission]) -> Iterator[str]:
+def _timing_cautions(problem: Problem, missions: Sequence[Mission]) -> Iterator[str]:
+    speed = max(waypoint.leg.speed for mission in missions for waypoint in mission.waypoints)
+    if speed > MAX_SPEED:
+        cure = "check aircraft.speed" if problem.is_timed else "check step_time and --speed"
+        yield f"a leg needs {speed:.1f} m/s, past PX4's default limit of {MAX_SPEED:g}; {cure}"
+    delay = max(mission.delay for mission in missions)
+    if depends_on_time(problem) and delay > problem.step_seconds / 2:
+        yield (
+            f"a UAV is up to {delay:,.0f} s off a plan that depends on time; "
+            "give a duration in place of the horizon, to plan with the real speeds"
+        )
+
+
+def item_cautions(problem: Problem, missions: Sequence[Mission]) -> Iterator[str]:
+    cure = "use a shorter duration" if problem.is_timed else "use larger cells or a shorter horizon"
     for mission in missions:
         items = len(mission_items(mission))
         if items > MAX_ITEMS:
-            yield (
-                f"the mission of {mission.uav.name} has {items:,} items, and PX4 holds {MAX_ITEMS} by default; "
-                "use larger cells or a shorter horizon"
-            )
+            name = mission.uav.name
+            yield f"the mission of {name} has {items:,} items, and PX4 holds {MAX_ITEMS} by default; {cure}"
 
 
 def fence_cautions(fences: Sequence[Fence]) -> Iterator[str]:

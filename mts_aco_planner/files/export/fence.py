@@ -1,4 +1,7 @@
-"""A geofence: one polygon to stay in, and one to stay out of for each zone inside it."""
+"""A geofence: one polygon to stay in, and one to stay out of for each zone inside it.
+
+The polygons are worked out in cells, with whole numbers at the centres of the cells.
+"""
 
 from __future__ import annotations
 
@@ -8,12 +11,17 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...model import Problem
+from ...model import Grid, Problem
+from ...model.arrays import Bools, Floats
 from .mission import Mission, Position, position
-from .outlines import simplify, trace
+from .outlines import Ring, simplify, trace
 
 MAX_VERTICES = 64  # PX4's DM_KEY_FENCE_POINTS_MAX
 MAX_VERTICES_TO_SIMPLIFY = 20_000  # To simplify more would take minutes, and still leave too many.
+ROOM = 0.4
+"""In cells. Where the zones allow it, the fence stays this far from the flights, and at least an acceptance radius."""
+PINCH = 0.05
+"""In cells. Where two corners of the open area touch, each is drawn back by at most this much."""
 
 
 class Fence(NamedTuple):
@@ -32,15 +40,44 @@ def fences(problem: Problem, missions: Sequence[Mission]) -> list[Fence]:
     """
     from scipy.ndimage import label
 
-    open_cells = np.ones(problem.grid.shape) if problem.no_fly is None else ~problem.no_fly
+    grid = problem.grid
+    open_cells = np.ones(grid.shape) if problem.no_fly is None else ~problem.no_fly
     regions, _ = label(open_cells)
-    homes = [regions[mission.cells[-1][::-1]] for mission in missions]
+    homes = [regions.flat[grid.indices_at(mission.flight.points[-1] @ [1, 1j])] for mission in missions]
     fence_of = {}
     for region in set(homes):
-        rings = trace(regions == region)
-        if sum(map(len, rings)) < MAX_VERTICES_TO_SIMPLIFY:
-            legs = [leg for mission in missions for leg in pairwise([mission.cells[0], *mission.cells])]
-            rings = simplify(rings, np.array(legs, dtype=float), MAX_VERTICES)
-        outer, *holes = [[position(problem.grid, vertex) for vertex in ring] for ring in rings]
+        rings = _rings(grid, regions == region, missions)
+        outer, *holes = [_on_earth(grid, ring) for ring in rings]
         fence_of[region] = Fence(outer[::-1], holes)  # QGroundControl winds every polygon clockwise.
     return [fence_of[region] for region in homes]
+
+
+def _on_earth(grid: Grid, ring: Ring) -> list[Position]:
+    return [position(grid, point) for point in (np.array(ring) + 0.5) * grid.resolution]
+
+
+def _rings(grid: Grid, region: Bools, missions: Sequence[Mission]) -> list[Ring]:
+    routes = [mission.route for mission in missions]
+    room = max(ROOM, *(route.acceptance_radius / grid.resolution for route in routes))
+    clearances = [route.clearance / grid.resolution for route in routes]
+    flights = [mission.flight.points / grid.resolution - 0.5 for mission in missions]
+    legs = np.array([leg for points in flights for leg in pairwise([points[0], *points])])
+
+    outer, *holes = trace(region, min(PINCH, min(clearances) / 8))
+    rings = [_widened(outer, grid, legs, room), *holes]
+    if sum(map(len, rings)) < MAX_VERTICES_TO_SIMPLIFY:
+        rings = simplify(rings, legs, room, MAX_VERTICES)
+        if max(clearances) < room:  # A route may pass a zone closely, and the fence may then be as close to it.
+            rings = simplify(rings, legs, max(clearances), MAX_VERTICES)
+    return rings
+
+
+def _widened(outer: Ring, grid: Grid, legs: Floats, room: float) -> Ring:
+    """A route may run along the edge of the grid, or leave it. The sides on that edge move out, to leave `room`."""
+    low_edge = np.full(2, -0.5)
+    high_edge = np.array([grid.width, grid.height]) - 0.5
+    low = np.minimum(low_edge, legs.min(axis=(0, 1)) - room)
+    high = np.maximum(high_edge, legs.max(axis=(0, 1)) + room)
+    vertices = np.array(outer)
+    moved = np.select([vertices == low_edge, vertices == high_edge], [low, high], vertices)
+    return [(x, y) for x, y in moved.tolist()]

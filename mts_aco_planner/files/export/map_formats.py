@@ -15,7 +15,18 @@ from .mission import Mission
 
 FORMAT = 1
 KML_COLOURS = ("ff0c59e8", "ff449e2f", "ff5c25c2", "ff05b7f2", "ffe84870", "ffa6a60c")  # alpha, blue, green, red
-CSV_COLUMNS = ("uav", "action", "latitude", "longitude", "altitude", "speed", "hold", "seconds", "format")
+CSV_COLUMNS = (
+    "uav",
+    "action",
+    "latitude",
+    "longitude",
+    "altitude",
+    "speed",
+    "hold",
+    "seconds",
+    "format",
+    "acceptance_radius",
+)
 
 
 def geojson_text(title: str, missions: Sequence[Mission]) -> str:
@@ -34,6 +45,7 @@ def _feature(mission: Mission) -> dict[str, Any]:
     properties = {
         "name": mission.uav.name,
         "altitude": mission.altitude,
+        "acceptance_radius": mission.route.acceptance_radius,
         "metres": round(mission.metres, 2),
         "speeds": [round(waypoint.leg.speed, 4) for waypoint in mission.waypoints],
         "holds": [waypoint.leg.hold for waypoint in mission.waypoints],
@@ -91,6 +103,8 @@ def _description(mission: Mission) -> str:
     """It holds no text of the user's, because viewers read a description as HTML."""
     holds = [f"{leg.hold:g} s at point {number}" for number, (_, leg, _, _) in enumerate(mission.waypoints) if leg.hold]
     summary = f"{mission.metres:,.0f} m in {mission.seconds:,.0f} s, at {mission.altitude:g} m above the take-off."
+    route = mission.route
+    summary += f" Cruise speed {route.cruise_speed:.1f} m/s, acceptance radius {route.acceptance_radius:g} m."
     if holds:
         summary += f" Holds {', '.join(holds)}."
     return summary
@@ -122,5 +136,6 @@ def csv_text(_title: str, missions: Sequence[Mission]) -> str:
             else:
                 action = "search"
             place = f"{position.latitude:.8f}", f"{position.longitude:.8f}", mission.altitude
-            table.writerow([name, action, *place, round(leg.speed, 4), leg.hold, round(seconds, 2), FORMAT])
+            timing = round(leg.speed, 4), leg.hold, round(seconds, 2)
+            table.writerow([name, action, *place, *timing, FORMAT, mission.route.acceptance_radius])
     return text.getvalue()

@@ -30,14 +30,15 @@ class Item(NamedTuple):
 
 
 def mission_items(mission: Mission) -> list[Item]:
-    """A yaw of None leaves the heading to the autopilot."""
+    """A waypoint's parameters are its hold, its acceptance radius, 0 to pass through it, and None for any heading."""
     items = [Item(TAKEOFF, ABOVE_HOME, (0, 0, 0, None), mission.waypoints[0].position, mission.altitude)]
+    radius = mission.route.acceptance_radius
     speed = None
     for position, leg, _, _ in mission.waypoints:
         if leg.speed != speed:
             speed = leg.speed
             items.append(Item(CHANGE_SPEED, NO_POSITION, (GROUND_SPEED, round(speed, 4), SAME_THROTTLE, 0)))
-        items.append(Item(WAYPOINT, ABOVE_HOME, (leg.hold, 0, 0, None), position, mission.altitude))
+        items.append(Item(WAYPOINT, ABOVE_HOME, (leg.hold, radius, 0, None), position, mission.altitude))
     return [*items, Item(RETURN_TO_LAUNCH, NO_POSITION)]
 
 

@@ -15,25 +15,26 @@ from ...model.arrays import Bools, Floats
 
 Point = tuple[float, float]
 Ring = list[Point]
+Side = tuple[int, int, int]
+"""The x and y of a cell, and the heading along its side."""
 
 HEADINGS = ((1, 0), (0, 1), (-1, 0), (0, -1))  # each is a left turn from the one before
-PINCH = 0.05
-"""In cells. Where two corners of the region touch, each is drawn back so far, so that no ring touches itself."""
-CLEARANCE = 0.4
-"""In cells. No cut comes nearer to a path."""
 
 
-def trace(region: Bools) -> list[Ring]:
-    """The rings along the cells' sides, the outer one first. The region must hang together by those sides."""
+def trace(region: Bools, pinch: float) -> list[Ring]:
+    """The rings along the cells' sides, the outer one first. The region must hang together by those sides.
+
+    Where two corners of the region touch, each is drawn back by `pinch` cells, so that no ring touches itself.
+    """
     padded = np.pad(region, 1)
     sides = set()
     for heading, (dx, dy) in enumerate(HEADINGS):
         on_the_right = np.roll(padded, (dx, -dy), axis=(0, 1))
         sides |= {(x - 1, y - 1, heading) for y, x in np.argwhere(padded & ~on_the_right).tolist()}
-    return [list(_trace_ring(padded, side, sides)) for side in sorted(sides) if side in sides]
+    return [list(_trace_ring(padded, side, sides, pinch)) for side in sorted(sides) if side in sides]
 
 
-def _trace_ring(padded: Bools, side: tuple[int, int, int], unwalked: set[tuple[int, int, int]]) -> Iterator[Point]:
+def _trace_ring(padded: Bools, side: Side, unwalked: set[Side], pinch: float) -> Iterator[Point]:
     """Follow the ring that `side` is part of, with the region on the left, and yield its corners."""
     while side in unwalked:
         unwalked.remove(side)
@@ -45,17 +46,17 @@ def _trace_ring(padded: Bools, side: tuple[int, int, int], unwalked: set[tuple[i
         if is_ahead and not is_ahead_right:
             side = x + dx, y + dy, heading
             continue
-        reach = 0.5 - PINCH if is_ahead_right and not is_ahead else 0.5
+        reach = 0.5 - pinch if is_ahead_right and not is_ahead else 0.5
         yield x + reach * right_x, y + reach * right_y
         turned_right = x + right_x, y + right_y, (heading - 1) % 4
         turned_left = x, y, (heading + 1) % 4
         side = turned_right if is_ahead else turned_left
 
 
-def simplify(rings: list[Ring], paths: Floats, vertices: int) -> list[Ring]:
+def simplify(rings: list[Ring], legs: Floats, gap: float, vertices: int) -> list[Ring]:
     """Cut triangles off the region, the smallest first, until the rings have so few vertices or no cut is left.
 
-    The region only shrinks, and keeps clear of `paths`, an array of segments `[segment, end, axis]`.
+    The region only shrinks, and no cut comes nearer than `gap` cells to the `legs`, which are `[leg, end, axis]`.
     """
     outline = _Outline(rings)
     queue = [(outline.cut_at(vertex)[0], vertex) for vertex in range(len(outline.points))]
@@ -63,7 +64,7 @@ def simplify(rings: list[Ring], paths: Floats, vertices: int) -> list[Ring]:
     while queue and outline.is_kept.sum() > vertices:
         queued_area, vertex = heapq.heappop(queue)
         area, triangle = outline.cut_at(vertex)
-        if area == queued_area < np.inf and not _touches(triangle, paths, CLEARANCE):
+        if area == queued_area < np.inf and not _touches(triangle, legs, gap):
             for changed in outline.cut(vertex, triangle):
                 heapq.heappush(queue, (outline.cut_at(changed)[0], changed))
     return outline.rings()

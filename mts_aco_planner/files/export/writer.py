@@ -10,13 +10,15 @@ from pathlib import Path
 from typing import NamedTuple
 
 from ...errors import InputError
-from ...model import Paths, Problem, check_paths
+from ...model import Problem
+from ...model.flight.route import RouteInput
 from ..output import check_writable, whole_file
 from .cautions import fence_cautions, flight_cautions, item_cautions
 from .fence import fences
 from .map_formats import csv_text, geojson_text, gpx_text, kml_text
 from .mavlink import plan_text, waypoints_text
 from .mission import Mission, Profile, anchor_of, plan_missions
+from .routes import paced_routes
 
 FLEET_FORMATS = {".geojson": geojson_text, ".kml": kml_text, ".gpx": gpx_text, ".csv": csv_text}
 SUFFIXES = (".plan", ".waypoints", *FLEET_FORMATS)
@@ -39,14 +41,14 @@ def check_export(problem: Problem, files: Sequence[Path]) -> None:
             check_writable(target)
 
 
-def export_missions(problem: Problem, paths: Paths, files: Sequence[Path], profile: Profile) -> Export:
-    """Turn the `paths` of `problem` into missions at the altitudes and speed of `profile`, and save them.
+def export_missions(problem: Problem, plan: RouteInput, files: Sequence[Path], profile: Profile) -> Export:
+    """Turn a `plan` for `problem` into missions at the altitudes and speed of `profile`, and save them.
 
+    The plan is what `evaluate` takes: routes if the problem is timed, and else paths of cells.
     Each of the `files` gets the format that its suffix names. No file is replaced until all are written.
     """
     check_export(problem, files)
-    check_paths(problem, paths)
-    missions = plan_missions(problem, paths, profile)
+    missions = plan_missions(problem, paced_routes(problem, plan, profile.speed), profile)
     cautions = list(flight_cautions(problem, missions))
     texts: dict[Path, str] = {}
     for file in files:
@@ -63,9 +65,9 @@ def _render(suffix: str, problem: Problem, missions: list[Mission]) -> tuple[lis
     """The text of each file, and what to know about this format."""
     if suffix == ".plan":
         fenced = fences(problem, missions)
-        return [*map(plan_text, missions, fenced)], [*item_cautions(missions), *fence_cautions(fenced)]
+        return [*map(plan_text, missions, fenced)], [*item_cautions(problem, missions), *fence_cautions(fenced)]
     if suffix == ".waypoints":
-        cautions = list(item_cautions(missions))
+        cautions = list(item_cautions(problem, missions))
         if problem.no_fly is not None:
             cautions.append("a .waypoints file holds no fence; a .plan has the no-fly zones")
         return [*map(waypoints_text, missions)], cautions

@@ -23,6 +23,8 @@ BATCH = 1_000_000
 MAX_CUTS = 2000
 SLIVER = 1e-7
 """Of a cell. An overlap as thin as this is rounding."""
+SLANT_ERROR = 0.06
+"""Of a cell. Slanted pixels that cover all of a cell may seem to leave this much of it free."""
 
 
 class Patch(NamedTuple):
@@ -100,7 +102,10 @@ class Raster:
             return
         cover = replace(self, values=has_data).cover(grid)
         total = replace(self, values=values)._resampled(grid, by_area=True)
-        yield Patch(grid.whole.slices, cover, np.divide(total, cover, out=total, where=cover > 0))
+        mean = np.divide(total, cover, out=total, where=cover > 0)
+        if _is_slanted(self._sides(np.zeros(1), np.zeros(1)) / grid.resolution):
+            cover[cover > 1 - SLANT_ERROR] = 1
+        yield Patch(grid.whole.slices, cover, mean)
 
     def _is_aligned_with(self, grid: Grid) -> bool:
         """Whether each pixel is the cell with the same row and column."""
@@ -164,10 +169,13 @@ CheckRaster = Callable[[Raster], None]
 """It is given a raster that is still `unread`, and may refuse it."""
 
 
+def _is_slanted(sides: Floats) -> bool:
+    return bool(np.abs(sides).min(axis=2).max() > SLIVER)
+
+
 def _cuts(sides: Floats) -> Ints:
     """Into how many parts each side is cut. Slanted tiles are finer, so that their pattern does not show."""
-    slanted = np.abs(sides).min(axis=2).max() > SLIVER
-    cuts_a_cell = 3 if slanted else 1
+    cuts_a_cell = 3 if _is_slanted(sides) else 1
     cuts = np.ceil(np.linalg.norm(sides, axis=2).max(axis=0) * cuts_a_cell - SLIVER)
     if cuts.max() > MAX_CUTS:
         raise InputError("is hundreds of times finer than the map's pixels; use larger cells", "grid.resolution")

@@ -80,7 +80,7 @@ def test_mavsdk_and_pymavlink_read_the_missions_back(tmp_path, importer, anchor)
     from_rows = importer.import_mission_planner_mission(str(rows)).mission_items
     for items, unit in ((imported.mission_items, 1e-7), (from_rows[-8:], 1e-7), (loader.wpoints[1:], 1)):
         assert [item.command for item in items] == [22, 178, 16, 16, 16, 16, 16, 20]
-        assert items[1].param2 == 5
+        assert [item.param2 for item in items[1:7]] == [5, 2, 2, 2, 2, 2]  # the speed, and the acceptance radii
         assert [(item.param1, item.z) for item in items[2:7]] == [(0, 40), (20, 40), (0, 40), (0, 40), (0, 40)]
         assert_at_turns([(item.x * unit, item.y * unit) for item in items[2:7]], anchor)
     assert [item.command for item in imported.geofence_items] == [5001] * 4
@@ -103,13 +103,15 @@ def test_the_fleet_formats_hold_the_same_places(tmp_path, anchor):
     assert [row["action"] for row in rows] == ["takeoff", "search", "search", "search", "return"]
 
 
-def test_a_plan_that_depends_on_time_keeps_it_or_says_so(tmp_path):
-    timed = export(tmp_path / "m.plan", problem(motion=DRIFT))
-    assert [waypoint.seconds for waypoint in timed.missions[0].waypoints[:4]] == pytest.approx([0, 30, 70, 80])
-    assert [item["params"][1] for item in items_of(timed.files[0]) if item["command"] == 178] == [5, 7.0711, 5]
-    assert timed.cautions == []
+def test_a_plan_that_depends_on_time_flies_diagonals_faster_and_says_how_late_it_is(tmp_path):
+    done = export(tmp_path / "m.plan", problem(motion=DRIFT))
+    assert [item["params"][1] for item in items_of(done.files[0]) if item["command"] == 178] == [5, 7.0711, 5]
+    from_rest_to_rest = 150 / 5 + 5 / 1.3
+    assert done.missions[0].waypoints[1].seconds == pytest.approx(from_rest_to_rest)
+    assert "up to 10 s off" in done.cautions[0]
     (caution,) = export(tmp_path / "m.plan", problem(motion=DRIFT), profile=Profile(40, 5, speed=5)).cautions
-    assert "up to 8 s off" in caution
+    assert "up to 17 s off" in caution
+    assert export(tmp_path / "m.plan", problem()).cautions == []
 
 
 def test_each_uav_has_its_altitude(tmp_path):
