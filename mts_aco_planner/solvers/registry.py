@@ -17,6 +17,7 @@ Solver = Callable[["StepRun"], None]
 """A frozen dataclass whose fields are its parameters, and which is called with the `StepRun`.
 
 It may set `deterministic` if every run gives the same plan, and `static_only` if it refuses a moving target.
+If it has a method `plan_routes`, that is called with the `RouteRun` of a timed problem. If not, it plans on a grid.
 """
 
 
@@ -25,6 +26,7 @@ def _built_in() -> dict[str, Solver]:
     from .auto import Auto
     from .colony import Colony
     from .exact import Exact
+    from .routes.patterns import PATTERNS
 
     return {
         "auto": Auto(),
@@ -39,7 +41,7 @@ def _built_in() -> dict[str, Solver]:
         "ceo": baselines.CrossEntropy(),
         "boa": baselines.BayesianOptimisation(),
         "ga": baselines.Genetic(),
-        "lawnmower": baselines.Lawnmower(),
+        **PATTERNS,
         "exact": Exact(),
     }
 

@@ -38,14 +38,16 @@ class RouteRun(SolverRun):
 
     def complete(self, solver: Callable[..., None]) -> Result:
         """A solver that has a method `plan_routes` plans with that. Any other plans on a grid."""
-        from .on_grid import plan_on_grid
+        from .patterns.fleet import quick_plan
 
         if plans_routes(solver):
             solver.plan_routes(self)  # type: ignore[attr-defined]
         else:
+            from .on_grid import plan_on_grid
+
             plan_on_grid(self, solver)
         if self.trajectories is None:
-            plan_on_grid(self, lambda _: None)
+            self.offer_routes(quick_plan(self))
         return self.result()
 
     def offer_routes(self, plan: Sequence[Floats]) -> float:
