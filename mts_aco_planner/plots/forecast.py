@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from typing import NamedTuple
+import math
+from typing import Literal, NamedTuple
 
 import numpy as np
 from matplotlib import patheffects
@@ -47,7 +48,7 @@ def draw_forecast(axes: Axes, view: View, problem: Problem) -> Legend:
         return _draw_outline(axes, _area_at_horizon(view, problem), "dashed", f"{label} step {problem.horizon}")
     clouds = _clouds(problem)
     return [
-        *_draw_centres(axes, view, clouds.mean(axis=1)),
+        *_draw_centres(axes, view, clouds),
         *_draw_outline(axes, _area_of(clouds[MOMENTS // 2]), "dotted", f"{label} {in_minutes(problem.seconds / 2)}"),
         *_draw_outline(axes, _area_of(clouds[MOMENTS]), "dashed", f"{label} {in_minutes(problem.seconds)}"),
     ]
@@ -87,7 +88,7 @@ def _area_of(cloud: Floats) -> LikelyArea:
     return LikelyArea(density, (west, west + side, south, south + side), float(np.quantile(at_points, 1 - SHARE)))
 
 
-def _draw_outline(axes: Axes, area: LikelyArea, style: str, label: str) -> Legend:
+def _draw_outline(axes: Axes, area: LikelyArea, style: Literal["dashed", "dotted"], label: str) -> Legend:
     density, extent, level = area
     if min(density.shape) < 2 or not density.min() < level < density.max():
         return []
@@ -97,8 +98,12 @@ def _draw_outline(axes: Axes, area: LikelyArea, style: str, label: str) -> Legen
     return [(Line2D([], [], color=TEXT_COLOUR, linewidth=0.9, linestyle=style), label)]
 
 
-def _draw_centres(axes: Axes, view: View, centres: Floats) -> Legend:
-    if np.ptp(centres, axis=0).max() * view.inches_a_metre < LEAST_ARROW_INCHES:
+def _draw_centres(axes: Axes, view: View, clouds: Floats) -> Legend:
+    """An arrow along the way of the cloud's centre. It would mislead if the parts of the cloud go different ways."""
+    centres = clouds.mean(axis=1)
+    centre_move = math.dist(centres[0], centres[-1])
+    mean_move = np.linalg.norm(clouds[-1] - clouds[0], axis=1).mean()
+    if centre_move < max(mean_move / 2, LEAST_ARROW_INCHES / view.inches_a_metre):
         return []
     arrow = FancyArrowPatch(path=Path(centres), arrowstyle="-|>", mutation_scale=14, color=TEXT_COLOUR, zorder=4)
     arrow.set(linewidth=1.4, path_effects=[patheffects.withStroke(linewidth=3.4, foreground="white")])

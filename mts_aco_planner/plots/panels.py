@@ -38,6 +38,7 @@ def draw_curve(axes: Axes, view: View, problem: Problem, score: Score) -> None:
     curve.set_xlabel(f"time ({unit})", color=FAINT_COLOUR)
     curve.set_title("chance of a find so far", loc="left", color=FAINT_COLOUR, fontsize=10)
     curve.yaxis.set_major_formatter(FuncFormatter(lambda percent, _: f"{percent:g} %"))
+    curve.locator_params(nbins=7, steps=[1, 2, 5, 10])
     curve.grid(color="#e9edf1", linewidth=0.8)
     curve.set_axisbelow(True)
     draw_frame(curve)

@@ -1,5 +1,6 @@
 """A picture of a plan: the belief, each UAV's route or path over it, and how the chance of a find grows."""
 
+import math
 import textwrap
 from collections.abc import Mapping, Sequence
 from pathlib import Path
@@ -7,6 +8,7 @@ from typing import cast
 
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.colors import Normalize, PowerNorm
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter
 
@@ -21,6 +23,9 @@ from .tracks import draw_paths, draw_routes
 from .view import MAP_INCHES, View, view_of_paths, view_of_routes
 
 SEPARATOR = "  ·  "
+
+MEDIAN_SHADES = 0.3, 0.45
+"""How far up the colour bar the median cell should be, if half of the belief is in cells that are more likely."""
 
 
 def plot_plan(problem: Problem, plan: RouteInput, file: Path) -> None:
@@ -48,7 +53,7 @@ def _draw_timed_plan(axes: Axes, problem: Problem, routes: RouteInput) -> None:
     flights = check_routes(problem, routes)
     score = score_flights(problem, flights)
     view = view_of_routes(problem, np.vstack([flight.points for flight in flights]))
-    _draw_belief(axes, view, problem)
+    _draw_belief(axes, view, problem, _shading_under_swaths(view, problem))
     legend = draw_routes(axes, view, problem, flights) + draw_forecast(axes, view, problem)
     _draw_legend(axes, legend + _draw_zones(axes, view, problem))
     figures = main_figures(problem, score, flights)
@@ -64,7 +69,7 @@ def _draw_timed_plan(axes: Axes, problem: Problem, routes: RouteInput) -> None:
 def _draw_plan_in_steps(axes: Axes, problem: Problem, paths: Mapping[str, Sequence[Cell]]) -> None:
     score = evaluate(problem, paths)
     view = view_of_paths(problem, [cell for path in paths.values() for cell in path])
-    _draw_belief(axes, view, problem)
+    _draw_belief(axes, view, problem, _linear_shading(view, problem))
     legend = draw_paths(axes, view, paths) + draw_forecast(axes, view, problem)
     if max(map(problem.sight, problem.uavs)) >= 1:  # The path itself shows a footprint of one cell.
         legend.append((draw_seen(axes, seen_cells(problem, paths)[view.window.slices], view.extent), "seen"))
@@ -77,10 +82,25 @@ def _draw_plan_in_steps(axes: Axes, problem: Problem, paths: Mapping[str, Sequen
     draw_curve(axes, view, problem, score)
 
 
-def _draw_belief(axes: Axes, view: View, problem: Problem) -> None:
-    belief = problem.belief[view.window.slices]
-    peak = belief.max() or problem.belief.max()
-    image = axes.imshow(belief, BELIEF_COLOURS, vmin=0, vmax=peak, origin="lower", extent=view.extent)
+def _linear_shading(view: View, problem: Problem) -> Normalize:
+    return Normalize(0, problem.belief[view.window.slices].max() or problem.belief.max())
+
+
+def _shading_under_swaths(view: View, problem: Problem) -> Normalize:
+    """A few peaks must not leave most of the belief too pale to see, nor an even belief be too dark for the swaths."""
+    chances = np.sort(problem.belief[view.window.slices], axis=None)
+    if not chances.any():
+        return _linear_shading(view, problem)
+    below = np.cumsum(chances)
+    median = chances[np.searchsorted(below, below[-1] / 2)]
+    palest, darkest = MEDIAN_SHADES
+    top = max(chances[-1], median / darkest)
+    exponent = math.log(palest) / math.log(median / top)
+    return PowerNorm(float(np.clip(exponent, 0.5, 1)), 0, top)
+
+
+def _draw_belief(axes: Axes, view: View, problem: Problem, shading: Normalize) -> None:
+    image = axes.imshow(problem.belief[view.window.slices], BELIEF_COLOURS, shading, origin="lower", extent=view.extent)
     _draw_axes(axes, view)
     bar_axes = axes.inset_axes((1.03, 0, 0.025, 1))
     bar = axes.figure.colorbar(image, cax=bar_axes, format=FuncFormatter(lambda chance, _: f"{100 * chance:.3g} %"))
@@ -110,7 +130,7 @@ def _draw_zones(axes: Axes, view: View, problem: Problem) -> Legend:
 
 def _draw_legend(axes: Axes, entries: Legend) -> None:
     handles = [handle for handle, _ in entries]
-    columns = len(entries) if len(entries) <= 7 else 5
+    columns = len(entries) if len(entries) <= 7 else min(math.ceil(len(entries) / 2), 6)
     # Matplotlib drops labels that start with an underscore, so the names go in afterwards.
     legend = axes.legend(
         handles,

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from itertools import cycle
 from typing import NamedTuple
@@ -23,6 +24,7 @@ MORE_UAV_COLOURS = ("#1c7ed6", "#94d82d", "#212529", "#cc5de8", "#ffa94d", "#0b5
 COLOURS = UAV_COLOURS + MORE_UAV_COLOURS
 SWATH_ALPHA = 0.27
 POINTS_AN_INCH = 72
+THINNEST = 0.5  # points
 
 
 class Track(NamedTuple):
@@ -48,27 +50,35 @@ def draw_paths(axes: Axes, view: View, paths: Mapping[str, Sequence[Cell]]) -> L
 def draw_routes(axes: Axes, view: View, problem: Problem, flights: Sequence[Trajectory]) -> Legend:
     """The `flights` are in the grid frame. A swath ends when the search does, even if its route goes on."""
     radii = [problem.sensor_of(uav).radius for uav in problem.uavs]
+    is_large_fleet = len(flights) > len(COLOURS)
+    colours = cycle(COLOURS[:1] if is_large_fleet else COLOURS)
     points_a_metre = POINTS_AN_INCH * view.inches_a_metre
     tracks = []
-    for name, colour, flight, radius in zip(problem.names, cycle(COLOURS), flights, radii, strict=False):
-        swept = flight.points_up_to(float(flight.distance_at(problem.seconds))) + problem.grid.origin
-        _draw_swath(axes, swept, colour, 2 * radius * points_a_metre)
+    swaths = defaultdict(list)
+    for name, colour, flight, radius in zip(problem.names, colours, flights, radii, strict=False):
         tracks.append(Track(name, colour, flight.points + problem.grid.origin))
-    width = float(np.clip(0.3 * min(radii) * points_a_metre, 0.6, 1.6))
+        swept = flight.points_up_to(float(flight.distance_at(problem.seconds)))
+        swaths[colour, radius].append(swept + problem.grid.origin)
+    for (colour, radius), routes in swaths.items():
+        _draw_swath(axes, routes, colour, 2 * radius * points_a_metre)
+    width = THINNEST if is_large_fleet else float(np.clip(0.3 * min(radii) * points_a_metre, THINNEST, 1.6))
     swath_key = Patch(color=FAINT_COLOUR, alpha=SWATH_ALPHA, linewidth=0)
     return [*_draw_tracks(axes, tracks, width, halo_alpha=0), (swath_key, _swath_label(radii))]
 
 
-def _draw_swath(axes: Axes, points: Floats, colour: str, width: float) -> None:
-    """A line with round ends and corners covers exactly the ground within half its width of the route."""
-    style = {"solid_capstyle": "round", "solid_joinstyle": "round", "snap": False, "zorder": 1.5}
-    axes.plot(*points.T, color=colour, alpha=SWATH_ALPHA, linewidth=width, **style)
+def _draw_swath(axes: Axes, routes: Sequence[Floats], colour: str, width: float) -> None:
+    """A line with round ends and corners covers exactly the ground within half its width of the routes.
+
+    They are one line with gaps, so that the belief still shows where many of them cross.
+    """
+    points = np.vstack([np.vstack([route, [np.nan, np.nan]]) for route in routes])
+    (line,) = axes.plot(*points.T, color=colour, alpha=SWATH_ALPHA, linewidth=width, zorder=0.5)
+    line.set(solid_capstyle="round", solid_joinstyle="round", snap=False)
 
 
 def _swath_label(radii: Sequence[float]) -> str:
-    widths = dict.fromkeys(f"{2 * radius:,.4g}" if radius < 5 else f"{2 * radius:,.0f}" for radius in sorted(radii))
-    narrowest, *others = widths
-    return f"swath, {' to '.join([narrowest, *others[-1:]])} m"
+    narrowest, widest = (f"{round(2 * radius, 1):g}" for radius in (min(radii), max(radii)))
+    return f"swath, {widest} m" if narrowest == widest else f"swath, {narrowest} to {widest} m"
 
 
 def _draw_tracks(axes: Axes, tracks: Sequence[Track], width: float, halo_alpha: float) -> Legend:
@@ -84,7 +94,8 @@ def _draw_tracks(axes: Axes, tracks: Sequence[Track], width: float, halo_alpha: 
 def _legend(tracks: Sequence[Track]) -> Legend:
     named = [(track.name, track.colour) for track in tracks]
     if len(tracks) > len(COLOURS):  # Colours repeat, so they no longer name a UAV.
-        named = [(f"{len(tracks)} UAVs", FAINT_COLOUR)]
+        is_one_colour = len({track.colour for track in tracks}) == 1
+        named = [(f"{len(tracks)} UAVs", tracks[0].colour if is_one_colour else FAINT_COLOUR)]
     legend: Legend = [(Line2D([], [], color=colour, linewidth=2.6), name) for name, colour in named]
     ends = {"start": "o", "end": "s"}
     return legend + [(Line2D([], [], color=FAINT_COLOUR, marker=mark, linestyle=""), end) for end, mark in ends.items()]

@@ -24,6 +24,9 @@ SMALL_MAP = 64  # cells a side
 ROUTE_MARGIN = 0.15
 """The room around the routes, as a share of the longer side of the box that holds them."""
 
+LEAST_ASPECT = 2 / 3
+"""A narrower map gets blank margins, so that its titles and its ticks have room."""
+
 
 @dataclass(frozen=True)
 class View:
@@ -68,7 +71,7 @@ def view_of_paths(problem: Problem, cells: Sequence[Cell]) -> View:
 
 
 def view_of_routes(problem: Problem, points: Floats) -> View:
-    """A square around `points` of the grid frame. It goes past the grid only as far as a swath does."""
+    """A square around `points` of the grid frame, less what lies past both the grid and the swaths."""
     grid = problem.grid
     radius = max(problem.sensor_of(uav).radius for uav in problem.uavs)
     low = points.min(axis=0) - radius
@@ -78,6 +81,9 @@ def view_of_routes(problem: Problem, points: Floats) -> View:
     most = np.maximum(high, grid.size)
     size = np.minimum(side, most - least)
     corner = np.clip((low + high - size) / 2, least, most - size)
+    padding = np.maximum(LEAST_ASPECT * size.max() - size, 0)
+    corner -= padding / 2
+    size += padding
 
     cells = grid.indices_at(np.array([corner, corner + size]) @ [1, 1j])
     west, south = corner + grid.origin
