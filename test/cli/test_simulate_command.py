@@ -87,3 +87,27 @@ def test_simulate_and_demo_end_and_say_why_when_the_fleet_is_out_of_range(tmp_pa
     assert (simulated.exit_code, shown.exit_code) == (0, 1)
     assert "the fleet is out of range" in simulated.output
     assert "the fleet is out of range" in shown.output
+
+
+def test_a_timed_scenario_gives_seconds_beside_the_promise(tmp_path):
+    options = "--solver", "lawnmower", "--iterations", "1", "--runs", "4000", "--searches", "2"
+    done = CliRunner().invoke(main, ["simulate", "trails", *options, "--json", "--plot", str(tmp_path / "a.png")])
+    outcome = json.loads(done.stdout)
+    low, high = outcome["mean_seconds_interval"]
+    assert low < outcome["mean_seconds"] < high <= outcome["duration"] == 480
+    assert outcome["mean_seconds"] == pytest.approx(outcome["expected_seconds"], rel=0.035)
+    assert outcome["share_found"] == pytest.approx(outcome["detection_probability"], abs=0.03)
+    assert sum(1 - share for share in outcome["curve"]["share"][1:]) == pytest.approx(outcome["mean_seconds"], abs=1)
+    assert not [key for key in outcome if "step" in key]
+    assert (tmp_path / "a.png").read_bytes().startswith(b"\x89PNG")
+
+    summary = CliRunner().invoke(main, ["simulate", "trails", *options]).stdout
+    assert f"({outcome['mean_seconds']:.1f} s); the plans promise {outcome['expected_seconds'] / 60:.1f} min" in summary
+    assert "step" not in summary
+
+
+@pytest.mark.parametrize("option", ["--replan-every", "--max-steps"])
+def test_an_option_in_steps_is_refused_for_a_timed_scenario(option):
+    done = CliRunner().invoke(main, ["simulate", "trails", option, "5"])
+    assert done.exit_code == 2
+    assert done.output.startswith(f"Error: {option}: trails has a duration")
