@@ -6,6 +6,7 @@ import time
 from collections.abc import Iterator
 from contextlib import AbstractContextManager, ExitStack, contextmanager
 from datetime import timedelta
+from itertools import product
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -86,8 +87,9 @@ def _pool(stores: list[Store], workers: int | None, scheduler: str | None) -> Ab
     if scheduler is not None:
         return cluster_pool(scheduler)
     with compiling():  # Once and here, so that the workers find it in the cache.
-        for solver in {config.solver for store in stores for config in store.study.solvers.values()}:
-            prepare(solver)
+        for study in (store.study for store in stores):
+            for config, problem in product(study.solvers.values(), study.scenarios.values()):
+                prepare(config.solver, timed=problem.is_timed)
     return local_pool(workers or usable_cores())
 
 

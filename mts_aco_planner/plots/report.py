@@ -20,19 +20,21 @@ STYLE_FILE = Path(__file__).with_name("report.css")
 
 CAPTIONS = {
     "evolution": (
-        "ET evolution",
-        "The mean ET of the best plan so far, in a band of one standard deviation. A line starts once every run has "
-        "a plan. Early plans may lie above the frame.",
+        "Evolution",
+        "The mean result of the best plan so far, in a band of one standard deviation. A line starts once every run "
+        "has a plan. Early plans may lie above the frame.",
     ),
     "dominance": ("Dominance over time", "Each solver against the base, when both have had the same CPU time."),
     "matrix": ("Overall dominance", "Every solver against every other, at the end. The greenest rows are the best."),
 }
 METHOD = (
-    "ET is the expected time to detection, in steps; lower is better. Each run had one thread, and was timed and "
+    "Solvers are compared by each scenario's objective, and lower is better. ET is the expected time to detection, "
+    "cut off at the end of the search: in seconds if the scenario has a duration, and in steps if it has a horizon. "
+    "1 − Pd is the chance that a plan misses the target. Each run had one thread, and was timed and "
     "stopped by the CPU time that it used, after compilation. One solver beats another where Wilcoxon's rank-sum test, "
     f"two-sided and corrected for ties, gives p < {SIGNIFICANCE}. A deterministic solver runs once: another's runs "
-    "are set against its ET by the signed-rank test, and of two such solvers the lower ET wins. There is no correction "
-    "for the number of tests, so about one in twenty between equal solvers shows a difference."
+    "are set against its result by the signed-rank test, and of two such solvers the lower wins. There is no "
+    "correction for the number of tests, so about one in twenty between equal solvers shows a difference."
 )
 
 
@@ -91,7 +93,7 @@ def _section(comparison: Comparison, folder: Path, number: int, titled: bool) ->
         "Mean ± standard deviation. The lowest mean is bold, and a green cell is one that no other solver beats. "
         "Wins and losses count the significant differences, over all scenarios and rivals."
     )
-    section.extend(_captioned("ET at the end", " ".join([key, *study.skips()]), _results(comparison)))
+    section.extend(_captioned("Results at the end", " ".join([key, *study.skips()]), _results(comparison)))
     for name, file in plot_study(comparison, folder).items():
         title, caption = CAPTIONS[name]
         source = "data:image/svg+xml;base64," + base64.b64encode(file.read_bytes()).decode()
@@ -130,7 +132,8 @@ def _results(comparison: Comparison) -> Element:
         yield from (_result(compared, name) for compared in comparison.by_scenario.values())
         yield from (_tag("td", str(comparison.count(name, outcome))) for outcome in (Dominance.BETTER, Dominance.WORSE))
 
-    columns = ["Solver", *comparison.by_scenario, "Wins", "Losses"]
+    scenarios = (f"{name}: {compared.measure.label}" for name, compared in comparison.by_scenario.items())
+    columns = ["Solver", *scenarios, "Wins", "Losses"]
     return _table(columns, {name: cells(name) for name in comparison.study.solvers})
 
 
@@ -139,9 +142,10 @@ def _result(compared: ScenarioComparison, name: str) -> Element:
         return _tag("td", "skipped", class_="skipped")
     means = {other: round(compared.mean(other)[-1], DECIMALS) for other in compared.records}
     styles = {"best": means[name] == min(means.values()), "unbeaten": not compared.count(name, Dominance.WORSE)}
-    cell = _tag("td", f"{means[name]:.3f}", class_=" ".join(style for style, applies in styles.items() if applies))
+    form = f".{compared.measure.decimals}f"
+    cell = _tag("td", f"{means[name]:{form}}", class_=" ".join(style for style, applies in styles.items() if applies))
     if len(compared.records[name]) > 1:
-        cell.append(_tag("small", f" ± {compared.deviation(name)[-1]:.3f}"))
+        cell.append(_tag("small", f" ± {compared.deviation(name)[-1]:{form}}"))
     return cell
 
 

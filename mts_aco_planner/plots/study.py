@@ -63,7 +63,8 @@ def plot_study(comparison: Comparison, folder: Path) -> dict[str, Path]:
 def evolution_figure(comparison: Comparison) -> Figure:
     figure = Figure()
     colours = _colours(comparison)
-    for axes, compared in _panels(figure, comparison, height=2.5, gaps=(0.6, 0.65)):
+    has_one_measure = len(comparison.measures) == 1
+    for axes, compared in _panels(figure, comparison, height=2.5, gaps=(0.6 if has_one_measure else 0.85, 0.65)):
         for name in compared.records:
             _draw_evolution(axes, compared, name, colours.get(name))
         axes.set_ylim(_range_of_interest(compared, [name for name in colours if name in compared.records]))
@@ -71,8 +72,8 @@ def evolution_figure(comparison: Comparison) -> Figure:
         axes.ticklabel_format(axis="y", useOffset=False)
         axes.grid(color=GRID_COLOUR, linewidth=0.5)
         axes.set_axisbelow(True)
-        if _is_leftmost(axes):
-            axes.set_ylabel("ET (steps)")
+        if _is_leftmost(axes) or not has_one_measure:
+            axes.set_ylabel(compared.measure.label)
         _draw_time_axis(axes, compared.times)
     keys: list[tuple[Artist, str]] = [(Line2D([], [], color=colour, lw=2.5), name) for name, colour in colours.items()]
     if others := len(comparison.study.solvers) - len(colours):
@@ -175,13 +176,13 @@ def _draw_evolution(axes: Axes, compared: ScenarioComparison, name: str, colour:
 
 
 def _range_of_interest(compared: ScenarioComparison, coloured: list[str]) -> tuple[float, float]:
-    """Every final ET, and all of the base's line. The worst first plans would flatten all the rest."""
+    """Every final mean, and all of the base's line. The worst first plans would flatten all the rest."""
     final_means = [compared.mean(name)[-1] for name in compared.records]
     band_bottoms = [compared.mean(name)[-1] - compared.deviation(name)[-1] for name in coloured]
     low = min(final_means + band_bottoms)
     worst = max(final_means)
     high = max(np.nanmax(compared.mean(compared.study.base)), worst + 0.6 * (worst - low))
-    margin = max(0.08 * (high - low), 0.002)
+    margin = max(0.08 * (high - low), 2 * 10**-compared.measure.decimals)
     return low - margin, high + margin
 
 

@@ -10,9 +10,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..model import Problem
 from ..model.arrays import Floats, Ints
 from .definition import Run, Study
 from .dominance import Dominance, Sample, dominance
+from .measure import Measure, measure_of
 from .store import Record
 
 TIMES = 48
@@ -23,7 +25,7 @@ START_LIMITS = (1 / 1000, 1 / 4)
 
 
 class PairwiseTest(NamedTuple):
-    """The significance test of one solver's final ET against another's."""
+    """The significance test of one solver's final results against another's."""
 
     outcome: Dominance
     p_value: float
@@ -34,7 +36,13 @@ class ScenarioComparison:
     """All the runs on one scenario, by the solver's name. A solver that skips the scenario is absent."""
 
     study: Study
+    problem: Problem
     records: dict[str, list[Record]]
+
+    @property
+    def measure(self) -> Measure:
+        """What the samples, the means and the deviations are of."""
+        return measure_of(self.problem)
 
     @cached_property
     def times(self) -> Floats:
@@ -55,7 +63,7 @@ class ScenarioComparison:
         return self.study.solvers[name].deterministic
 
     def mean(self, name: str) -> Floats:
-        """The mean ET of the solver `name` at each time. It is NaN until every run has a plan."""
+        """The mean of the solver `name` at each time. It is NaN until every run has a plan."""
         return self.samples[name].values.mean(axis=0)
 
     def deviation(self, name: str) -> Floats:
@@ -91,7 +99,14 @@ class Comparison:
         grouped: dict[str, dict[str, list[Record]]] = {scenario: {} for scenario in study.scenarios}
         for run in study.all_runs():
             grouped[run.scenario].setdefault(run.solver, []).append(records[run])
-        self.by_scenario = {scenario: ScenarioComparison(study, group) for scenario, group in grouped.items()}
+        self.by_scenario = {
+            name: ScenarioComparison(study, study.scenarios[name], group) for name, group in grouped.items()
+        }
+
+    @property
+    def measures(self) -> list[Measure]:
+        """The different measures of the scenarios."""
+        return list(dict.fromkeys(compared.measure for compared in self.by_scenario.values()))
 
     def count(self, name: str, outcome: Dominance) -> int:
         """How many pairwise tests of the solver `name` have that outcome, over all scenarios."""
@@ -109,9 +124,9 @@ class Comparison:
 
 
 def _sampled(record: Record, times: Floats) -> Floats:
-    """The ET that the run had reached by each time. At the last, it is the run's result, even if that came late."""
-    seconds, expected_times = np.transpose(record.curve)
+    """The value that the run had reached by each time. At the last, it is the run's result, even if that came late."""
+    seconds, costs = np.transpose(record.curve)
     plans_so_far = np.searchsorted(np.maximum.accumulate(seconds), times, side="right")
-    values = np.append(np.nan, expected_times)[plans_so_far]
-    values[-1] = record.expected_time
+    values = np.append(np.nan, costs)[plans_so_far]
+    values[-1] = costs[-1]
     return values

@@ -5,11 +5,14 @@ from __future__ import annotations
 import csv
 from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
+from statistics import fmean, stdev
 from typing import Any
 
 from ..files.escaping import spreadsheet_text
 from ..files.output import whole_file
-from .comparison import Comparison
+from ..model.problem import OBJECTIVES
+from .comparison import Comparison, ScenarioComparison
+from .measure import MISS
 from .store import Record
 
 FORMAT = 1
@@ -23,29 +26,46 @@ def write_tables(comparison: Comparison, folder: Path) -> None:
         _write(rows(comparison), folder / f"{name}.csv")
 
 
-def _records(comparison: Comparison) -> Iterable[Record]:
+def _records(comparison: Comparison) -> Iterable[tuple[ScenarioComparison, Record]]:
     for compared in comparison.by_scenario.values():
         for records in compared.records.values():
-            yield from records
+            yield from ((compared, record) for record in records)
+
+
+def _unit(compared: ScenarioComparison) -> str:
+    """The unit of the scenario's ET."""
+    return "seconds" if compared.problem.is_timed else "steps"
 
 
 def _runs(comparison: Comparison) -> Rows:
-    yield Record._fields[:-1]
-    yield from (record[:-1] for record in _records(comparison))
+    yield *Record._fields[:-1], "unit"
+    yield from ((*record[:-1], _unit(compared)) for compared, record in _records(comparison))
 
 
 def _curves(comparison: Comparison) -> Rows:
-    yield "scenario", "solver", "run", "seconds", "expected_time"
-    yield from ((*record.key, *point) for record in _records(comparison) for point in record.curve)
+    """There is a column for each objective in the study. A curve fills only that of its own scenario."""
+    used = {problem.objective for problem in comparison.study.scenarios.values()}
+    objectives = [objective for objective in OBJECTIVES if objective in used]
+    yield "scenario", "solver", "run", "seconds", *objectives, "unit"
+    for compared, record in _records(comparison):
+        for seconds, cost in record.curve:
+            score = 1 - cost if compared.measure is MISS else cost
+            scores = [score if objective == compared.problem.objective else "" for objective in objectives]
+            yield *record.key, seconds, *scores, _unit(compared)
 
 
 def _summary(comparison: Comparison) -> Rows:
-    yield "scenario", "solver", "runs", "mean_expected_time", "deviation"
+    scores = "mean_expected_time", "deviation", "mean_detection_probability", "detection_probability_deviation"
+    yield "scenario", "solver", "runs", *scores, "objective", "unit"
     for scenario, compared in comparison.by_scenario.items():
         for name, records in compared.records.items():
-            mean = float(compared.mean(name)[-1])
-            deviation = float(compared.deviation(name)[-1])
-            yield scenario, name, len(records), mean, deviation
+            times = _mean_and_deviation([record.expected_time for record in records])
+            chances = _mean_and_deviation([record.detection_probability for record in records])
+            yield scenario, name, len(records), *times, *chances, compared.problem.objective, _unit(compared)
+
+
+def _mean_and_deviation(values: list[float]) -> tuple[float, float]:
+    return fmean(values), stdev(values) if len(values) > 1 else 0.0
 
 
 def _dominance(comparison: Comparison) -> Rows:

@@ -5,13 +5,14 @@ from __future__ import annotations
 import hashlib
 import json
 from collections.abc import Iterator
-from dataclasses import dataclass, fields, is_dataclass, replace
+from dataclasses import MISSING, Field, dataclass, fields, is_dataclass, replace
 from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from ..model import Motion, Problem
+from ..model.target import sample
 
 
 @dataclass(frozen=True)
@@ -102,14 +103,31 @@ def _contents(value: Any, problem: Problem) -> Iterator[Any]:
     if isinstance(value, np.ndarray):
         yield value.shape, hashlib.sha256(value.astype("<f8").tobytes()).hexdigest()
     elif isinstance(value, Motion):
-        for turn in range(value.turns):
-            matrix = value.matrix(turn, problem.grid.whole)
-            yield from _contents((matrix.indptr, matrix.indices, matrix.data), problem)
+        yield from _motion_contents(value, problem)
     elif is_dataclass(value):
         parts = ((field, getattr(value, field.name)) for field in fields(value))
-        given = ((field, part) for field, part in parts if isinstance(part, np.ndarray) or part != field.default)
+        given = ((field, part) for field, part in parts if not _is_default(field, part))
         yield {field.name: list(_contents(part, problem)) for field, part in given}
     elif isinstance(value, tuple | list):
         yield [list(_contents(item, problem)) for item in value]
     else:
         yield value
+
+
+def _is_default(field: Field, value: Any) -> bool:
+    if isinstance(value, np.ndarray):
+        return False
+    if field.default_factory is MISSING:
+        return value == field.default
+    return field.name != "sensor" and value == field.default_factory()  # Format 1 always counts the fleet's sensor.
+
+
+def _motion_contents(motion: Motion, problem: Problem) -> Iterator[Any]:
+    if problem.is_timed and not sample.jumps_between_cells(problem):
+        yield sample.drift_of(problem), sample.spread_of(problem, 1)
+        return
+    for turn in range(motion.turns):
+        matrix = motion.matrix(turn, problem.grid.whole)
+        yield from _contents((matrix.indptr, matrix.indices, matrix.data), problem)
+    if problem.is_timed:
+        yield [motion.turn(step) for step in range(1, int(problem.seconds / problem.step_seconds) + 1)]

@@ -1,4 +1,4 @@
-"""Wilcoxon's tests: whether one solver's ET is lower than another's by more than chance."""
+"""Wilcoxon's tests: whether one solver's results are lower than another's by more than chance."""
 
 from __future__ import annotations
 
@@ -13,14 +13,14 @@ from ..model.arrays import Floats, Ints
 
 SIGNIFICANCE = 0.05
 DECIMALS = 9
-"""ETs that agree this far are tied. The rest is rounding."""
+"""Results that agree this far are tied. The rest is rounding."""
 
 NO_PLAN = 1e12
 """It ranks a run without a plan behind every other."""
 
 
 class Dominance(IntEnum):
-    """How one solver's ET compares with another's."""
+    """How one solver's results compare with another's."""
 
     WORSE = -1
     EVEN = 0
@@ -30,7 +30,7 @@ class Dominance(IntEnum):
 
 class Sample(NamedTuple):
     values: Floats
-    """ET as `[run, time]`, and NaN before a run's first plan."""
+    """The scenario's measure as `[run, time]`, and NaN before a run's first plan."""
     deterministic: bool
 
     @property

@@ -27,12 +27,13 @@ class Record(NamedTuple):
     run: int
     seed: int
     expected_time: float
+    """In seconds if the scenario is timed, and else in steps."""
     detection_probability: float
     seconds: float
     iterations: int
     evaluations: int
     curve: list[tuple[float, float]]
-    """The CPU seconds and the ET of each better plan. The last is the run's result."""
+    """The CPU seconds and the scenario's `Measure` for each better plan. The last is the run's result."""
 
     @property
     def key(self) -> Run:
@@ -138,7 +139,7 @@ def _check_header(line: bytes, study: Study) -> str:
 def _parse_record(line: bytes, number: int, expected: set[Run]) -> Record:
     try:
         record = Record(**json.loads(line))
-        curve = [(float(seconds), float(expected_time)) for seconds, expected_time in record.curve]
+        curve = [(float(seconds), float(cost)) for seconds, cost in record.curve]
         if record.key in expected and curve and all(isinstance(value, int | float) for value in record[2:-1]):
             return record._replace(curve=curve)
     except (ValueError, TypeError):

@@ -113,8 +113,6 @@ def _scenarios(sources: list[str], folder: Path) -> dict[str, Problem]:
             name = problem.name.strip() or path.stem
             if name in scenarios:
                 raise InputError(f"two scenarios are called {name!r}; give each its own name")
-            if problem.objective != "expected_time":
-                raise InputError(f"{path}: a study compares ET; set the objective to expected_time")
             scenarios[name] = problem
     return scenarios
 

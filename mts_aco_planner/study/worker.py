@@ -15,6 +15,7 @@ from ..model import Problem
 from ..solvers import Result, Stop, solve
 from ..solvers.stop import on_cpu_time
 from .definition import Run, SolverConfig
+from .measure import cost_of
 from .store import Record
 
 WARM_UP_SECONDS = 0.05
@@ -71,12 +72,14 @@ def _garbage_collection_off() -> Iterator[None]:
 
 def _record(problem: Problem, request: RunRequest) -> Record:
     curve: list[tuple[float, float]] = []
-    detection_probability = 0.0
+    expected_time = detection_probability = 0.0
 
     def note(best: Result) -> None:
-        nonlocal detection_probability
-        if not curve or (best.expected_time != curve[-1][1] and best.seconds <= MAX_OVERRUN * request.seconds):
-            curve.append((round(best.seconds, 6), best.expected_time))
+        nonlocal expected_time, detection_probability
+        cost = cost_of(problem, best)
+        if not curve or (cost != curve[-1][1] and best.seconds <= MAX_OVERRUN * request.seconds):
+            curve.append((round(best.seconds, 6), cost))
+            expected_time = best.expected_time
             detection_probability = best.detection_probability
 
     settings = {"stop": Stop(request.seconds), "seed": request.seed, "threads": 1, **request.config.parameters}
@@ -85,7 +88,7 @@ def _record(problem: Problem, request: RunRequest) -> Record:
     return Record(
         *request.run,
         seed=request.seed,
-        expected_time=curve[-1][1],
+        expected_time=expected_time,
         detection_probability=detection_probability,
         seconds=round(result.seconds, 6),
         iterations=int(result.iterations),

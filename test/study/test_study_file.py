@@ -38,7 +38,6 @@ def test_the_papers_studies_are_shipped():
         ({"format": 2}, "format: 2 is newer"),
         ({"scenarios": ["a", "valey"]}, "did you mean 'valley'?"),
         ({"scenarios": ["a", "a"]}, "scenarios[1]: two scenarios are called 'a'"),
-        ({"scenarios": ["own.yaml"]}, "a study compares ET"),
         ({"solvers": []}, "solvers: found []"),
         ({"solvers": ["auto", "auto"]}, "solvers[1]: two entries are called 'auto'"),
         ({"solvers": ["aco-nod-h"]}, "did you mean aco-node-h?"),
@@ -51,7 +50,6 @@ def test_the_papers_studies_are_shipped():
     ids=str,
 )
 def test_a_bad_file_gets_one_message_before_anything_is_made(tmp_path, changes, words):
-    write_scenario(tmp_path, objective="detection_probability")
     path = write_study(tmp_path, **changes)
     done = CliRunner().invoke(main, ["study", str(path), "--output", str(tmp_path / "out")])
     assert done.exit_code == 2
