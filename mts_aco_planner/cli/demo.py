@@ -68,7 +68,7 @@ class _Demo:
 def demo(animation: Path | None, no_ros: bool, mavlink: bool, **options: Any) -> None:
     """Search for a simulated target, with the planner and the simulator as ROS 2 processes.
 
-    SCENARIO is a YAML or JSON file, or the name of a shipped one. Default: d, a boat adrift.
+    SCENARIO is a YAML or JSON file, or the name of a shipped one. It needs a horizon. Default: d, a boat adrift.
 
     The exit status is 0 if the target is found, and 1 if the search gives up or a node dies.
     """
@@ -104,6 +104,11 @@ def _checked(scenario: str, seed: int, solver: str, speed: float | None, max_ste
     from ..solvers.registry import find_solver
 
     problem = load_scenario(scenario)
+    if problem.is_timed:
+        raise InputError(
+            f"{scenario} has a duration, but the demo flies only plans in steps; "
+            "use `mts-aco simulate`, or a scenario with a horizon"
+        )
     try:
         find_solver(solver, {})
     except InputError as error:

@@ -6,7 +6,9 @@ import sys
 import pytest
 from click.testing import CliRunner
 
+from mts_aco_planner import InputError
 from mts_aco_planner.cli import main
+from mts_aco_planner.ros.bringup import node_specs
 
 
 def test_without_ros_it_says_so_and_runs_in_one_process():
@@ -44,3 +46,18 @@ def test_bad_input_is_refused_before_anything_starts(arguments, words):
     assert result.exit_code == 2
     assert words in result.output
     assert "Started" not in result.output
+
+
+@pytest.mark.parametrize("options", [[], ["--no-ros"], ["--mavlink"], ["--animation", "search.gif"]], ids=str)
+def test_a_timed_scenario_is_refused_in_every_mode(options, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    result = CliRunner().invoke(main, ["demo", "trails", *options])
+    (message,) = result.output.splitlines()
+    assert result.exit_code == 2
+    assert "trails has a duration" in message
+    assert "mts-aco simulate" in message
+
+
+def test_the_nodes_of_a_launch_are_refused_a_timed_scenario():
+    with pytest.raises(InputError, match="trails has a duration, but the nodes plan in steps"):
+        node_specs.simulation("trails")

@@ -44,9 +44,9 @@ def simulation(scenario: str, seed: int | None = None, **parameters: Any) -> lis
 
     Raises InputError for a bad scenario, before any process has started.
     """
-    from ...files import load_scenario
+    from ..common.scenario import load_for_nodes
 
-    uavs = [uav.name for uav in load_scenario(scenario).uavs]
+    uavs = [uav.name for uav in load_for_nodes(scenario).uavs]
     given = {"scenario": str(scenario), "seed": seed, **parameters}
     for_planner = {name: value for name, value in given.items() if name not in SIMULATOR_PARAMETERS}
     for_simulator = {name: value for name, value in given.items() if name in SIMULATOR_PARAMETERS | SHARED_PARAMETERS}

@@ -9,13 +9,16 @@ from ...files import load_scenario
 from ...model import Problem
 
 
-# Each change of a parameter makes new settings. The cache holds the scenario in use, and one that is proposed.
-@lru_cache(maxsize=2)
-def _load_once(source: str) -> Problem:
+def load_for_nodes(source: str) -> Problem:
+    """The problem of `source`, which is a file or a shipped name, if the nodes can fly it."""
     problem = load_scenario(source)
     if problem.is_timed:
         raise InputError(f"{source} has a duration, but the nodes plan in steps; give it a horizon instead", "scenario")
     return problem
+
+
+# Each change of a parameter makes new settings. The cache holds the scenario in use, and one that is proposed.
+_load_once = lru_cache(maxsize=2)(load_for_nodes)
 
 
 class ScenarioSettings:
