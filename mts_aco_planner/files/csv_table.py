@@ -31,7 +31,7 @@ class Table:
     header: Sequence[str]
 
     def __post_init__(self) -> None:
-        self.refuse(~np.isfinite(self.values), "is not a finite number; write 0 where there is nothing")
+        self.refuse(~np.isfinite(self.values), "is not a finite number; write one, or set no_data if this is a map")
 
     def refuse(self, wrong: Bools, cause: str) -> None:
         """Raise an error that names the first value marked as wrong, if there is one."""

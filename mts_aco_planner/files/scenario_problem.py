@@ -77,7 +77,7 @@ def _with_fleet_in_corner(scenario: Keys) -> Keys:
 
 
 def _refuse_timed_keys(scenario: Keys) -> None:
-    given = [key for key in ("aircraft", "detectability") if key in scenario]
+    given: list[str] = [key for key in ("aircraft", "detectability") if key in scenario]
     given += [f"uavs[{i}].aircraft" for i, keys in enumerate(scenario["uavs"]) if "aircraft" in keys]
     if given:
         raise InputError(NEEDS_DURATION, given[0])

@@ -43,9 +43,7 @@ def _read_csv(path: Path, check_shape: CheckShape, no_data: float | None) -> tup
     nan = _NAN_IN_TEXT if no_data is not None and math.isnan(no_data) else None
     table = read_table(path, MAX_CSV_ROWS, check_shape, nan)
     has_no_data = _clear(table.values, nan or no_data)
-    table.refuse(
-        table.values < 0, "is negative; weights are 0 or more, so write 0 where there is no data, or set no_data"
-    )
+    table.refuse(table.values < 0, "is negative; give 0 or more, or set no_data if it stands for no data")
     _check_not_a_list(table)
     _warn_of_gaps(path, table)
     _check_numbering(path, f"row {table.row_numbers[0]}", table.values[0], table.values[1:])
@@ -75,7 +73,7 @@ def _warn_of_gaps(path: Path, table: Table) -> None:
     if table.column_numbers[0] > 1:
         skipped.append("column 1")
     if skipped:
-        logger.warning("%s: %s is empty, and is left out; fill it with 0 if it is part of the map", path, skipped[0])
+        logger.warning("%s: %s is empty, and is left out; fill it if it is part of the map", path, skipped[0])
 
 
 def _check_numbering(path: Path, place: str, edge: Floats, rest: Floats) -> None:
@@ -107,7 +105,7 @@ def _read_npy(path: Path, check_shape: CheckShape, no_data: float | None) -> tup
         row, column = pixel
         raise InputError(
             f"element [{row}, {column}] is {rows[row, column]:g}; "
-            "weights are finite and not negative, so write 0 where there is no data, or set no_data"
+            "give a finite number, 0 or more, or set no_data if it stands for no data"
         )
     return rows, has_no_data
 

@@ -16,6 +16,7 @@ from mts_aco_planner.files.export.routes import paced_routes
 from mts_aco_planner.model import Aircraft, Anchor, Grid, Problem, Sensor, Uav
 from mts_aco_planner.model.earth import to_map
 from mts_aco_planner.model.flight.route import routes_of
+from mts_aco_planner.solvers.routes.detours import Detours
 from mts_aco_planner.solvers.routes.legalise import Legaliser
 
 ZURICH = Anchor(47.39, 8.54)
@@ -91,17 +92,20 @@ def test_the_fence_makes_room_for_a_route_that_leaves_the_map(tmp_path):
     assert read_plan(done.files[0], search.grid)[1].bounds == pytest.approx((-8, -13, 920, 400), abs=0.01)
 
 
-def test_the_way_home_goes_back_through_a_narrow_gap(tmp_path):
-    """The gap is two cells wide, so the acceptance radius fits through it only between the centres of the cells."""
+@pytest.mark.parametrize("finds_detours", [True, False])
+def test_the_way_home_goes_back_through_a_narrow_gap(tmp_path, monkeypatch, finds_detours):
+    """The gap is 40 m wide, so the UAV only just fits through it."""
     closed = np.zeros((8, 8), dtype=bool)
     closed[4, :] = True
     closed[4, 5:7] = False
-    search = problem(closed, resolution=20, aircraft=Aircraft(8, 15))
+    search = problem(closed, resolution=20, aircraft=Aircraft(8, 19.99))
+    if not finds_detours:
+        monkeypatch.setattr(Detours, "way", lambda self, start, goal: [goal] if self.is_clear(start, goal) else [])
     route = [(12, 7), (120, 40), (120, 140), (20, 140)]
     done = export_missions(search, {"a": route}, [tmp_path / "m.plan"], PROFILE)
     flown = shapely.LineString(read_plan(done.files[0], search.grid)[0])
     assert flown.is_closed
-    assert flown.distance(closed_ground(search)) > 14.98
+    assert flown.distance(closed_ground(search)) > 19.97
 
 
 def test_a_route_of_one_waypoint_only_takes_off_and_lands(tmp_path):
