@@ -54,7 +54,7 @@ def _start_fault(airspace: Airspace, uav: Uav, underway: bool) -> str | None:
         return f"{uav.name} starts at {list(uav.cell)}, off the grid; {cure}"
     if airspace.is_closed(uav.cell) and not underway:
         return f"{uav.name} starts at {list(uav.cell)}, which no_fly closes; move it, or open that cell"
-    if not airspace.neighbours(uav.cell):
+    if not airspace.hover and not airspace.neighbours(uav.cell):
         cure = "use a larger grid" if airspace.closed is None else "no_fly shuts it in, so open a way out"
         return f"{uav.name} has no cell to move to; {cure}, or allow hover"
     home = uav.destination

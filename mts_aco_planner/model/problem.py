@@ -119,6 +119,8 @@ class Problem:
             object.__setattr__(self, "duration", checked_duration(self.duration))
             object.__setattr__(self, "horizon", 0)
             return
+        if self.horizon == 0:
+            raise InputError("must be at least 1, not 0; give the steps to plan, or a duration in seconds", "horizon")
         object.__setattr__(self, "horizon", whole(self.horizon, "horizon", 1))
         if self.detectability is not None:
             raise InputError(NEEDS_DURATION, "detectability")
@@ -186,6 +188,11 @@ class Problem:
         if self.step_time is None:
             return self.grid.resolution / CRUISE_SPEED
         return float(self.step_time)
+
+    @property
+    def top_speed(self) -> float:
+        """The cruise speed of the fastest UAV in the timed model."""
+        return max(self.aircraft_of(uav).speed for uav in self.uavs)
 
     @cached_property
     def window(self) -> Window:

@@ -14,6 +14,7 @@ MAX_BYTES = 4 * 10**9
 MAX_DURATION = 12 * 3600
 MAX_SIDE = 200_000  # metres
 MAX_MOTION_STEPS = 20_000
+MAX_ROUTE_HOURS = 100
 
 
 def check_size(cells: int, uavs: int, horizon: int) -> None:

@@ -130,7 +130,7 @@ class SlowFlight:
         limits = [0.0]
         corner_marks = [0]
         for (start, end), limit in zip(pairwise(self.corners), _speed_limits(self.corners, aircraft), strict=True):
-            count = max(math.ceil(4 * abs(end - start)), 40)
+            count = max(math.ceil(abs(end - start) / min(0.25, aircraft.speed / 20)), 40)
             marks += np.linspace(start, end, count + 1)[1:].tolist()
             limits += [aircraft.speed] * (count - 1) + [limit]
             corner_marks.append(len(marks) - 1)

@@ -30,7 +30,15 @@ def is_clear(counts: Ints, start: complex, end: complex, clearance: float) -> bo
     leg = end - start
     length = max(abs(leg), 1e-12)
     rise = leg.imag if abs(leg.imag) > 1e-12 else 1e-12
+    slope = leg.real / rise
+    reach = abs(slope) * (clearance + 0.5) + clearance
     for row in range(first_row, last_row + 1):
+        # Most rows have no closed cell anywhere near the leg, which is quick to see.
+        crossing = start.real + slope * (row + 0.5 - start.imag)
+        west = min(max(crossing - reach, 0.0), width)
+        east = min(max(crossing + reach + 1, 0.0), width)
+        if counts[row, int(east)] == counts[row, int(west)]:
+            continue
         west, east = math.inf, -math.inf
         # The ground within the clearance is convex. So within a row it reaches farthest east or west either beside
         # an end of the leg, or where one of its two straight sides crosses an edge of the row.

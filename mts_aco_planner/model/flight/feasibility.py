@@ -8,7 +8,7 @@ from __future__ import annotations
 from typing import TYPE_CHECKING
 
 from ...errors import InputError
-from ..size_limits import MAX_MOTION_STEPS, MAX_SIDE
+from ..size_limits import MAX_BYTES, MAX_MOTION_STEPS, MAX_SIDE
 from ..target.sample import jumps_between_cells
 from ..uav import Uav
 
@@ -16,6 +16,7 @@ if TYPE_CHECKING:
     from ..problem import Problem
 
 RADIUS_LIMITS = 0.1, 10_000.0
+BYTES_PER_MOVE = 40
 
 
 def check_timed(problem: Problem) -> None:
@@ -29,15 +30,28 @@ def check_timed(problem: Problem) -> None:
             "seconds; crop it",
             "belief",
         )
+    if jumps_between_cells(problem):
+        _check_chain(problem)
+    for index, uav in enumerate(problem.uavs):
+        _check_sensor(problem, uav, f"uavs[{index}].sensor" if uav.sensor else "sensor")
+        _check_start(problem, uav, f"uavs[{index}]")
+
+
+def _check_chain(problem: Problem) -> None:
+    assert problem.motion is not None
     steps = problem.seconds / problem.step_seconds
-    if jumps_between_cells(problem) and steps > MAX_MOTION_STEPS:
+    if steps > MAX_MOTION_STEPS:
         raise InputError(
             f"the target would move {steps:,.0f} times, past the limit of {MAX_MOTION_STEPS:,}; use a longer step_time",
             "duration",
         )
-    for index, uav in enumerate(problem.uavs):
-        _check_sensor(problem, uav, f"uavs[{index}].sensor" if uav.sensor else "sensor")
-        _check_start(problem, uav, f"uavs[{index}]")
+    needed = BYTES_PER_MOVE * problem.motion.entries(problem.grid.whole)
+    if needed > MAX_BYTES:
+        raise InputError(
+            f"the target's moves from {problem.grid.cells:,} cells would take about {needed / 1e9:,.1f} GB, past the "
+            f"limit of {MAX_BYTES / 1e9:.0f} GB; use larger cells or crop the map",
+            "motion",
+        )
 
 
 def _check_sensor(problem: Problem, uav: Uav, key: str) -> None:

@@ -13,11 +13,14 @@ from ..arrays import Floats
 from ..problem import Problem
 from ..target import sample
 from ..target.sample import TargetSample
-from .swath import MAX_BLOCKS, Segments, expand, exposures, segments_of
+from .swath import MAX_BLOCKS, Segments, expand, exposures, pairs_to_test, segments_of
 from .trajectory import Trajectory
 
 POINTS = 40_000
 """The size of the sample on which a plan is scored."""
+
+MAX_PAIRS = 3_000_000
+"""Flights that cross the same ground very often are scored on fewer points, so that this many tests are enough."""
 
 CHAIN_MOVES = 4_000_000
 LEAST_CHAIN_POINTS = 10_000
@@ -50,7 +53,8 @@ class Finds(NamedTuple):
 def finds_of(problem: Problem, trajectories: Sequence[Trajectory], points: int = POINTS) -> Finds:
     """What the fleet finds on these trajectories, which are in the grid frame. The same flights give the same finds.
 
-    `points` is the size of the sample. Fewer points give a quicker and rougher answer.
+    `points` is the size of the sample. Fewer points give a quicker and rougher answer. A target that jumps between
+    cells has one sample for all plans, whatever `points` is.
     """
     edges = sample.period_edges(problem)
     segments = segments_of(problem, trajectories, sample.drift_of(problem), edges)
@@ -59,6 +63,8 @@ def finds_of(problem: Problem, trajectories: Sequence[Trajectory], points: int =
     else:
         starts, mass = _points_near(problem, segments, points)
         targets = sample.moving_sample(problem, starts, mass, edges, np.random.default_rng(0))
+    if (pairs := pairs_to_test(segments, targets)) > MAX_PAIRS:
+        targets = targets.thinned(math.ceil(pairs / MAX_PAIRS) | 1)  # An odd stride keeps all directions of the walks.
     seen = exposures(problem, segments, targets)
     hazard = np.maximum(seen.hazard, 1e-6)
     found = -np.expm1(-seen.hazard)

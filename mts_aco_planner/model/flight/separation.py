@@ -3,35 +3,105 @@
 from __future__ import annotations
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 
 from ..arrays import Floats
+from ..size_limits import MAX_UAVS
 from .trajectory import Trajectory
 
-COARSE_SECONDS = 4.0
 FINE_SECONDS = 0.1
 TOLERANCE = 0.01
-"""In metres. Between two times that are `FINE_SECONDS` apart, a flight is about this near to a straight line."""
+"""In metres. For `FINE_SECONDS` on one leg, a flight is nearer than this to one at a steady speed."""
+
+MAX_TICKS = 16_384
+"""`Traffic` notes where each UAV is once a second, but at most this many times."""
+
+TICKS_AT_ONCE = 256
 
 
-def first_conflict(one: Trajectory, other: Trajectory, separation: float) -> float | None:
-    """The first second at which two UAVs are less than `separation` metres apart, or None if they never are."""
-    both_fly = min(one.seconds, other.seconds)
-    if both_fly == 0:
+class Conflict(NamedTuple):
+    """The second at which a flight comes too near to another, and the number of that other flight."""
+
+    second: float
+    other: int
+
+
+class Traffic:
+    """Flights that others must keep `separation` metres away from.
+
+    Args:
+        separation: The least distance between two UAVs, in metres.
+        seconds: No flight that is added lasts longer than this.
+        top_speed: No UAV is faster than this.
+    """
+
+    def __init__(self, separation: float, seconds: float, top_speed: float) -> None:
+        self.separation = separation
+        self.flights: list[Trajectory] = []
+        self._tick = max(1.0, seconds / MAX_TICKS)
+        self._times = np.arange(0, seconds + self._tick, self._tick)
+        self._tracks = np.empty((MAX_UAVS, len(self._times)), dtype=complex)
+        self._doubtful_distance = separation + top_speed * self._tick
+
+    def add(self, flight: Trajectory) -> None:
+        self._tracks[len(self.flights)] = self._track(flight, self._times)
+        self.flights.append(flight)
+
+    def conflict_of(self, flight: Trajectory, since: float = 0.0) -> Conflict | None:
+        """The first conflict of `flight`, which is known to have none before the second `since`."""
+        ticks = math.ceil(flight.seconds / self._tick) + 1 if self.flights else 0
+        for begin in range(max(int(since / self._tick), 0), min(ticks, len(self._times)), TICKS_AT_ONCE):
+            if conflict := self._conflict_in(slice(begin, begin + TICKS_AT_ONCE), flight):
+                return conflict
         return None
-    coarse = np.linspace(0, both_fly, math.ceil(both_fly / COARSE_SECONDS) + 1)
-    distances = np.hypot(*(one.place_at(coarse) - other.place_at(coarse)).T)
-    closing = np.diff(one.distance_at(coarse)) + np.diff(other.distance_at(coarse))
-    (doubtful,) = np.nonzero(distances[:-1] + distances[1:] - closing < 2 * separation)
-    fine = np.linspace(coarse[doubtful], coarse[doubtful + 1], round(COARSE_SECONDS / FINE_SECONDS) + 1, axis=1)
-    too_near = _least_distances(one.place_at(fine) - other.place_at(fine)) < separation - TOLERANCE
-    return float(fine[:, :-1][too_near][0]) if too_near.any() else None
+
+    def _conflict_in(self, ticks: slice, flight: Trajectory) -> Conflict | None:
+        times = self._times[ticks]
+        offsets = self._tracks[: len(self.flights), ticks] - self._track(flight, times)
+        is_doubtful = np.abs(offsets) < self._doubtful_distance
+        doubtful = {other: times[is_doubtful[other]] for other in np.flatnonzero(is_doubtful.any(axis=1)).tolist()}
+        conflicts: list[Conflict] = []
+        for other in sorted(doubtful, key=lambda other: doubtful[other][0]):
+            begin, end = doubtful[other][0] - self._tick / 2, doubtful[other][-1] + self._tick / 2
+            if conflicts and min(conflicts).second <= begin:
+                break
+            if (second := first_conflict(flight, self.flights[other], self.separation, begin, end)) is not None:
+                conflicts.append(Conflict(second, other))
+        return min(conflicts, default=None)
+
+    def _track(self, flight: Trajectory, times: Floats) -> np.ndarray:
+        """The places x + iy at these times. They are NaN once the flight is over."""
+        return np.where(times < flight.seconds + self._tick, _places(flight, times), np.nan)
 
 
-def _least_distances(offsets: Floats) -> Floats:
-    """For `[stretch, time, axis]`, the least length on the straight way from each offset to the next."""
-    before = offsets[:, :-1]
-    change = np.diff(offsets, axis=1)
-    nearest = -(before * change).sum(axis=2) / np.maximum((change**2).sum(axis=2), 1e-18)
-    return np.linalg.norm(before + np.clip(nearest, 0, 1)[..., None] * change, axis=2)
+def first_conflict(
+    one: Trajectory, other: Trajectory, separation: float, begin: float = 0.0, end: float = math.inf
+) -> float | None:
+    """The first second at which two UAVs are less than `separation` metres apart, or None if they never are.
+
+    Only the time from about `begin` to `end` is searched.
+    """
+    both_fly = min(one.seconds, other.seconds)
+    first_look = max(math.floor(begin / FINE_SECONDS), 0)
+    last_look = math.ceil(min(end, both_fly) / FINE_SECONDS)
+    looks = np.arange(first_look, last_look + 1) * FINE_SECONDS
+    if len(looks) < 2:
+        return None
+    corners = np.clip(np.append(one.arrivals, other.arrivals), looks[0], looks[-1])
+    times = np.unique(np.minimum(np.append(looks, corners), both_fly))
+    too_near = _least_distances(_places(one, times) - _places(other, times)) < separation - TOLERANCE
+    return float(times[too_near.argmax()]) if too_near.any() else None
+
+
+def _places(flight: Trajectory, times: Floats) -> np.ndarray:
+    return np.interp(flight.distance_at(times), flight.distances, flight.points @ [1, 1j])
+
+
+def _least_distances(offsets: np.ndarray) -> Floats:
+    """The least length on the straight way from each offset x + iy to the next."""
+    before = offsets[:-1]
+    change = np.diff(offsets)
+    nearest = -(before * change.conj()).real / np.maximum(np.abs(change) ** 2, 1e-18)
+    return np.abs(before + np.clip(nearest, 0, 1) * change)

@@ -19,6 +19,9 @@ from .trajectory import Trajectory
 SEGMENT_RADII = 1.5
 """A flight is cut into segments of at most this many sensor radii. Within a segment, the speed counts as constant."""
 
+LEAST_SEGMENTS = 64
+"""A segment lasts at most the search divided by this, however wide the sensor is."""
+
 MAX_SEGMENTS = 100_000
 """Very long flights get longer segments, so that the fleet has about this many."""
 
@@ -83,7 +86,8 @@ def segments_of(problem: Problem, trajectories: Sequence[Trajectory], drift: com
     parts = []
     for index, (uav, trajectory) in enumerate(zip(problem.uavs, trajectories, strict=True)):
         radius = problem.sensor_of(uav).radius
-        tick = max(SEGMENT_RADII * radius / problem.aircraft_of(uav).speed, sum(ends) / MAX_SEGMENTS)
+        tick = min(SEGMENT_RADII * radius / problem.aircraft_of(uav).speed, problem.seconds / LEAST_SEGMENTS)
+        tick = max(tick, sum(ends) / MAX_SEGMENTS)
         times = np.concatenate([np.arange(0, ends[index], tick), trajectory.arrivals, breaks, [ends[index]]])
         times = np.unique(times[times <= ends[index]])
         places = trajectory.place_at(times) @ [1, 1j] - drift * times
@@ -102,8 +106,16 @@ def exposures(problem: Problem, segments: Segments, targets: TargetSample) -> Ex
     return _rows(joined, np.argsort(joined.target, kind="stable"))
 
 
+def pairs_to_test(segments: Segments, targets: TargetSample) -> int:
+    """About how many pairs of a target and a segment `exposures` must test. Its time and memory grow with that."""
+    if len(segments.start) == 0:
+        return 0
+    index = _SegmentIndex(segments)
+    return max(index.count(targets.places(period)) for period in {0, len(targets.period_edges) - 2})
+
+
 def _rows(table: Table, index: Ints | slice) -> Table:
-    return table._make(np.asarray(column)[index] for column in table)
+    return type(table)(*(np.asarray(column)[index] for column in table))
 
 
 def _exposures_by_period(problem: Problem, segments: Segments, targets: TargetSample) -> Iterator[Exposures]:
@@ -114,7 +126,7 @@ def _exposures_by_period(problem: Problem, segments: Segments, targets: TargetSa
     for period in np.flatnonzero(np.diff(firsts)).tolist():
         flown = _rows(segments, slice(firsts[period], firsts[period + 1]))
         places = targets.places(period)
-        target, segment = _near_pairs(places, flown)
+        target, segment = _SegmentIndex(flown).pairs(places)
         enters, leaves = _shares_inside(places[target], flown, segment)
         (inside,) = np.nonzero(leaves > enters)
         target = target[inside]
@@ -127,24 +139,39 @@ def _exposures_by_period(problem: Problem, segments: Segments, targets: TargetSa
         yield Exposures(target, begins, seconds, passes * pass_hazard(chance))
 
 
-def _near_pairs(places: np.ndarray, segments: Segments) -> tuple[Ints, Ints]:
-    """Each target, paired with every segment whose swath may cover it."""
-    extent = max(np.ptp(segments.start.real), np.ptp(segments.start.imag))
-    side = max(segments.radius.max(), np.abs(segments.end - segments.start).max() / 2, extent / MAX_BLOCKS)
-    segment, column, row = segments.blocks(segments.radius, side)
-    west, south = column.min() - 1, row.min() - 1  # An empty border takes all targets that are far away.
-    width, height = column.max() - west + 2, row.max() - south + 2
-    block = (row - south) * width + column - west
-    counts = np.bincount(block, minlength=width * height)
-    by_block = segment[np.argsort(block, kind="stable")]
+class _SegmentIndex:
+    """Divides the ground into blocks, and lists for each block the segments whose swath may reach it."""
 
-    column = np.clip(places.real * (1 / side) - float(west), 0, width - 1).astype(np.int32)
-    row = np.clip(places.imag * (1 / side) - float(south), 0, height - 1).astype(np.int32)
-    block = row * np.int32(width) + column
-    (near,) = np.nonzero((counts > 0).take(block))
-    block = block[near]
-    index, number = expand(counts[block])
-    return near[index], by_block[(np.cumsum(counts) - counts)[block][index] + number]
+    def __init__(self, segments: Segments) -> None:
+        extent = max(np.ptp(segments.start.real), np.ptp(segments.start.imag))
+        longest = np.abs(segments.end - segments.start).max()
+        self._side = float(max(segments.radius.max(), longest / 2, extent / MAX_BLOCKS))
+        self._segment, column, row = segments.blocks(segments.radius, self._side)
+        self._west = int(column.min()) - 1  # An empty border takes all targets that are far away.
+        self._south = int(row.min()) - 1
+        self._width = int(column.max()) - self._west + 2
+        self._height = int(row.max()) - self._south + 2
+        self._block = (row - self._south) * self._width + column - self._west
+        self._counts = np.bincount(self._block, minlength=self._width * self._height)
+
+    def count(self, places: np.ndarray) -> int:
+        """The number of `pairs`."""
+        return int(self._counts.take(self._block_at(places)).sum())
+
+    def pairs(self, places: np.ndarray) -> tuple[Ints, Ints]:
+        """Each target, paired with every segment whose swath may cover it."""
+        counts = self._counts
+        by_block = self._segment[np.argsort(self._block, kind="stable")]
+        block = self._block_at(places)
+        (near,) = np.nonzero((counts > 0).take(block))
+        block = block[near]
+        index, number = expand(counts[block])
+        return near[index], by_block[(np.cumsum(counts) - counts)[block][index] + number]
+
+    def _block_at(self, places: np.ndarray) -> Ints:
+        column = np.clip(places.real * (1 / self._side) - self._west, 0, self._width - 1).astype(np.int32)
+        row = np.clip(places.imag * (1 / self._side) - self._south, 0, self._height - 1).astype(np.int32)
+        return row * np.int32(self._width) + column
 
 
 def _shares_inside(places: np.ndarray, segments: Segments, segment: Ints) -> tuple[Floats, Floats]:

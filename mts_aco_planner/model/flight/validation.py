@@ -3,17 +3,19 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
-from itertools import combinations, pairwise
+from collections.abc import Mapping, Sequence
+from itertools import pairwise
 
 import numpy as np
 
 from ...errors import InputError
+from ..arrays import Floats
 from ..frames import FARTHEST
 from ..problem import Problem
+from ..size_limits import MAX_ROUTE_HOURS
 from ..uav import Uav
 from .route import RouteInput, trajectories_of
-from .separation import first_conflict
+from .separation import Traffic
 from .trajectory import Trajectory
 
 TOLERANCE = 0.01
@@ -38,16 +40,18 @@ def check_routes(problem: Problem, routes: RouteInput) -> list[Trajectory]:
 
 
 def _check_form(problem: Problem, routes: RouteInput) -> None:
+    if not isinstance(routes, Mapping):
+        raise InputError("must give each UAV's waypoints by its name", "routes")
     for name in routes:
         if name not in problem.names:
             raise InputError(f"the scenario has no UAV called {name}; it has {', '.join(problem.names)}", "routes")
     for name in problem.names:
-        if name not in routes or len(routes[name]) == 0:
-            raise InputError(f"{name} has no route; give one for each UAV, with at least its start", "routes")
         try:
-            points = np.array([(waypoint[0], waypoint[1]) for waypoint in routes[name]], dtype=float)
-        except (TypeError, ValueError, LookupError, OverflowError):
+            points = np.array([[float(x), float(y)] for x, y, *_ in routes.get(name, ())])
+        except (TypeError, ValueError, OverflowError):
             raise InputError("must be a list of waypoints, each as (x, y) in metres", f"routes.{name}") from None
+        if len(points) == 0:
+            raise InputError(f"{name} has no route; give one for each UAV, with at least its start", "routes")
         is_place = (np.abs(points) <= FARTHEST).all(axis=1)
         if not is_place.all():
             raise InputError("is no place on Earth; give x and y in metres", f"routes.{name}[{is_place.argmin()}]")
@@ -71,6 +75,8 @@ def _wrong_ends(problem: Problem, uav: Uav, trajectory: Trajectory) -> str | Non
 def _too_far(problem: Problem, uav: Uav, trajectory: Trajectory) -> str | None:
     if uav.range is not None and trajectory.metres > uav.range + TOLERANCE:
         return f"is {trajectory.metres:.1f} m long, past its range of {uav.range:g} m; shorten it"
+    if (hours := trajectory.seconds / 3600) > MAX_ROUTE_HOURS:
+        return f"takes {hours:,.0f} hours, past the limit of {MAX_ROUTE_HOURS}; give x and y in metres of the map frame"
     return None
 
 
@@ -97,16 +103,17 @@ def _near_a_zone(problem: Problem, uav: Uav, trajectory: Trajectory) -> str | No
 
 
 def _check_separation(problem: Problem, trajectories: Sequence[Trajectory]) -> None:
-    for (name, one), (other_name, other) in combinations(zip(problem.names, trajectories, strict=True), 2):
-        second = first_conflict(one, other, problem.separation)
-        if second is not None:
+    traffic = Traffic(problem.separation, max(trajectory.seconds for trajectory in trajectories), problem.top_speed)
+    for name, trajectory in zip(problem.names, trajectories, strict=True):
+        if conflict := traffic.conflict_of(trajectory):
             raise InputError(
-                f"comes nearer to {other_name} after {second:.1f} s than the separation of "
+                f"comes nearer to {name} after {conflict.second:.1f} s than the separation of "
                 f"{problem.separation:g} m allows",
-                f"routes.{name}",
+                f"routes.{problem.names[conflict.other]}",
             )
+        traffic.add(trajectory)
 
 
-def _in_words(problem: Problem, point: np.ndarray) -> str:
+def _in_words(problem: Problem, point: Floats) -> str:
     x, y = problem.grid.to_map_frame(point)
     return f"({x:.1f}, {y:.1f})"

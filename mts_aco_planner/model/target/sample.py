@@ -25,7 +25,7 @@ SPREAD_SECONDS = 20.0
 MAX_PERIODS = 128
 """A longer search has longer periods."""
 
-WALKS = 2048
+WALKS = 8192
 """How many different random walks the points of a drifting target share."""
 
 _PLASTIC_NUMBER = 1.324717957244746
@@ -41,6 +41,12 @@ class TargetSample:
     """The seconds at which the periods begin, and at which the last one ends."""
     drift: complex
     """The velocity of the drifting frame, in metres a second."""
+
+    def thinned(self, stride: int) -> TargetSample:
+        """One point in every `stride`, with the same mass in all."""
+        kept = self.mass[::stride]
+        mass = kept * (self.mass.sum() / kept.sum())
+        return TargetSample(mass, lambda period: self.places(period)[::stride], self.period_edges, self.drift)
 
 
 def drift_of(problem: Problem) -> complex:

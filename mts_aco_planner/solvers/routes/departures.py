@@ -1,0 +1,58 @@
+"""A UAV that has only just started cannot get out of the way. So the UAVs that are legalised before it must."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+
+from ...model import Problem
+from ...model.flight.aircraft import ACCELERATION
+from ...model.flight.separation import first_conflict
+from ...model.flight.trajectory import Trajectory, fly_legs
+from .sidesteps import Encounter
+
+SEPARATIONS_TO_LEAVE = 3
+"""A UAV has left its start once it has had the time to fly this many times the separation."""
+
+
+class Departures:
+    """The first seconds of the `flights` that are planned for the fleet of `problem`.
+
+    With `trusts_plan`, a UAV may fly over the start of another whose planned flight has taken it away by then.
+    """
+
+    def __init__(self, problem: Problem, flights: Sequence[Trajectory], trusts_plan: bool) -> None:
+        self._separation = problem.separation
+        self._top_speed = problem.top_speed
+        self._flights = flights
+        self._trusts_plan = trusts_plan
+        self._starts = np.array([flight.points[0] for flight in flights])
+        speeds = np.array([problem.aircraft_of(uav).speed for uav in problem.uavs])
+        to_leave = SEPARATIONS_TO_LEAVE * problem.separation / speeds + speeds / (2 * ACCELERATION)
+        self._seconds = np.minimum(to_leave, [flight.seconds for flight in flights])
+
+    def encounter_of(self, uav: int, flight: Trajectory, since: float) -> Encounter | None:
+        """When `flight` of UAV number `uav` first comes too near to a later UAV that has not left its start.
+
+        The flight is known to have no such encounter before the second `since`.
+        """
+        if since >= self._seconds.max():
+            return None
+        times = np.arange(math.ceil(self._seconds.max()) + 1)
+        nearest = np.linalg.norm(flight.place_at(times)[:, None] - self._starts, axis=2).min(axis=0)
+        (near,) = np.nonzero(nearest < self._separation + self._top_speed / 2)
+        encounters = filter(None, (self._encounter_with(other, flight) for other in near[near > uav]))
+        return min(encounters, key=lambda encounter: encounter.second, default=None)
+
+    def _encounter_with(self, other: int, flight: Trajectory) -> Encounter | None:
+        start = self._starts[other]
+        waiting = fly_legs(start[None], self._top_speed, 0.0, holds=self._seconds[other])
+        over_start = first_conflict(flight, waiting, self._separation)
+        if over_start is None:
+            return None
+        planned = self._flights[other]
+        if self._trusts_plan and first_conflict(flight, planned, self._separation, end=waiting.seconds) is None:
+            return None
+        return Encounter(over_start, other, start)
