@@ -63,6 +63,15 @@ def test_the_example_plans_repeatably_and_takes_its_parameter(site):
         solve(problem, "regrow", kep=0)
 
 
+def test_the_example_plans_a_timed_scenario_with_a_mixed_fleet(site):
+    problem = load_scenario("forest")
+    result = solve(problem, "regrow", stop=Stop(iterations=5))
+    assert result.iterations == result.evaluations == 5
+    assert result.expected_seconds == pytest.approx(evaluate(problem, result.routes).expected_seconds, 1e-3)
+    with pytest.raises(InputError, match=r"plug-in idles.*without offering"):
+        solve(problem, "idles")
+
+
 def test_plug_ins_are_listed_without_being_imported(site):
     assert {"regrow", "crashes"} < set(solver_names())
     assert solver_names().count("hgm") == 1

@@ -81,11 +81,14 @@ def test_prepare_leaves_nothing_to_compile_while_the_clock_runs():
         "from mts_aco_planner import *\n"
         "from mts_aco_planner.solvers import prepare, solver_names\n"
         "for solver in solver_names():\n"
+        "    prepare(solver, timed=True)\n"
+        "    with event.install_recorder('numba:compiler_lock') as timed_compiler:\n"
+        "        solve(load_scenario('forest' if solver == 'hs' else 'adrift'), solver, stop=Stop(0.05))\n"
         "    prepare(solver)\n"
         "    with event.install_recorder('numba:compiler_lock') as compiler:\n"
         "        for name in ('f', 'valley') if solver == 'hs' else ('f', 'c', 'eagle_far', 'valley'):\n"
         "            solve(load_scenario(name), solver, stop=Stop(0.1))\n"
-        "    print(len(compiler.buffer))"
+        "    print(len(timed_compiler.buffer) + len(compiler.buffer))"
     )
     run = subprocess.run([sys.executable, "-c", program], capture_output=True, text=True, check=True)
     assert dict(zip(solver_names(), run.stdout.split(), strict=True)) == dict.fromkeys(solver_names(), "0")

@@ -19,9 +19,13 @@ from .rasters import box_in_reach, most_metres, sums_on
 
 MAX_CELLS = 250_000
 MAX_STEPS = 10_000
-MAX_MOVES = 40_000
+MAX_MOVES = 160_000
+MAX_FLEET_CELLS = 4_000_000
 MAX_FORECAST = 3_000_000
-"""Cells grow beyond a swath to keep within these limits. Moves are UAVs × steps, and a forecast is cells × steps."""
+"""Cells grow beyond a swath to keep within these limits.
+
+The last three are on UAVs × steps, on UAVs × cells and, for a target that moves, on cells × steps.
+"""
 
 LEAST_CELLS = 4
 """Cells shrink below a swath if the map or the longest flight would have fewer than this many."""
@@ -62,7 +66,8 @@ def _cell_side(problem: Problem, box: Floats, metres: float, speed: float) -> fl
     width, height = box[1] - box[0]
     swath = 2 * min(problem.sensor_of(uav).radius for uav in problem.uavs)
     steps = min(MAX_STEPS, MAX_MOVES / len(problem.uavs))
-    least = [math.sqrt(width * height / MAX_CELLS), max(width, height, metres) / steps]
+    cells = min(MAX_CELLS, MAX_FLEET_CELLS / len(problem.uavs))
+    least = [math.sqrt(width * height / cells), max(width, height, metres) / steps]
     if problem.motion is not None:
         least.append((width * height * metres / MAX_FORECAST) ** (1 / 3))
         least.append(spread_of(problem, 1) ** 2 / speed)  # The target then spreads by at most a cell in a step.

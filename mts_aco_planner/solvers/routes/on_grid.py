@@ -28,8 +28,8 @@ LONGEST_STRETCH = 256
 OFFER_SHARE = 0.15
 """The share of the time that may go into scoring plans on the way."""
 
-CANCEL_SECONDS = 0.03
-"""After a cancel, a last plan is scored only if that takes less than this."""
+LATE_SECONDS = 0.04
+"""A last plan is scored only if that ends within this time of a cancel, or of the time limit."""
 
 
 def plan_on_grid(run: RouteRun, solver: Callable[[StepRun], None]) -> None:
@@ -75,7 +75,9 @@ class GridSearch:
 
     @property
     def _must_hurry(self) -> bool:
-        return self._run.clock.cancelled and self._run.offer_seconds > CANCEL_SECONDS and not self._is_repeatable
+        run = self._run
+        seconds_left = 0.0 if run.clock.cancelled else (run.stop.seconds or np.inf) - run.seconds
+        return run.offer_seconds > seconds_left + LATE_SECONDS and not self._is_repeatable
 
     def _offer_if_due(self, result: Result) -> None:
         """A repeatable run offers only its first plan and its last, because the clock must not choose among them."""
@@ -86,7 +88,8 @@ class GridSearch:
         self._offer(result)
         took = run.seconds - started
         self._next_offer = started + took / OFFER_SHARE
-        run.clock.margin = took + self._steps.clock.margin + POLL_SECONDS
+        # The extra quarter is for a last plan that takes longer to score than this one.
+        run.clock.margin = 1.25 * took + self._steps.clock.margin + POLL_SECONDS
 
     def _offer(self, result: Result) -> None:
         self._count(result)

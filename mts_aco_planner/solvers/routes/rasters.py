@@ -6,6 +6,7 @@ import numpy as np
 
 from ...model import Grid, Problem
 from ...model.arrays import Floats
+from ...model.grid import Window
 from ...model.target.sample import drift_of, spread_of
 
 
@@ -42,3 +43,21 @@ def _sums_between(rows: np.ndarray, edges: Floats) -> Floats:
     whole = np.add.reduceat(rows[:, : columns[-1] + 1], columns, axis=1, dtype=float)[:, :-1]
     whole[:, np.diff(columns) == 0] = 0
     return whole + np.diff((edges - columns) * rows[:, columns], axis=1)
+
+
+def pooled(raster: np.ndarray, side: int, combine: np.ufunc) -> np.ndarray:
+    """One value for each block of `side` × `side` cells, which `combine` makes of theirs. The last may be smaller."""
+    for _ in range(2):
+        blocks = raster[::side].copy()
+        for first in range(1, side):
+            rows = raster[first::side]
+            combine(blocks[: len(rows)], rows, out=blocks[: len(rows)])
+        raster = blocks.T
+    return raster
+
+
+def cells_in(grid: Grid, box: Floats) -> Window:
+    """The cells of `grid` that touch `box`, which must overlap it."""
+    corners = np.clip(box // grid.resolution + [[0], [1]], 0, grid.shape[::-1])
+    (west, south), (east, north) = corners.astype(int).tolist()
+    return Window(west, south, east - west, north - south)

@@ -12,7 +12,11 @@ from ...model.flight.trajectory import Trajectory
 from ...model.objective import score_flights
 from ..result import Result
 from ..run import SolverRun
+from .bound import lower_bound
 from .legalise import Legaliser
+
+QUICK_CELLS = 250_000
+"""When the time is already up, the bound is computed only on a grid of at most this many cells."""
 
 
 def plans_routes(solver: object) -> bool:
@@ -57,12 +61,15 @@ class RouteRun(SolverRun):
         score = score_flights(self.problem, trajectories)
         self.offer_seconds = self.seconds - started
         cost = self.cost_of(score)
+        is_first = self.trajectories is None
         if cost < self.cost:
             self.trajectories = trajectories
             self.score = score
             self.cost = cost
             if self.on_improvement is not None:
                 self.on_improvement(self.result())
+        if is_first and (not self.halt[0] or self.problem.grid.cells <= QUICK_CELLS):
+            self.lower_bound = max(self.lower_bound, lower_bound(self.problem))
         return cost
 
     def cost_of(self, score: Score) -> float:

@@ -23,30 +23,25 @@ FLIGHTS = 3_600
 MOST_TRIES = 1_200
 """The most layouts that one team tries."""
 
-SMALL_TEAM = 4
-"""A large fleet also tries teams of this size."""
-
 LATER_SHARE = 0.2
 """A UAV that has time left flies a further pattern. This share of the tries goes into choosing it."""
 
 MOST_ROUNDS = 8
-MOST_LATER_PATTERNS = 64
+MOST_LATER_PATTERNS = 32
 """These limit the further patterns of one UAV, and of the fleet. After that, a UAV retraces its route."""
 
 MOST_WAYPOINTS = 8_000
 """A route is retraced only while the fleet has fewer waypoints than this."""
 
 LEAST_SWATHS = 2
-LEAST_GAIN = 1e-5
+LEAST_GAIN = 1e-4
 """A further pattern needs this many swaths of flight, and must gain this much."""
 
 
 def offer_patterns(run: RouteRun, pattern: Pattern) -> None:
     """Offer a plan in which the fleet shares a pattern, and one in which each UAV has its own."""
     unswept = Unswept(run.problem)
-    fleet = len(run.problem.uavs)
-    team_sizes = [fleet, 1, SMALL_TEAM] if fleet > 2 * SMALL_TEAM else [fleet, 1]
-    for seed, team_size in enumerate(team_sizes):
+    for seed, team_size in enumerate((len(run.problem.uavs), 1)):
         search = LayoutSearch(run.problem, unswept, pattern, np.random.default_rng(seed), run.halt)
         plan = _plan(search, team_size, _tries(run.problem))
         if run.halt[0] and run.trajectories is not None:
@@ -91,8 +86,8 @@ def _add_pattern(search: LayoutSearch, team: Team, routes: list[PatternRoute], t
     patterns, gain = search.best_for(team, [route for route in routes if route not in team], tries)
     if gain < LEAST_GAIN and len(team[0].waypoints) > 1:
         return False
-    for route, pattern in zip(team, patterns, strict=True):
-        search.unswept.sweep(route, route.extend(route.over_open_ground(pattern)))
+    passages = [route.extend(route.over_open_ground(pattern)) for route, pattern in zip(team, patterns, strict=True)]
+    search.unswept.sweep(team, passages)
     return True
 
 

@@ -36,12 +36,13 @@ def _squares(board: Board, datum: complex, heading: complex) -> Ints:
     fleet = len(board.starts)
     starts = board.x[board.starts] + 1j * board.y[board.starts]
     place_in_line = np.argsort(np.argsort((starts / heading).imag, kind="stable"))
-    offsets = (place_in_line[:, None] - fleet // 2) * swath(board)
+    outermost = (fleet - 1) / 2 * swath(board)
+    offsets = place_in_line[:, None] * swath(board) - outermost
 
     leg = np.arange(2 * math.isqrt(board.horizon) + 4)
     headings = np.array([1, 1j, -1, -1j])[leg % 4]
     legs = headings * fleet * swath(board) * (leg // 2 + 1)
     middle_line = np.cumsum(legs) - legs
-    middle_line[0] -= (fleet - 1) // 2 * swath(board)
+    middle_line[0] -= outermost
     corners = datum + heading * (middle_line + offsets * 1j * (headings + np.append(0, headings[:-1])))
-    return np.stack([corners.real, corners.imag], axis=-1).round().astype(np.int64)
+    return np.floor(np.stack([corners.real, corners.imag], axis=-1)).astype(np.int64)

@@ -111,12 +111,14 @@ class PatternRoute:
         return cut[np.abs(np.diff(cut, prepend=np.inf)) > 1e-3]
 
     def _is_open(self, places: np.ndarray) -> Bools:
-        """Whether each place is in the flying box, and the square of the clearance around it has no closed corner."""
+        """Whether each place is in the flying box, and a small square around it has no closed corner."""
         problem = self._problem
         (west, south), (east, north) = flying_box(problem)
         is_open = (places.real >= west) & (places.real <= east) & (places.imag >= south) & (places.imag <= north)
         if problem.no_fly is not None:
-            for corner in np.array([0, 1 + 1j, 1 - 1j, -1 + 1j, -1 - 1j]) * 1.1 * self._aircraft.acceptance_radius:
+            # With some room to spare, the leg to the next lane clears the steps of a slanting edge.
+            room = max(1.1 * self._aircraft.acceptance_radius, 0.45 * min(problem.grid.resolution, self.sensor.radius))
+            for corner in room * np.array([0, 1 + 1j, 1 - 1j, -1 + 1j, -1 - 1j]):
                 is_open &= ~problem.no_fly.take(problem.grid.indices_at(places + corner))
         return is_open
 

@@ -19,9 +19,6 @@ MOMENTS = 200
 TRANSIT_WORTH = 0.5
 """The way to a pattern counts less, because it often crosses ground that the pattern covers."""
 
-DETOUR_FACTOR = 2.0
-"""For each second that a leg would be inside a zone, the way around takes about this much longer."""
-
 TIMING_ERROR = 0.02
 """The share by which an estimated flight time may be wrong. UAVs keep that much farther apart, up to half a swath."""
 
@@ -68,9 +65,8 @@ class LayoutScorer:
         places, seconds, metres = (column[:, 1:] for column in sampled)
         found = areas * self._unswept.density_at(places - self._unswept.drift * seconds)
         found *= pass_chance(problem, route, places)
-        if problem.no_fly is not None:
-            is_closed = problem.no_fly.take(problem.grid.indices_at(places))
-            detours = DETOUR_FACTOR * np.cumsum(is_closed * np.diff(sampled.metres), axis=1)
+        if self._unswept.zones is not None:
+            is_closed, detours = self._unswept.zones.along(places)
             seconds = seconds + detours / route.speed
             metres = metres + detours
             found[is_closed] = 0

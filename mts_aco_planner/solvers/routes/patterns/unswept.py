@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Sequence
 
 import numpy as np
 
@@ -10,8 +11,9 @@ from ....model import Grid, Problem
 from ....model.arrays import Floats
 from ....model.target.sample import drift_of, jumps_between_cells, spread_of
 from ..forecast import forecast_of
-from ..rasters import box_in_reach, sums_on
+from ..rasters import box_in_reach, cells_in, sums_on
 from .route import Passage, PatternRoute
+from .zones import ZoneCosts
 
 MAX_SIDE = 256
 """The most cells along an axis, without the border."""
@@ -25,6 +27,9 @@ CHAIN_PERIODS = 8
 SWEEP_POINTS = 300_000
 """The fleet's swaths are drawn on the map with at most about this many points."""
 
+FULLY_SWEPT = 0.75
+"""A cell counts as swept if those points cover this share of it, because they fall unevenly on the cells."""
+
 
 def pass_chance(problem: Problem, route: PatternRoute, places: np.ndarray) -> Floats | float:
     """The chance that a straight pass over each place finds a target there, as about the mean across the swath."""
@@ -33,9 +38,12 @@ def pass_chance(problem: Problem, route: PatternRoute, places: np.ndarray) -> Fl
 
 
 class Unswept:
+    """`mass` is a raster on `grid`, and `zones` says what it costs to cross closed ground."""
+
     def __init__(self, problem: Problem) -> None:
         self._problem = problem
         self._swath = 2 * min(problem.sensor_of(uav).radius for uav in problem.uavs)
+        self.zones = None if problem.no_fly is None else ZoneCosts(problem)
         self.drift = drift_of(problem)
         """The velocity of the map, in metres a second."""
         if jumps_between_cells(problem):
@@ -62,8 +70,16 @@ class Unswept:
         row, column = np.divmod(np.searchsorted(below, shares * below[-1]), self.grid.width)
         return complex(*self.grid.origin) + (column + 1j * row + 0.5 + 0.5j) * self.grid.resolution
 
-    def sweep(self, route: PatternRoute, passage: Passage) -> None:
-        """Take away what the UAV of `route` finds on `passage`."""
+    def sweep(self, team: Sequence[PatternRoute], passages: Sequence[Passage]) -> None:
+        """Take away what the UAVs of `team` find on their `passages`, which lie side by side."""
+        cells, shares, chances = np.hstack([self._swath_points(*flight) for flight in zip(team, passages, strict=True)])
+        swept = np.bincount(cells.astype(int), shares, self.grid.cells)
+        found = np.bincount(cells.astype(int), shares * chances, self.grid.cells) / np.maximum(swept, FULLY_SWEPT)
+        self.mass = self.mass * np.maximum(1 - found.reshape(self.grid.shape), 0)
+        self._density = None
+
+    def _swath_points(self, route: PatternRoute, passage: Passage) -> Floats:
+        """Points all over a swath, as three rows: the cell, the share of it that the point stands for, and its Pd."""
         metres = passage.metres[-1] - passage.metres[0]
         points = SWEEP_POINTS / len(self._problem.uavs)
         spacing = max(self.grid.resolution / 3, math.sqrt(metres * route.swath / points), metres / points)
@@ -74,21 +90,19 @@ class Unswept:
         across = min(math.ceil(route.swath / spacing), 3 * MAX_SIDE)
         offsets = ((np.arange(across) + 0.5) / across - 0.5)[:, None] * route.swath
         cells = self.grid.indices_at(middles[:-1] + moves / 2 + offsets * 1j * np.exp(1j * np.angle(moves)))
-        areas = np.abs(moves) * route.swath / across * pass_chance(self._problem, route, line.places[1:])
-        swept = np.bincount(cells.ravel(), np.tile(areas, across), self.grid.cells) / self.grid.resolution**2
-        self.mass = self.mass * np.maximum(1 - swept.reshape(self.grid.shape), 0)
-        self._density = None
+        shares = np.abs(moves) * route.swath / across / self.grid.resolution**2
+        chances = pass_chance(self._problem, route, line.places[1:])
+        return np.reshape(np.broadcast_arrays(cells, shares, chances), (3, -1))
 
     def _lay_belief(self) -> None:
         """A drifting target is laid as it has spread after a third of the search."""
         problem = self._problem
         resolution = problem.grid.resolution
-        corners = np.clip(box_in_reach(problem) // resolution + [[0], [1]], 0, problem.grid.shape[::-1]).astype(int)
-        (west, south), (east, north) = corners
-        in_reach = problem.belief[south:north, west:east]
+        window = cells_in(problem.grid, box_in_reach(problem))
+        in_reach = problem.belief[window.slices]
         held = np.column_stack([_held_range(in_reach.sum(axis=0)), _held_range(in_reach.sum(axis=1))])
         spread = spread_of(problem, problem.seconds / 3)
-        self._cover((corners[0] + held) * resolution, spread)
+        self._cover((held + window[:2]) * resolution, spread)
         self._prior = self._blurred(sums_on(self.grid, problem.belief, resolution), spread)
 
     def _lay_forecast(self) -> None:
