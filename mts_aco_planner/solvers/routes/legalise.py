@@ -25,6 +25,9 @@ SLACK = 1e-6
 TRAPPED_SHARE = 0.2
 """A UAV that keeps less than this share of its flight was trapped at its start. A second try leaves it more room."""
 
+MAX_UAVS_TO_RETRY = 16
+"""For a larger fleet, that second try takes seconds and gains little."""
+
 
 class Legaliser:
     """Makes plans for `problem` legal. All points are in the grid frame."""
@@ -45,7 +48,8 @@ class Legaliser:
         if not problem.separation or len(flights) == 1:
             return flights
         kept = self._one_after_another(flights, Departures(problem, flights, trusts_plan=True))
-        if all(flight.seconds >= TRAPPED_SHARE * plan.seconds for flight, plan in zip(kept, flights, strict=True)):
+        trapped = (flight.seconds < TRAPPED_SHARE * plan.seconds for flight, plan in zip(kept, flights, strict=True))
+        if len(flights) > MAX_UAVS_TO_RETRY or not any(trapped):
             return kept
         second_try = self._one_after_another(flights, Departures(problem, flights, trusts_plan=False))
         return max(kept, second_try, key=lambda fleet: sum(flight.seconds for flight in fleet))

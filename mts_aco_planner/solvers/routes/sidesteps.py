@@ -15,8 +15,7 @@ from ...model.flight.trajectory import Trajectory, fly
 from .detours import Detours
 
 MAX_TRIES = 200
-MAX_FLEET_TRIES = 4000
-"""The most sidesteps that are tried on one route, and on all together. They bound the time that a plan takes."""
+"""The most sidesteps that are tried on one route. This bounds the time that a crowded plan takes."""
 
 LEAST_DELAY = 1.0
 """In seconds. A sidestep that does not get past a conflict is taken only if it puts the conflict off by this much."""
@@ -63,7 +62,7 @@ class Sidesteps:
         self._detours = detours
         # PX4 would skip a waypoint that is within the acceptance radius of the one before.
         self._size = max(1.2 * problem.separation, 4 * self._aircraft.acceptance_radius)
-        self._tries_left = min(MAX_TRIES, MAX_FLEET_TRIES // len(problem.uavs))
+        self._tries_left = MAX_TRIES
 
     def around(self, flight: Trajectory, find_encounter: FindEncounter) -> Trajectory:
         """`flight` with a sidestep for each encounter, up to the first that none helps with."""
