@@ -1,4 +1,4 @@
-"""A program that uses all of docs/api.md of release 0.1.0. Never adapt it to a later release: users cannot either.
+"""A program that uses all of docs/api.md. Add to it, but never adapt it to a later release: users cannot either.
 
 It needs api_plugin.py to be installed as the solver `wander`.
 """
@@ -14,8 +14,20 @@ from pathlib import Path
 import numpy as np
 from pytest import approx, raises  # noqa: PT013
 
-from mts_aco_planner import Grid, InputError, Problem, Result, Sensor, Stop, Uav, evaluate, load_scenario, solve
-from mts_aco_planner.model import Anchor, KernelMotion, TransitionMotion
+from mts_aco_planner import (
+    Aircraft,
+    Grid,
+    InputError,
+    Problem,
+    Result,
+    Sensor,
+    Stop,
+    Uav,
+    evaluate,
+    load_scenario,
+    solve,
+)
+from mts_aco_planner.model import Anchor, KernelMotion, TransitionMotion, Waypoint
 from mts_aco_planner.solvers import prepare, solver_names
 
 # Grids
@@ -123,6 +135,35 @@ wandered = solve(plain, "wander", stop=Stop(iterations=2), first_neighbour=True)
 assert (wandered.solver, wandered.iterations) == ("wander", 2)
 with raises(InputError, match="static target"):
     solve(drifting, "wander")
+
+# Plans in seconds
+assert Aircraft() == Aircraft(speed=5.0, acceptance_radius=2.0)
+assert (plain.duration, plain.aircraft, plain.detectability) == (None, Aircraft(), None)
+swift = Uav("swift", (0, 0), aircraft=Aircraft(10.0, 4.0), position=(10.0, 20.0))
+timed = Problem(
+    Grid(3, 1, 40.0),
+    np.array([[0, 0, 1]]),
+    [swift],
+    sensor=Sensor(0.8, 30.0),
+    duration=60.0,
+    aircraft=Aircraft(speed=3.0),
+    detectability=np.array([[1, 1, 0.5]]),
+)
+score = evaluate(timed, {"swift": [(10, 20), (400, 20)]})
+assert score.detection_probability == approx(0.374, abs=0.005)
+assert score.expected_seconds == score.expected_time == approx(42.4, abs=0.3)
+assert len(score.unfound) == 60
+
+prepare("lawnmower", timed=True)
+flown = solve(timed, "lawnmower", stop=Stop(iterations=1))
+start = flown.routes["swift"][0]
+assert start == Waypoint(x=10.0, y=20.0, seconds=0.0)
+assert (start.x, start.y, start.seconds) == tuple(start)
+assert flown.paths == {}
+assert flown.lower_bound <= flown.expected_time == flown.expected_seconds < 60
+assert evaluate(timed, flown.routes).expected_seconds == approx(flown.expected_seconds)
+with raises(InputError):
+    dataclasses.replace(timed, horizon=3)
 
 # The modules that `python -m` starts, and the schemas that editors are pointed to
 for node in ("belief", "mavlink", "planner", "simulator", "target"):

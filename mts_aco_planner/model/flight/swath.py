@@ -7,7 +7,7 @@ the logarithm of that probability is the *hazard* of the exposure. Hazards add u
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
-from typing import NamedTuple, TypeVar
+from typing import NamedTuple, TypeVar, cast
 
 import numpy as np
 
@@ -115,7 +115,7 @@ def pairs_to_test(segments: Segments, targets: TargetSample) -> int:
 
 
 def _rows(table: Table, index: Ints | slice) -> Table:
-    return type(table)(*(np.asarray(column)[index] for column in table))
+    return type(table)(*(cast(np.ndarray, column)[index] for column in table))
 
 
 def _exposures_by_period(problem: Problem, segments: Segments, targets: TargetSample) -> Iterator[Exposures]:
