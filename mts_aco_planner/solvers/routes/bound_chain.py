@@ -56,7 +56,7 @@ def _flows(problem: Problem, motion: Motion, turn: int) -> tuple[float, float]:
     held = np.bincount(matrix.indices, matrix.data, window.cells)
     surplus = np.maximum(held - 1, 0).reshape(window.height, window.width)
     total = _copies(window.height, grid.height) @ surplus @ _copies(window.width, grid.width)
-    return min((held - matrix.diagonal()).max(), 1.0), total
+    return min((held - matrix.diagonal()).max(), 1.0), float(total)
 
 
 def _copies(size: int, whole: int) -> Floats:

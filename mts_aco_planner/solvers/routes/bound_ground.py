@@ -61,8 +61,8 @@ def _classes(mass: Floats, density: Floats, chance: Floats, interval: Ints, inte
     index = (interval * GRADES + grade) * len(LEVELS) + above
     size = intervals * GRADES * len(LEVELS)
     area = mass / density
-    areas = np.bincount(index, area * upper_part, size) + np.bincount(index + 1, area * (1 - upper_part), size)
-    areas = areas.reshape(intervals, GRADES, len(LEVELS))[..., :-1].cumsum(axis=0)
+    tally = np.bincount(index, area * upper_part, size) + np.bincount(index + 1, area * (1 - upper_part), size)
+    areas = tally.reshape(intervals, GRADES, len(LEVELS))[..., :-1].cumsum(axis=0, dtype=float)
     grades, levels = np.nonzero(areas[-1] > 0)
     hazard = np.maximum(pass_hazard(best_chance[grades]), 1e-15)
     return GroundClasses(LEVELS[levels] * density.max(), hazard, areas[:, grades, levels])

@@ -129,7 +129,7 @@ class Unswept:
         width, height = (np.ceil(size / side).astype(int) + 6).tolist()
         self.grid = Grid(width, height, side, tuple(self.box[0] - 3 * side))
 
-    def _blurred(self, mass: Floats, metres: float) -> Floats:
+    def _blurred(self, mass: np.ndarray, metres: float) -> Floats:
         from scipy.ndimage import gaussian_filter
 
         return gaussian_filter(mass, metres / self.grid.resolution, mode="constant", truncate=2.5)
