@@ -1,0 +1,1 @@
+"""`auto` for the timed model: ants and patterns give first routes, and simulated annealing improves them."""

@@ -1,0 +1,248 @@
+"""How an ant builds routes: leg by leg, it chooses a heading and a length by pheromones and by what the leg finds.
+
+This is lines 4 to 20 of the paper's Algorithm 1, with legs in place of moves between cells.
+"""
+
+from __future__ import annotations
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from ....model.arrays import Floats, Ints
+from ...core.jit import inline, is_raised, kernel, part
+from ...core.rng import random_unit
+from .coverage import PASS, Coverage, begin_trial, describe_pass, gain_of, period_between, unload
+from .limits import intrusion, is_clear, overrun
+from .plan import RouteArrays, add_leg, time_route, update_track
+from .rules import Rules, in_box, value_at
+from .timing import corner_speed, leg_seconds, length_of
+
+HEADINGS = 32
+DIRECTIONS = np.exp(2j * np.pi * np.arange(HEADINGS) / HEADINGS)
+
+LENGTHS = np.array([2.0, 3.5, 6.0, 10.0, 16.0, 26.0, 42.0, 70.0, 120.0, 200.0, 350.0])
+"""In sensor radii. The shortest leg leads from one lane to the next."""
+
+NEAR_LENGTHS = 5
+"""The longer legs are scored only if these find little, because scoring a leg takes time in proportion to its length."""
+
+LITTLE = 0.5
+"""That is less than this share of what the UAV has found in each second so far."""
+
+SHARPNESS = 12.0
+"""The heuristic is the rate of finding to this power. An ant has hundreds of choices, and most of them are poor."""
+
+
+class AntChoices(NamedTuple):
+    """An ant's weights, and its working memory."""
+
+    alpha: float
+    beta: float
+    rates: Floats
+    """`[heading, length]`: what each leg gains in a second. It is negative if the leg is not allowed."""
+    places: np.ndarray
+    speeds: Floats
+    arrivals: Floats
+    passes: np.recarray
+    is_done: np.ndarray
+
+
+def make_ant_choices(rules: Rules, alpha: float, beta: float) -> AntChoices:
+    rates = np.zeros((HEADINGS, len(LENGTHS)))
+    passes = np.zeros(1, PASS).view(np.recarray)
+    is_done = np.zeros(len(rules.uavs), dtype=bool)
+    return AntChoices(alpha, beta, rates, np.zeros(2, dtype=complex), np.zeros(2), np.zeros(2), passes, is_done)
+
+
+class Pheromones(NamedTuple):
+    """τ for the heading and for the length of the next leg, by the UAV and by its node.
+
+    A node is a square of the map (ACO-NODE), or a stretch of time (ACO-TIME). `taken` records an ant's choices.
+    """
+
+    headings: Floats
+    lengths: Floats
+    node_metres: float
+    node_seconds: float
+    columns: int
+    taken: Ints
+    """`[uav, leg]`: the node, the heading and the length. The node is -1 for a leg that was no choice."""
+
+
+def no_pheromones(routes: RouteArrays) -> Pheromones:
+    uavs, capacity = routes.places.shape
+    taken = np.zeros((uavs, capacity, 3), dtype=np.int64)
+    return Pheromones(np.ones((uavs, 1, HEADINGS)), np.ones((uavs, 1, len(LENGTHS))), math.inf, math.inf, 1, taken)
+
+
+@kernel
+def extend_routes(
+    rules: Rules, coverage: Coverage, routes: RouteArrays, ant: AntChoices, tau: Pheromones, rng: Ints, halt: Ints
+) -> float:
+    """Add legs to the routes until no UAV can fly on, and return the gain of those legs.
+
+    The UAV whose route ends soonest always chooses next, so that each sees what the others have found by then.
+    """
+    gain = 0.0
+    ant.is_done[:] = False
+    while not is_raised(halt):
+        uav = _earliest(routes, ant)
+        if uav < 0:
+            break
+        last = routes.counts[uav] - 1
+        node = _node_of(rules, tau, routes.places[uav, last], routes.arrivals[uav, last])
+        _rate_legs(rules, coverage, routes, ant, uav)
+        heading, length = _choose(ant, tau.headings[uav, node], tau.lengths[uav, node], random_unit(rng))
+        craft = rules.uavs[uav]
+        if heading >= 0 and last + 2 < routes.places.shape[1]:
+            tau.taken[uav, last, 0] = node
+            tau.taken[uav, last, 1] = heading
+            tau.taken[uav, last, 2] = length
+            gain += _append(rules, coverage, routes, uav, _end_of_leg(rules, routes, uav, heading, length))
+            ant.is_done[uav] = overrun(rules, craft, routes.arrivals[uav, last + 1], routes.metres[uav]) > 0
+        else:
+            ant.is_done[uav] = True
+            if craft.returns and last > 0 and last + 1 < routes.places.shape[1]:
+                tau.taken[uav, last, 0] = -1
+                gain += _append(rules, coverage, routes, uav, craft.start)
+    return gain
+
+
+@inline
+def _earliest(routes: RouteArrays, ant: AntChoices) -> int:
+    earliest = -1
+    soonest = math.inf
+    for uav in range(len(routes.counts)):
+        if not ant.is_done[uav] and routes.arrivals[uav, routes.counts[uav] - 1] < soonest:
+            earliest = uav
+            soonest = routes.arrivals[uav, routes.counts[uav] - 1]
+    return earliest
+
+
+@inline
+def _node_of(rules: Rules, tau: Pheromones, place: complex, second: float) -> int:
+    column = int((place.real - rules.lowest.real) / tau.node_metres)
+    row = int((place.imag - rules.lowest.imag) / tau.node_metres)
+    return min(row * tau.columns + column + int(second / tau.node_seconds), tau.headings.shape[1] - 1)
+
+
+@inline
+def _end_of_leg(rules: Rules, routes: RouteArrays, uav: int, heading: int, length: int) -> complex:
+    craft = rules.uavs[uav]
+    metres = LENGTHS[length] * max(craft.radius, craft.shortest_leg / 2)
+    metres = min(metres, 1.01 * min(craft.speed * rules.duration, craft.range) / (3 if craft.returns else 1))
+    return routes.places[uav, routes.counts[uav] - 1] + metres * DIRECTIONS[heading]
+
+
+@part
+def _append(rules: Rules, coverage: Coverage, routes: RouteArrays, uav: int, place: complex) -> float:
+    leg = routes.counts[uav] - 1
+    routes.places[uav, leg + 1] = place
+    routes.counts[uav] += 1
+    time_route(rules, routes, uav)
+    update_track(rules, routes, uav)
+    add_leg(rules, coverage, routes, uav, leg)
+    return routes.gains[uav, leg]
+
+
+@part
+def _rate_legs(rules: Rules, coverage: Coverage, routes: RouteArrays, ant: AntChoices, uav: int) -> None:
+    """The heuristic: what each possible next leg of `uav` gains, divided by the time that it adds to the route."""
+    last = routes.counts[uav] - 1
+    now = routes.arrivals[uav, last]
+    found = 0.0
+    for leg in range(last):
+        found += routes.gains[uav, leg] / max(routes.passes[uav, leg].value, 0.02)
+    usual_rate = value_at(rules, now) * found / max(now, 1.0)
+    unload(coverage)
+    for lengths in (NEAR_LENGTHS, len(LENGTHS)):
+        best = 0.0
+        for heading in range(HEADINGS):
+            best = max(best, _rate_heading(rules, coverage, routes, ant, uav, heading, lengths))
+        if last > 0 and best > LITTLE * usual_rate:
+            break
+
+
+@part
+def _rate_heading(
+    rules: Rules, coverage: Coverage, routes: RouteArrays, ant: AntChoices, uav: int, heading: int, lengths: int
+) -> float:
+    """Rate the first `lengths` legs along one heading, and return the best rate. Each leg extends the one before."""
+    craft = rules.uavs[uav]
+    last = routes.counts[uav] - 1
+    here = routes.places[uav, last]
+    departure = routes.arrivals[uav, last]
+    entry_speed = 0.0
+    if last > 0:  # The UAV need no longer stop at `here`, so it gets there sooner.
+        previous = here - routes.places[uav, last - 1]
+        entry_speed = corner_speed(craft, previous, 4 * craft.radius * DIRECTIONS[heading])
+        departure = routes.arrivals[uav, last - 1]
+        departure += leg_seconds(craft, length_of(previous), routes.speeds[uav, last - 1], entry_speed)
+    period = period_between(coverage, routes.arrivals[uav, last], routes.arrivals[uav, last] + 8 * craft.radius / craft.speed)
+
+    ant.rates[heading, :] = -1
+    ant.places[1] = here
+    ant.speeds[1] = entry_speed
+    ant.arrivals[1] = departure
+    begin_trial(coverage)
+    gain = best = 0.0
+    for length in range(lengths):
+        end = _end_of_leg(rules, routes, uav, heading, length)
+        metres = length_of(end - here)
+        arrival = departure + leg_seconds(craft, metres, entry_speed, 0.0)
+        if length > 0 and (metres > craft.longest_leg or end == ant.places[1]):
+            break
+        if not _may_fly(rules, routes, uav, ant.places[1], end, arrival):
+            break
+        ant.places[0] = ant.places[1]
+        ant.speeds[0] = ant.speeds[1]
+        ant.arrivals[0] = ant.arrivals[1]
+        ant.places[1] = end
+        ant.speeds[1] = craft.speed
+        ant.arrivals[1] = departure + leg_seconds(craft, metres, entry_speed, craft.speed)
+        if rules.separation and intrusion(rules, routes.tracks, uav, ant.places, ant.speeds, ant.arrivals, 0) > 0:
+            break
+        describe_pass(rules, craft, ant.places, ant.speeds, ant.arrivals, 0, period, ant.passes[0])
+        gain += gain_of(rules, coverage, uav, ant.passes[0])
+        ant.rates[heading, length] = max(gain, 0.0) / max(arrival - routes.arrivals[uav, last], 1e-3)
+        best = max(best, ant.rates[heading, length])
+        if overrun(rules, craft, arrival, routes.metres[uav] + metres) > 0:
+            break
+    return best
+
+
+@inline
+def _may_fly(rules: Rules, routes: RouteArrays, uav: int, start: complex, end: complex, arrival: float) -> bool:
+    """Whether a leg may be extended from `start` to `end`. A UAV that must return keeps the time to fly straight home."""
+    craft = rules.uavs[uav]
+    if in_box(rules, end) != end or not is_clear(rules, start, end, craft.acceptance_radius):
+        return False
+    if not craft.returns:
+        return True
+    home = length_of(craft.start - end)
+    metres = routes.metres[uav] + length_of(end - routes.places[uav, routes.counts[uav] - 1]) + home
+    return overrun(rules, craft, arrival + leg_seconds(craft, home, 0.0, 0.0), metres) <= 0
+
+
+@part
+def _choose(ant: AntChoices, heading_tau: Floats, length_tau: Floats, spin: float) -> tuple[int, int]:
+    """Eqs. 14 and 15: a heading and a length, with odds of τ^α · η^β. They are -1 if no leg is allowed."""
+    best = 0.0
+    for heading in range(HEADINGS):
+        for length in range(len(LENGTHS)):
+            best = max(best, ant.rates[heading, length])
+    total = 0.0
+    for heading in range(HEADINGS):
+        for length in range(len(LENGTHS)):
+            rate = ant.rates[heading, length]
+            if rate >= 0:
+                eta = rate / best if best > 0 else 1.0
+                total += (heading_tau[heading] * length_tau[length]) ** ant.alpha * eta ** (SHARPNESS * ant.beta)
+            ant.rates[heading, length] = total
+    for heading in range(HEADINGS):
+        for length in range(len(LENGTHS)):
+            if ant.rates[heading, length] > spin * total:
+                return heading, length
+    return -1, -1
