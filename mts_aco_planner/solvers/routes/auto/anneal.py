@@ -19,7 +19,7 @@ from ..core.limits import MARGIN, intrusion, is_clear, overrun
 from ..core.plan import RouteArrays, add_leg, time_route, update_track
 from ..core.rules import Rules, in_box, value_at
 from ..core.timing import length_of, time_legs
-from .operators import change
+from .operators import adjust, change
 
 MAX_WINDOW = 16
 """In waypoints, with the fixed ones at either end."""
@@ -41,6 +41,7 @@ class Schedule(NamedTuple):
     """The most waypoints that a window may move."""
     slack: float
     """A share of the flight. The price of time rises by the factor e when a route is this much longer."""
+    knobs: Floats
 
 
 class WindowArrays(NamedTuple):
@@ -48,6 +49,7 @@ class WindowArrays(NamedTuple):
 
     places: np.ndarray
     trial: np.ndarray
+    spare: np.ndarray
     speeds: Floats
     arrivals: Floats
     passes: np.recarray
@@ -57,10 +59,10 @@ class WindowArrays(NamedTuple):
 
 
 def make_window_arrays(uavs: int) -> WindowArrays:
-    places, trial = np.zeros((2, MAX_WINDOW), dtype=complex)
+    places, trial, spare = np.zeros((3, MAX_WINDOW), dtype=complex)
     speeds, arrivals = np.zeros((2, MAX_WINDOW))
     passes = np.zeros(1, PASS).view(np.recarray)
-    return WindowArrays(places, trial, speeds, arrivals, passes, np.full(uavs, 0.1), np.zeros(1, dtype=np.int64))
+    return WindowArrays(places, trial, spare, speeds, arrivals, passes, np.full(uavs, 0.1), np.zeros(2, dtype=np.int64))
 
 
 class _Surroundings(NamedTuple):
@@ -154,17 +156,31 @@ def _anneal_window(
     most = min(MAX_WINDOW - 3, count + routes.places.shape[1] - routes.counts[uav])
     fixed_at_end = around.after + (around.after or craft.returns)
 
+    finest = min(max(schedule.knobs[3] * math.sqrt(schedule.temperature), 0.02), 1.0)
     worth = _worth(rules, coverage, routes, window, around, window.places, count, -math.inf)
+    hops = int(schedule.knobs[5])
     for _ in range(schedule.trials * (last - first)):
         for index in range(count):
             window.trial[index] = window.places[index]
-        trial_count = count + change(window.trial, count, around.before + 1, count - fixed_at_end, craft.radius, rng)
+        trial_count = count + change(window.trial, count, around.before + 1, count - fixed_at_end, craft.radius, finest, schedule.knobs, rng)
         if not 2 + around.before + around.after <= trial_count <= most:
             continue
         for index in range(around.before + 1, trial_count - fixed_at_end):
             window.trial[index] = in_box(rules, window.trial[index])
         needed = worth + schedule.temperature * around.unit * math.log(random_unit(rng) + 1e-300)  # Metropolis's rule
         trial_worth = _worth(rules, coverage, routes, window, around, window.trial, trial_count, needed)
+        if hops and trial_worth <= needed and trial_count != count and trial_worth > needed - schedule.knobs[6] * around.unit and trial_count - fixed_at_end > around.before + 1:
+            for _hop in range(hops):
+                for index in range(trial_count):
+                    window.spare[index] = window.trial[index]
+                adjust(window.spare, trial_count, around.before + 1, trial_count - fixed_at_end, craft.radius * 0.3 * 8 ** random_unit(rng), schedule.knobs, rng)
+                for index in range(around.before + 1, trial_count - fixed_at_end):
+                    window.spare[index] = in_box(rules, window.spare[index])
+                spare_worth = _worth(rules, coverage, routes, window, around, window.spare, trial_count, trial_worth)
+                if spare_worth > trial_worth:
+                    trial_worth = spare_worth
+                    for index in range(trial_count):
+                        window.trial[index] = window.spare[index]
         if trial_worth > needed:
             worth = trial_worth
             count = trial_count
@@ -199,13 +215,16 @@ def _surroundings(
     metres = 0.0
     for leg in range(first - before, last + after):
         metres += length_of(routes.places[uav, leg + 1] - routes.places[uav, leg])
-    found = found_later = 0.0
+    found = found_later = found_near = 0.0
     for leg in range(final):
         found += found_on(rules, routes, uav, leg)
+        if first - 2 <= leg < last + 2:
+            found_near += found_on(rules, routes, uav, leg)
         if leg >= last and arrivals[leg] < rules.duration:
             found_later += found_on(rules, routes, uav, leg)
     rate = max(found, 1e-12) / max(arrivals[final], 1.0)
-    unit = rate * craft.radius / craft.speed * max(value_at(rules, arrivals[first]), 0.05)
+    local = max(found_near / max(arrivals[min(last + 2, final)] - arrivals[max(first - 2, 0)], 1.0), 0.1 * rate)
+    unit = rate * (local / rate) ** schedule.knobs[1] * craft.radius / craft.speed * 0.5 * (2 * max(value_at(rules, arrivals[first]), 0.05)) ** schedule.knobs[0]
     return _Surroundings(
         uav,
         before,

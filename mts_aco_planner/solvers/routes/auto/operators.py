@@ -17,36 +17,56 @@ from ..core.timing import length_of
 
 
 @part
-def change(places: np.ndarray, count: int, first: int, end: int, radius: float, rng: Ints) -> int:
+def change(places: np.ndarray, count: int, first: int, end: int, radius: float, finest: float, knobs, rng: Ints) -> int:
     """Apply a random operator to `count` waypoints, for a sensor of this `radius`. There must be room for 3 more."""
+    step = radius * finest * (knobs[2] / finest) ** random_unit(rng)
+    if end > first and random_unit(rng) > knobs[7]:
+        adjust(places, count, first, end, step, knobs, rng)
+        return 0
     draw = random_unit(rng)
-    step = radius * 0.04 * 150 ** random_unit(rng)  # From a fine adjustment to a few swaths, evenly on a log scale.
-    if end == first or draw < 0.16:
+    if end == first or draw < 0.38:
         leg = first - 1 + random_below(rng, min(end + 1, count) - first)
-        if draw < 0.1:
+        if draw < 0.24:
             return _bend_leg(places, count, leg, step, rng)
         return _add_hairpin(places, count, leg, radius, rng)
     index = first + random_below(rng, end - first)
-    last = min(index + 1 + random_below(rng, 3), end - 1)
-    if draw < 0.34:
-        places[index] += step * _random_direction(rng)
-    elif draw < 0.52:
-        _slide_along_leg(places, count, index, step, rng)
-    elif draw < 0.64:
-        _shift_run(places, index, last, step * _random_direction(rng))
-    elif draw < 0.76:
-        _shift_run(places, index, last, _either_way(step, rng) * _direction_of(places[index] - places[index - 1]))
-    elif draw < 0.82:
+    if draw < 0.54:
         return _split_corner(places, count, index, step, rng)
-    elif draw < 0.90:
+    if draw < 0.74:
         return _remove(places, count, index, 1)
-    elif draw < 0.93:
+    if draw < 0.82:
         return _remove(places, count, index, min(2, end - index))
-    elif draw < 0.97:
+    if draw < 0.92:
         return _merge(places, count, index, end)
-    else:
-        _reverse(places, index, last)
+    _reverse(places, index, min(index + 1 + random_below(rng, 3), end - 1))
     return 0
+
+
+@part
+def adjust(places: np.ndarray, count: int, first: int, end: int, step: float, knobs, rng: Ints) -> None:
+    draw = random_unit(rng)
+    index = first + random_below(rng, end - first)
+    last = min(index + 1 + random_below(rng, 3), end - 1)
+    if random_unit(rng) < knobs[4] and index + 1 < end and index + 2 < count:
+        _slide_leg(places, index, _either_way(step, rng), rng)
+    elif draw < 0.3:
+        places[index] += step * _random_direction(rng)
+    elif draw < 0.6:
+        _slide_along_leg(places, count, index, step, rng)
+    elif draw < 0.8:
+        _shift_run(places, index, last, step * _random_direction(rng))
+    else:
+        _shift_run(places, index, last, _either_way(step, rng) * _direction_of(places[index] - places[index - 1]))
+
+
+@inline
+def _slide_leg(places: np.ndarray, index: int, step: float, rng: Ints) -> None:
+    """Move a leg sideways. Its ends slide along the legs before and after it, where those are steep enough."""
+    normal = 1j * _direction_of(places[index + 1] - places[index])
+    for waypoint, neighbour in ((index, index - 1), (index + 1, index + 2)):
+        rail = _direction_of(places[waypoint] - places[neighbour])
+        steepness = (rail * normal.conjugate()).real
+        places[waypoint] += step * (rail * (1 / steepness) if abs(steepness) > 0.3 else normal)
 
 
 @inline

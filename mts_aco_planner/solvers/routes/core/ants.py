@@ -35,6 +35,10 @@ SHARPNESS = 12.0
 """The heuristic is the rate of finding to this power. An ant has hundreds of choices, and most of them are poor."""
 
 
+NO_ODDS = 1e-5
+"""A leg whose heuristic is below this share of the best is never chosen."""
+
+
 class AntChoices(NamedTuple):
     """An ant's weights, and its working memory."""
 
@@ -233,13 +237,14 @@ def _choose(ant: AntChoices, heading_tau: Floats, length_tau: Floats, spin: floa
     for heading in range(HEADINGS):
         for length in range(len(LENGTHS)):
             best = max(best, ant.rates[heading, length])
+    power = SHARPNESS * ant.beta if best > 0 else 0.0
+    least_rate = best * NO_ODDS ** (1 / power) if power else 0.0
     total = 0.0
     for heading in range(HEADINGS):
         for length in range(len(LENGTHS)):
             rate = ant.rates[heading, length]
-            if rate >= 0:
-                eta = rate / best if best > 0 else 1.0
-                total += (heading_tau[heading] * length_tau[length]) ** ant.alpha * eta ** (SHARPNESS * ant.beta)
+            if rate >= least_rate:
+                total += (heading_tau[heading] * length_tau[length]) ** ant.alpha * (rate / (best or 1.0)) ** power
             ant.rates[heading, length] = total
     for heading in range(HEADINGS):
         for length in range(len(LENGTHS)):

@@ -7,13 +7,14 @@ sum of hazard times value. So a leg can be taken out again, whatever the order.
 
 from __future__ import annotations
 
+import math
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from ....model.arrays import Floats, Ints
 from ...core.jit import inline, part, vectorised
-from .packets import PACKET, Packets, band_at, packets_near, period_at
+from .packets import PACKET, Packets, find_packets, period_at
 from .rules import Rules, value_at
 from .timing import length_of, peak_speed, seconds_lost
 
@@ -50,6 +51,7 @@ class Coverage(NamedTuple):
     slot: Ints
     """For each packet, the number of its latest copy, counted over all loads."""
     trial_of_slot: Ints
+    near: Ints
     counters: Ints
 
 
@@ -61,8 +63,8 @@ def make_coverage(packets: Packets) -> Coverage:
     memory = np.empty((MAX_LOADED + 1) * LOADED_SIZE, dtype=np.float32)
     aligned = memory[-memory.ctypes.data // memory.itemsize % PACKET :]
     slots = np.full(packets.places.shape[1] // PACKET + 1, -1)
-    hazards = np.zeros((len(packets.mass), 2))
-    return Coverage(packets, hazards, aligned, slots, np.zeros(MAX_LOADED, dtype=np.int64), np.zeros(16, dtype=np.int64))
+    hazards = np.zeros((len(packets.mass), 3))
+    return Coverage(packets, hazards, aligned, slots, np.zeros(MAX_LOADED, dtype=np.int64), np.zeros(len(slots) + 4, dtype=np.int64), np.zeros(16, dtype=np.int64))
 
 
 @inline
@@ -102,36 +104,46 @@ def begin_trial(coverage: Coverage) -> None:
 @part
 def gain_of(rules: Rules, coverage: Coverage, uav: int, flown: Any) -> float:
     """What the pass `flown` adds to the coverage, and to the earlier passes of this trial."""
-    packets = coverage.packets
+    count = find_packets(coverage.packets, flown.period, flown.start, flown.end, flown.radius, coverage.near)
     strip = _strip_of(rules, flown)
-    trial = coverage.counters[TRIAL]
-    gain = 0.0
-    for band in _bands(packets, flown):
-        for packet in packets_near(packets, flown.period, band, flown.start, flown.end, flown.radius):
-            if coverage.slot[packet] < coverage.counters[FIRST_LOAD]:
-                _load(rules, coverage, uav, flown.period, packet)
-            slot = coverage.slot[packet] - coverage.counters[FIRST_LOAD]
-            is_untouched = coverage.trial_of_slot[slot] != trial
-            coverage.trial_of_slot[slot] = trial
-            gain += _packet_gain(coverage.loaded, np.uint64(slot * LOADED_SIZE), strip, is_untouched)
-    return gain
+    counters = coverage.counters
+    trial = counters[TRIAL]
+    gain = ZERO
+    for index in range(np.uint64(count)):
+        packet = np.uint64(coverage.near[index])
+        if coverage.slot[packet] < counters[FIRST_LOAD]:
+            _load(rules, coverage, uav, flown.period, packet)
+        slot = np.uint64(coverage.slot[packet] - counters[FIRST_LOAD])
+        is_untouched = coverage.trial_of_slot[slot] != trial
+        coverage.trial_of_slot[slot] = trial
+        gain += _packet_gain(coverage.loaded, slot * np.uint64(LOADED_SIZE), strip, is_untouched)
+    return float(gain)
 
 
 @part
 def cover(rules: Rules, coverage: Coverage, uav: int, flown: Any, sign: float) -> None:
     """Add the pass `flown` to the coverage with a `sign` of 1, or take it out again with -1."""
     packets = coverage.packets
-    strip = _strip_of(rules, flown)
     period = flown.period
-    for band in _bands(packets, flown):
-        for packet in packets_near(packets, period, band, flown.start, flown.end, flown.radius):
-            for point in range(np.uint64(packet * PACKET), np.uint64((packet + 1) * PACKET)):
-                place = packets.places[period, point]
-                seconds, value = _exposure(strip, place.real, place.imag)
-                hazard = sign * seconds * rules.hazard_rates[uav, packets.detectability[period, point]]
-                target = np.uint64(packets.target[period, point])
-                coverage.hazards[target, 0] += hazard
-                coverage.hazards[target, 1] += hazard * value
+    count = find_packets(packets, period, flown.start, flown.end, flown.radius, coverage.near)
+    strip = _strip_of(rules, flown)
+    weight = math.exp(rules.precedence * (flown.value - rules.value_lost * flown.seconds / 2))
+    places = packets.places[period]
+    targets = packets.target[period]
+    levels = packets.detectability[period]
+    hazard_rates = rules.hazard_rates[uav]
+    exposed = coverage.loaded
+    for index in range(np.uint64(count)):
+        first = np.uint64(coverage.near[index] * PACKET)
+        for lane in range(np.uint64(PACKET)):
+            place = places[first + lane]
+            exposed[lane + X], exposed[lane + Y] = _exposure(strip, place.real, place.imag)
+        for lane in range(np.uint64(PACKET)):
+            hazard = sign * exposed[lane + X] * hazard_rates[levels[first + lane]]
+            target = np.uint64(targets[first + lane])
+            coverage.hazards[target, 0] += hazard
+            coverage.hazards[target, 1] += hazard * weight
+            coverage.hazards[target, 2] += hazard * weight * exposed[lane + Y]
     unload(coverage)
 
 
@@ -170,13 +182,6 @@ def _strip_of(rules: Rules, flown: Any) -> _Strip:
     )
 
 
-@inline
-def _bands(packets: Packets, flown: Any) -> range:
-    south = min(flown.start.imag, flown.end.imag) - flown.radius
-    north = max(flown.start.imag, flown.end.imag) + flown.radius
-    return range(band_at(packets, south), band_at(packets, north) + 1)
-
-
 @vectorised
 def _exposure(strip: _Strip, x: np.float32, y: np.float32) -> tuple[np.float32, np.float32]:
     """How long the point (x, y) is inside the disc, and the value of a find when it enters."""
@@ -205,7 +210,7 @@ def _miss_chance(hazard: np.float32) -> np.float32:
     """exp(−hazard) to within 0.002, by a formula that the compiler can turn into vector instructions."""
     root = ONE + hazard * (np.float32(1 / 4) + hazard * (np.float32(1 / 32) + hazard * np.float32(1 / 384)))
     square = root * root
-    return ONE / (square * square + np.float32(1e-30)) if hazard < np.float32(20) else ZERO
+    return ONE / (square * square)
 
 
 @vectorised
@@ -244,7 +249,8 @@ def _load(rules: Rules, coverage: Coverage, uav: int, period: int, packet: int) 
         loaded[first + lane + MASS] = packets.mass[target]
         loaded[first + lane + RATE] = rules.hazard_rates[uav, packets.detectability[period, point]]
         loaded[first + lane + HAZARD] = coverage.hazards[target, 0]
-        loaded[first + lane + VALUE] = coverage.hazards[target, 1]
+        loaded[first + lane + SEEN] = coverage.hazards[target, 1]
+        loaded[first + lane + VALUE] = coverage.hazards[target, 2]
     _summarise_others(loaded, first)
 
 
@@ -253,5 +259,5 @@ def _summarise_others(loaded: np.ndarray, first: np.uint64) -> None:
     """From the sums of a loaded packet: the chance that the legs in the coverage find each point, and their value."""
     for lane in range(np.uint64(PACKET)):
         hazard = _larger(loaded[first + lane + HAZARD], np.float32(1e-6))
+        loaded[first + lane + VALUE] /= _larger(loaded[first + lane + SEEN], np.float32(1e-6))
         loaded[first + lane + SEEN] = ONE - _miss_chance(hazard)
-        loaded[first + lane + VALUE] /= hazard

@@ -76,12 +76,12 @@ def pack(problem: Problem, targets: TargetSample, spacing: float) -> Packets:
 
 @inline
 def band_at(packets: Packets, y: float) -> int:
-    return int(min(max((y - packets.corner.imag) / packets.band_height, 0), packets.first.shape[1] - 1))
+    return int(min(max((y - packets.corner.imag) * (1 / packets.band_height), 0.0), packets.first.shape[1] - 1.0))
 
 
 @inline
 def column_at(packets: Packets, x: float) -> int:
-    return int(min(max((x - packets.corner.real) / packets.column_width, 0), packets.first.shape[2] - 2))
+    return int(min(max((x - packets.corner.real) * (1 / packets.column_width), 0.0), packets.first.shape[2] - 2.0))
 
 
 @inline
@@ -90,18 +90,31 @@ def period_at(packets: Packets, second: float) -> int:
 
 
 @inline
-def packets_near(packets: Packets, period: int, band: int, start: complex, end: complex, radius: float) -> range:
-    """The packets of `band` that may hold points within `radius` of the line from `start` to `end`."""
-    south = packets.corner.imag + band * packets.band_height - radius
-    rise = end.imag - start.imag
-    per_rise = 1 / (rise if abs(rise) > 1e-6 else 1e-6)
-    one = min(max((south - start.imag) * per_rise, 0.0), 1.0)
-    other = min(max((south + packets.band_height + 2 * radius - start.imag) * per_rise, 0.0), 1.0)
-    one_x = start.real + one * (end.real - start.real)
-    other_x = start.real + other * (end.real - start.real)
-    first = packets.first[period, band, column_at(packets, min(one_x, other_x) - radius)]
-    last = packets.first[period, band, column_at(packets, max(one_x, other_x) + radius) + 1]
-    return range(first // PACKET, (last + PACKET - 1) // PACKET)
+def find_packets(packets: Packets, period: int, start: complex, end: complex, radius: float, found: Ints) -> int:
+    """List in `found` the packets that may hold points within `radius` of a line, and return how many there are."""
+    leg = end - start
+    rise = leg.imag if abs(leg.imag) > 1e-3 else 1e-3
+    slope = leg.real / rise
+    # A band cuts the strip in a parallelogram, whose middle moves along the line from one band to the next.
+    half_width = radius * math.sqrt(1 + slope * slope) + abs(slope) * packets.band_height / 2
+    west = min(start.real, end.real) - radius
+    east = max(start.real, end.real) + radius
+    first_band = band_at(packets, min(start.imag, end.imag) - radius)
+    last_band = band_at(packets, max(start.imag, end.imag) + radius)
+    first = packets.first[period]
+    count = 0
+    for band in range(np.uint64(first_band), np.uint64(last_band + 1)):
+        middle = start.real + slope * (packets.corner.imag + (band + 0.5) * packets.band_height - start.imag)
+        first_point = first[band, np.uint64(column_at(packets, max(middle - half_width, west)))]
+        end_point = first[band, np.uint64(column_at(packets, min(middle + half_width, east)) + 1)]
+        packet = first_point // PACKET
+        number = max((end_point + PACKET - 1) // PACKET - packet, 0)
+        for offset in range(4):  # Most bands have at most four packets. Writing four avoids a mispredicted branch.
+            found[np.uint64(count + offset)] = packet + offset
+        for offset in range(4, number):
+            found[np.uint64(count + offset)] = packet + offset
+        count += number
+    return count
 
 
 @kernel

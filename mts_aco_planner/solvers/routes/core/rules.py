@@ -47,6 +47,7 @@ class Rules(NamedTuple):
     duration: float
     value_lost: float
     """In each second."""
+    precedence: float
     drift: complex
     lowest: complex
     highest: complex
@@ -84,6 +85,7 @@ def make_rules(problem: Problem, period_edges: Floats) -> Rules:
         hazard_rates=hazard_rates,
         duration=problem.seconds,
         value_lost=VALUE_LOST[problem.objective] / problem.seconds,
+        precedence=min(24.0, 6 * float(pass_hazard(max(problem.sensor_of(uav).detection_probability for uav in problem.uavs)))),
         drift=drift_of(problem),
         lowest=complex(*lowest),
         highest=complex(*highest),
