@@ -5,6 +5,7 @@ The solvers compile the functions of this file into their kernels. They take num
 
 from __future__ import annotations
 
+import math
 from dataclasses import dataclass
 from typing import Any
 
@@ -39,6 +40,16 @@ class Aircraft:
         radius = number(self.acceptance_radius, "aircraft.acceptance_radius", *ACCEPTANCE_RADIUS_LIMITS)
         object.__setattr__(self, "speed", number(self.speed, "aircraft.speed", *SPEED_LIMITS))
         object.__setattr__(self, "acceptance_radius", radius)
+
+    @property
+    def free_turn(self) -> float:
+        """In radians: the largest change of heading for which `corner_speed` allows the cruise speed."""
+        return 2 * math.atan(1.5 * self.acceptance_radius / self.speed**2)
+
+    @property
+    def stopping_distance(self) -> float:
+        """In metres: the shortest next leg for which `corner_speed` allows the cruise speed."""
+        return (self.speed**2 + 9 * self.speed) / 6
 
 
 def corner_speed(turn_cosine: Any, next_length: Any, acceptance_radius: Any) -> Any:

@@ -6,6 +6,8 @@ from dataclasses import dataclass
 
 from ..colony import Colony
 from ..core.jit import COMPILED
+from ..routes.patterns import PATTERNS
+from ..routes.run import RouteRun
 from ..step_run import StepRun
 from .coordinator import Coordinator
 
@@ -17,3 +19,12 @@ class Auto:
             Coordinator(run).solve()
         else:
             Colony()(run)
+
+    def plan_routes(self, run: RouteRun) -> None:
+        if COMPILED:
+            from ..routes.auto.coordinator import RouteCoordinator
+
+            RouteCoordinator(run).solve()
+        else:
+            for pattern in PATTERNS.values():
+                pattern.plan_routes(run)

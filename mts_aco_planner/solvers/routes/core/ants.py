@@ -13,9 +13,9 @@ import numpy as np
 from ....model.arrays import Floats, Ints
 from ...core.jit import inline, is_raised, kernel, part
 from ...core.rng import random_unit
-from .coverage import PASS, Coverage, begin_trial, describe_pass, gain_of, period_between, unload
+from .coverage import Coverage, begin_trial, describe_pass, gain_of, make_passes, period_between, unload
 from .limits import intrusion, is_clear, overrun
-from .plan import RouteArrays, add_leg, time_route, update_track
+from .plan import RouteArrays, add_leg, share_in_time, time_route, update_track
 from .rules import Rules, in_box, value_at
 from .timing import corner_speed, leg_seconds, length_of
 
@@ -39,7 +39,7 @@ NO_ODDS = 1e-5
 """A leg whose heuristic is below this share of the best is never chosen."""
 
 
-class AntChoices(NamedTuple):
+class Ant(NamedTuple):
     """An ant's weights, and its working memory."""
 
     alpha: float
@@ -53,11 +53,10 @@ class AntChoices(NamedTuple):
     is_done: np.ndarray
 
 
-def make_ant_choices(rules: Rules, alpha: float, beta: float) -> AntChoices:
+def make_ant(rules: Rules) -> Ant:
     rates = np.zeros((HEADINGS, len(LENGTHS)))
-    passes = np.zeros(1, PASS).view(np.recarray)
     is_done = np.zeros(len(rules.uavs), dtype=bool)
-    return AntChoices(alpha, beta, rates, np.zeros(2, dtype=complex), np.zeros(2), np.zeros(2), passes, is_done)
+    return Ant(1.0, 1.0, rates, np.zeros(2, dtype=complex), np.zeros(2), np.zeros(2), make_passes(1), is_done)
 
 
 class Pheromones(NamedTuple):
@@ -83,14 +82,15 @@ def no_pheromones(routes: RouteArrays) -> Pheromones:
 
 @kernel
 def extend_routes(
-    rules: Rules, coverage: Coverage, routes: RouteArrays, ant: AntChoices, tau: Pheromones, rng: Ints, halt: Ints
+    rules: Rules, coverage: Coverage, routes: RouteArrays, ant: Ant, tau: Pheromones, rng: Ints, halt: Ints
 ) -> float:
     """Add legs to the routes until no UAV can fly on, and return the gain of those legs.
 
     The UAV whose route ends soonest always chooses next, so that each sees what the others have found by then.
     """
     gain = 0.0
-    ant.is_done[:] = False
+    for uav in range(len(routes.counts)):
+        ant.is_done[uav] |= not rules.uavs[uav].returns and _overrun_of(rules, routes, uav) > 0
     while not is_raised(halt):
         uav = _earliest(routes, ant)
         if uav < 0:
@@ -105,17 +105,22 @@ def extend_routes(
             tau.taken[uav, last, 1] = heading
             tau.taken[uav, last, 2] = length
             gain += _append(rules, coverage, routes, uav, _end_of_leg(rules, routes, uav, heading, length))
-            ant.is_done[uav] = overrun(rules, craft, routes.arrivals[uav, last + 1], routes.metres[uav]) > 0
+            ant.is_done[uav] = not craft.returns and _overrun_of(rules, routes, uav) > 0
         else:
             ant.is_done[uav] = True
-            if craft.returns and last > 0 and last + 1 < routes.places.shape[1]:
+            if craft.returns and routes.places[uav, last] != craft.start and last + 1 < routes.places.shape[1]:
                 tau.taken[uav, last, 0] = -1
                 gain += _append(rules, coverage, routes, uav, craft.start)
     return gain
 
 
 @inline
-def _earliest(routes: RouteArrays, ant: AntChoices) -> int:
+def _overrun_of(rules: Rules, routes: RouteArrays, uav: int) -> float:
+    return overrun(rules, rules.uavs[uav], routes.arrivals[uav, routes.counts[uav] - 1], routes.metres[uav])
+
+
+@inline
+def _earliest(routes: RouteArrays, ant: Ant) -> int:
     earliest = -1
     soonest = math.inf
     for uav in range(len(routes.counts)):
@@ -147,18 +152,17 @@ def _append(rules: Rules, coverage: Coverage, routes: RouteArrays, uav: int, pla
     routes.counts[uav] += 1
     time_route(rules, routes, uav)
     update_track(rules, routes, uav)
-    add_leg(rules, coverage, routes, uav, leg)
-    return routes.gains[uav, leg]
+    return add_leg(rules, coverage, routes, uav, leg) * share_in_time(rules, routes, uav, leg, routes.metres[uav])
 
 
 @part
-def _rate_legs(rules: Rules, coverage: Coverage, routes: RouteArrays, ant: AntChoices, uav: int) -> None:
+def _rate_legs(rules: Rules, coverage: Coverage, routes: RouteArrays, ant: Ant, uav: int) -> None:
     """The heuristic: what each possible next leg of `uav` gains, divided by the time that it adds to the route."""
     last = routes.counts[uav] - 1
     now = routes.arrivals[uav, last]
     found = 0.0
     for leg in range(last):
-        found += routes.gains[uav, leg] / max(routes.passes[uav, leg].value, 0.02)
+        found += routes.passes[uav, leg].found
     usual_rate = value_at(rules, now) * found / max(now, 1.0)
     unload(coverage)
     for lengths in (NEAR_LENGTHS, len(LENGTHS)):
@@ -171,7 +175,7 @@ def _rate_legs(rules: Rules, coverage: Coverage, routes: RouteArrays, ant: AntCh
 
 @part
 def _rate_heading(
-    rules: Rules, coverage: Coverage, routes: RouteArrays, ant: AntChoices, uav: int, heading: int, lengths: int
+    rules: Rules, coverage: Coverage, routes: RouteArrays, ant: Ant, uav: int, heading: int, lengths: int
 ) -> float:
     """Rate the first `lengths` legs along one heading, and return the best rate. Each leg extends the one before."""
     craft = rules.uavs[uav]
@@ -208,8 +212,8 @@ def _rate_heading(
         ant.arrivals[1] = departure + leg_seconds(craft, metres, entry_speed, craft.speed)
         if rules.separation and intrusion(rules, routes.tracks, uav, ant.places, ant.speeds, ant.arrivals, 0) > 0:
             break
-        describe_pass(rules, craft, ant.places, ant.speeds, ant.arrivals, 0, period, ant.passes[0])
-        gain += gain_of(rules, coverage, uav, ant.passes[0])
+        describe_pass(rules, uav, ant.places, ant.speeds, ant.arrivals, 0, period, ant.passes[0])
+        gain += gain_of(rules, coverage, ant.passes[0])
         ant.rates[heading, length] = max(gain, 0.0) / max(arrival - routes.arrivals[uav, last], 1e-3)
         best = max(best, ant.rates[heading, length])
         if overrun(rules, craft, arrival, routes.metres[uav] + metres) > 0:
@@ -231,7 +235,7 @@ def _may_fly(rules: Rules, routes: RouteArrays, uav: int, start: complex, end: c
 
 
 @part
-def _choose(ant: AntChoices, heading_tau: Floats, length_tau: Floats, spin: float) -> tuple[int, int]:
+def _choose(ant: Ant, heading_tau: Floats, length_tau: Floats, spin: float) -> tuple[int, int]:
     """Eqs. 14 and 15: a heading and a length, with odds of τ^α · η^β. They are -1 if no leg is allowed."""
     best = 0.0
     for heading in range(HEADINGS):

@@ -28,6 +28,8 @@ PASS = np.dtype(
         ("cruising", float),  # the seconds that the leg would take at its peak speed
         ("value", float),  # of a find at the start
         ("period", np.int64),
+        ("uav", np.int64),
+        ("found", float),  # the mass that it found when it was added to the coverage
     ],
     align=True,
 )
@@ -58,6 +60,10 @@ class Coverage(NamedTuple):
 LOADS, FIRST_LOAD, TRIAL = range(3)
 
 
+def make_passes(shape: int | tuple[int, int]) -> np.recarray:
+    return np.zeros(shape, PASS).view(np.recarray)
+
+
 def make_coverage(packets: Packets) -> Coverage:
     """A coverage with no legs in it."""
     memory = np.empty((MAX_LOADED + 1) * LOADED_SIZE, dtype=np.float32)
@@ -69,14 +75,15 @@ def make_coverage(packets: Packets) -> Coverage:
 
 @inline
 def describe_pass(
-    rules: Rules, uav: Any, places: np.ndarray, speeds: Floats, arrivals: Floats, leg: int, period: int, flown: Any
+    rules: Rules, uav: int, places: np.ndarray, speeds: Floats, arrivals: Floats, leg: int, period: int, flown: Any
 ) -> None:
     """Write into the record `flown` how `leg` of a timed route is flown."""
     length = length_of(places[leg + 1] - places[leg])
-    peak = peak_speed(length, speeds[leg], speeds[leg + 1], uav.speed)
+    peak = peak_speed(length, speeds[leg], speeds[leg + 1], rules.uavs[uav].speed)
     flown.start = places[leg] - rules.drift * arrivals[leg]
     flown.end = places[leg + 1] - rules.drift * arrivals[leg + 1]
-    flown.radius = uav.radius
+    flown.uav = uav
+    flown.radius = rules.uavs[uav].radius
     flown.seconds = arrivals[leg + 1] - arrivals[leg]
     flown.lead = seconds_lost(speeds[leg], peak)
     flown.cruising = length / peak
@@ -102,7 +109,7 @@ def begin_trial(coverage: Coverage) -> None:
 
 
 @part
-def gain_of(rules: Rules, coverage: Coverage, uav: int, flown: Any) -> float:
+def gain_of(rules: Rules, coverage: Coverage, flown: Any) -> float:
     """What the pass `flown` adds to the coverage, and to the earlier passes of this trial."""
     count = find_packets(coverage.packets, flown.period, flown.start, flown.end, flown.radius, coverage.near)
     strip = _strip_of(rules, flown)
@@ -112,7 +119,7 @@ def gain_of(rules: Rules, coverage: Coverage, uav: int, flown: Any) -> float:
     for index in range(np.uint64(count)):
         packet = np.uint64(coverage.near[index])
         if coverage.slot[packet] < counters[FIRST_LOAD]:
-            _load(rules, coverage, uav, flown.period, packet)
+            _load(rules, coverage, flown.uav, flown.period, packet)
         slot = np.uint64(coverage.slot[packet] - counters[FIRST_LOAD])
         is_untouched = coverage.trial_of_slot[slot] != trial
         coverage.trial_of_slot[slot] = trial
@@ -121,7 +128,7 @@ def gain_of(rules: Rules, coverage: Coverage, uav: int, flown: Any) -> float:
 
 
 @part
-def cover(rules: Rules, coverage: Coverage, uav: int, flown: Any, sign: float) -> None:
+def cover(rules: Rules, coverage: Coverage, flown: Any, sign: float) -> None:
     """Add the pass `flown` to the coverage with a `sign` of 1, or take it out again with -1."""
     packets = coverage.packets
     period = flown.period
@@ -131,7 +138,7 @@ def cover(rules: Rules, coverage: Coverage, uav: int, flown: Any, sign: float) -
     places = packets.places[period]
     targets = packets.target[period]
     levels = packets.detectability[period]
-    hazard_rates = rules.hazard_rates[uav]
+    hazard_rates = rules.hazard_rates[flown.uav]
     exposed = coverage.loaded
     for index in range(np.uint64(count)):
         first = np.uint64(coverage.near[index] * PACKET)

@@ -9,11 +9,11 @@ from typing import NamedTuple
 import numpy as np
 
 from ....model.arrays import Floats, Ints
-from ...core.jit import kernel, part
-from .coverage import PASS, Coverage, begin_trial, cover, describe_pass, gain_of, period_between, unload
-from .limits import ENDED, TICK, write_track
+from ...core.jit import inline, kernel, part
+from .coverage import Coverage, begin_trial, cover, describe_pass, gain_of, make_passes, period_between, unload
+from .limits import ENDED, TICK, is_clear, overrun, write_track
 from .rules import Rules
-from .timing import time_legs
+from .timing import length_of, time_legs
 
 MAX_WAYPOINTS = 8000
 SPARE_WAYPOINTS = 64
@@ -32,8 +32,6 @@ class RouteArrays(NamedTuple):
     metres: Floats
     passes: np.recarray
     """Each leg as it was added to the coverage. Its time may have changed a little since then."""
-    gains: Floats
-    """What each leg gained when it was added."""
     tracks: np.ndarray
     """`[uav, tick]`. There are no ticks if the problem has no separation."""
 
@@ -41,7 +39,7 @@ class RouteArrays(NamedTuple):
 def make_route_arrays(rules: Rules) -> RouteArrays:
     """Room for any sensible plan."""
     uavs = rules.uavs
-    legs = np.minimum(uavs.range, uavs.speed * rules.duration) / np.maximum(uavs.radius, uavs.shortest_leg)
+    legs = np.minimum(uavs.range, uavs.speed * rules.duration) / np.maximum(uavs.curve_leg, uavs.radius / 2)
     shape = len(uavs), int(min(legs.max(), MAX_WAYPOINTS)) + SPARE_WAYPOINTS
     ticks = math.ceil(1.05 * rules.duration / TICK) + 2 if rules.separation else 0
     return RouteArrays(
@@ -50,20 +48,9 @@ def make_route_arrays(rules: Rules) -> RouteArrays:
         speeds=np.zeros(shape),
         arrivals=np.zeros(shape),
         metres=np.zeros(len(uavs)),
-        passes=np.zeros(shape, PASS).view(np.recarray),
-        gains=np.zeros(shape),
+        passes=make_passes(shape),
         tracks=np.full((len(uavs), ticks), ENDED, dtype=complex),
     )
-
-
-def load_plan(rules: Rules, coverage: Coverage, routes: RouteArrays, plan: Places) -> float:
-    """Make `plan` the content of `routes` and of `coverage`, and return its gain."""
-    for uav, places in enumerate(plan):
-        count = min(len(places), routes.places.shape[1])
-        routes.counts[uav] = count
-        routes.places[uav, :count] = places[:count]
-    coverage.hazards[:] = 0
-    return _cover_all(rules, coverage, routes)
 
 
 def places_of(routes: RouteArrays) -> list[np.ndarray]:
@@ -73,6 +60,15 @@ def places_of(routes: RouteArrays) -> list[np.ndarray]:
 def as_points(plan: Places) -> list[Floats]:
     """The plan with each waypoint as a row of x and y."""
     return [np.column_stack([places.real, places.imag]) for places in plan]
+
+
+def as_places(plan: Sequence[Floats]) -> Places:
+    return [points @ np.array([1, 1j]) for points in plan]
+
+
+def cut_at_zones(rules: Rules, plan: Places) -> Places:
+    """Each route up to its first leg that comes too near to a zone."""
+    return [places[: _clear_waypoints(rules, uav, places)] for uav, places in enumerate(plan)]
 
 
 @part
@@ -89,25 +85,45 @@ def update_track(rules: Rules, routes: RouteArrays, uav: int) -> None:
 
 
 @part
-def add_leg(rules: Rules, coverage: Coverage, routes: RouteArrays, uav: int, leg: int) -> None:
-    """Add a leg of a timed route to the coverage."""
+def add_leg(rules: Rules, coverage: Coverage, routes: RouteArrays, uav: int, leg: int) -> float:
+    """Add a leg of a timed route to the coverage, and return its gain."""
     arrivals = routes.arrivals[uav]
     period = period_between(coverage, arrivals[leg], arrivals[leg + 1])
     flown = routes.passes[uav, leg]
-    describe_pass(rules, rules.uavs[uav], routes.places[uav], routes.speeds[uav], arrivals, leg, period, flown)
+    describe_pass(rules, uav, routes.places[uav], routes.speeds[uav], arrivals, leg, period, flown)
     unload(coverage)
     begin_trial(coverage)
-    routes.gains[uav, leg] = gain_of(rules, coverage, uav, flown)
-    cover(rules, coverage, uav, flown, 1.0)
+    gain = gain_of(rules, coverage, flown)
+    flown.found = max(gain, 0.0) / max(flown.value - rules.value_lost * flown.seconds / 2, 0.02)
+    cover(rules, coverage, flown, 1.0)
+    return gain
+
+
+@inline
+def share_in_time(rules: Rules, routes: RouteArrays, uav: int, leg: int, metres: float) -> float:
+    """The share of a leg that is within the duration and the range, if it ends after `metres`."""
+    late = overrun(rules, rules.uavs[uav], routes.arrivals[uav, leg + 1], metres)
+    return min(max(1 - late / routes.passes[uav, leg].seconds, 0.0), 1.0)
 
 
 @kernel
-def _cover_all(rules: Rules, coverage: Coverage, routes: RouteArrays) -> float:
-    total = 0.0
+def cover_all(rules: Rules, coverage: Coverage, routes: RouteArrays) -> float:
+    """Time all routes, add them to an empty coverage, and return the plan's gain."""
+    gain = 0.0
     for uav in range(len(routes.counts)):
         time_route(rules, routes, uav)
         update_track(rules, routes, uav)
+        metres = 0.0
         for leg in range(routes.counts[uav] - 1):
-            add_leg(rules, coverage, routes, uav, leg)
-            total += routes.gains[uav, leg]
-    return total
+            metres += length_of(routes.places[uav, leg + 1] - routes.places[uav, leg])
+            gain += add_leg(rules, coverage, routes, uav, leg) * share_in_time(rules, routes, uav, leg, metres)
+    return gain
+
+
+@kernel
+def _clear_waypoints(rules: Rules, uav: int, places: np.ndarray) -> int:
+    """How many waypoints a route has before its first leg that comes too near to a zone."""
+    for leg in range(len(places) - 1):
+        if not is_clear(rules, places[leg], places[leg + 1], rules.uavs[uav].acceptance_radius):
+            return leg + 1
+    return len(places)

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ....model import Problem
+from ....model import Problem, Uav
 from ....model.arrays import Floats, Ints
 from ....model.flight.swath import pass_hazard
 from ....model.target.sample import drift_of
@@ -19,12 +19,15 @@ UAV = np.dtype(
     [
         ("speed", float),
         ("acceptance_radius", float),
-        ("radius", float),
+        ("radius", float),  # of its sensor
         ("range", float),
         ("returns", bool),
         ("start", complex),
         ("shortest_leg", float),
         ("longest_leg", float),
+        ("curve_leg", float),  # the length of each leg of the tightest curve at cruise speed
+        ("curve_radius", float),  # the radius of that curve
+        ("most_stray", float),  # how far a curve may pass from its corner. With 0, all corners are sharp
     ],
     align=True,
 )
@@ -36,8 +39,15 @@ By the objectives it would be 1 and 0. These values keep the end of a route, and
 """
 
 MAX_PASS_HAZARD = 60.0
+
+MAX_PRECEDENCE = 24.0
+"""With more, the sums in the coverage would lose their late passes to rounding."""
+
 PERIODS_IN_LEG = 2.0
 """A leg is scored as if the target stood still in the drifting frame. So it may last at most this many periods."""
+
+MOST_STRAY = 0.5
+"""In sensor radii. The kernels score a corner, and not the curve that replaces it, so the two must stay this near."""
 
 
 class Rules(NamedTuple):
@@ -48,6 +58,7 @@ class Rules(NamedTuple):
     value_lost: float
     """In each second."""
     precedence: float
+    """Of several passes over a point, the earlier ones are likelier to find it. Each weighs exp(precedence · value)."""
     drift: complex
     lowest: complex
     highest: complex
@@ -57,41 +68,49 @@ class Rules(NamedTuple):
     separation: float
 
 
-def make_rules(problem: Problem, period_edges: Floats) -> Rules:
-    """The rules of `problem`, for samples whose periods have these edges."""
-    uavs = np.recarray(len(problem.uavs), UAV)
-    hazard_rates = np.empty((len(uavs), LEVELS + 1), dtype=np.float32)
-    for index, uav in enumerate(problem.uavs):
-        aircraft, sensor = problem.aircraft_of(uav), problem.sensor_of(uav)
-        longest_leg = math.inf
-        if len(period_edges) > 2:
-            longest_leg = max(PERIODS_IN_LEG * period_edges[1] * aircraft.speed, 8 * sensor.radius)
-        shortest_leg = max(2 * aircraft.acceptance_radius, min(sensor.radius / 2, aircraft.speed * problem.seconds / 8))
-        uavs[index] = (
-            aircraft.speed,
-            aircraft.acceptance_radius,
-            sensor.radius,
-            math.inf if uav.range is None else uav.range,
-            uav.return_home,
-            complex(*problem.start_of(uav)),
-            shortest_leg,
-            max(longest_leg, 4 * shortest_leg),
-        )
-        hazards = pass_hazard(sensor.detection_probability * np.linspace(0, 1, LEVELS + 1))
-        hazard_rates[index] = np.minimum(hazards, MAX_PASS_HAZARD) * aircraft.speed / (2 * sensor.radius)
+def make_rules(problem: Problem, period_edges: Floats, curves: bool) -> Rules:
+    """The rules of `problem`, for samples whose periods have these edges. With `curves`, gentle corners are curves."""
+    period_seconds = period_edges[1] if len(period_edges) > 2 else math.inf
+    uavs = np.array([_uav_row(problem, uav, period_seconds, curves) for uav in problem.uavs], UAV).view(np.recarray)
+    chances = [problem.sensor_of(uav).detection_probability for uav in problem.uavs]
+    hazards = np.minimum(pass_hazard(np.outer(chances, np.linspace(0, 1, LEVELS + 1))), MAX_PASS_HAZARD)
     lowest, highest = flying_box(problem)
     return Rules(
         uavs=uavs,
-        hazard_rates=hazard_rates,
+        hazard_rates=(hazards * (uavs.speed / (2 * uavs.radius))[:, None]).astype(np.float32),
         duration=problem.seconds,
         value_lost=VALUE_LOST[problem.objective] / problem.seconds,
-        precedence=min(24.0, 6 * float(pass_hazard(max(problem.sensor_of(uav).detection_probability for uav in problem.uavs)))),
+        precedence=min(6 * float(hazards.max()), MAX_PRECEDENCE),
         drift=drift_of(problem),
         lowest=complex(*lowest),
         highest=complex(*highest),
         closed_counts=problem.closed_counts,
         resolution=problem.grid.resolution,
         separation=problem.separation if len(uavs) > 1 else 0.0,
+    )
+
+
+def _uav_row(problem: Problem, uav: Uav, period_seconds: float, curves: bool) -> tuple[object, ...]:
+    aircraft = problem.aircraft_of(uav)
+    radius = problem.sensor_of(uav).radius
+    reach = aircraft.speed * problem.seconds
+    most_metres = math.inf if uav.range is None else uav.range
+    shortest_leg = max(2 * aircraft.acceptance_radius, min(radius / 2, reach / 8))
+    longest_leg = max(PERIODS_IN_LEG * period_seconds * aircraft.speed, 8 * radius, 4 * shortest_leg)
+    curve_leg = max(aircraft.stopping_distance, 1.01 * shortest_leg)
+    is_in_a_hurry = problem.objective == "expected_time" or most_metres > 0.75 * reach
+    return (
+        aircraft.speed,
+        aircraft.acceptance_radius,
+        radius,
+        most_metres,
+        uav.return_home,
+        complex(*problem.start_of(uav)),
+        shortest_leg,
+        longest_leg,
+        curve_leg,
+        curve_leg / aircraft.free_turn,
+        MOST_STRAY * radius if curves and is_in_a_hurry else 0.0,
     )
 
 

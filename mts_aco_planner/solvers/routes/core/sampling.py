@@ -34,8 +34,9 @@ PERIOD_RADII = 0.7
 class Sampler:
     """Draws samples of one problem's belief. A tile is a square of even belief: a cell, a part of one, or a few."""
 
-    def __init__(self, problem: Problem) -> None:
+    def __init__(self, problem: Problem, seconds: float | None) -> None:
         self._problem = problem
+        self.frozen = False
         radii = [problem.sensor_of(uav).radius for uav in problem.uavs]
         self.radius = max(min(radii), max(radii) / 3)
         """The sensor radius that the spacing of the points refers to."""
@@ -46,11 +47,19 @@ class Sampler:
         self._mass = mass[rows, columns]
         self._shares = self._sampling_shares()
 
-    def draw(self, points_per_radius: float, random: np.random.Generator, most: int = MAX_POINTS) -> Packets:
+    def draw(self, points_per_radius: float, random: np.random.Generator) -> Packets:
         """A new sample of about `most` points at most. On the best ground, they are 1/`points_per_radius` radii apart."""
+        if self.frozen and len(self.period_edges) > 2:
+            if not hasattr(self, "_still"):
+                from dataclasses import replace
+                from scipy.ndimage import gaussian_filter
+                from ....model.target.drift import DriftMotion
+                p = self._problem
+                self._still = Sampler(replace(p, belief=gaussian_filter(p.belief, sample.spread_of(p, p.seconds / 3) / p.grid.resolution), motion=DriftMotion(p.motion.velocity, 0)), None)
+            return self._still.draw(points_per_radius, random)
         in_full_tile = max((self._side * points_per_radius / self.radius) ** 2, 1)
         wanted = self._shares * in_full_tile
-        wanted *= min(most / (len(self.period_edges) - 1) / wanted.sum(), 1)
+        wanted *= min(MAX_POINTS / (len(self.period_edges) - 1) / wanted.sum(), 1)
         # A tile is divided into strata, with a point at a random place in each. A tile that deserves less than one
         # point gets one by chance, and that point then stands for more.
         chance = np.minimum(wanted, 1)
@@ -65,9 +74,9 @@ class Sampler:
         starts = self._corners.astype(np.complex64)[tile] + offsets.view(np.complex64)[:, 0]
         mass = (self._mass / strata**2 / np.maximum(chance, 1e-300))[tile]
         targets = sample.moving_sample(self._problem, starts, mass, self.period_edges, random)
-        return pack(self._problem, targets, spacing=self._side / math.sqrt(max(wanted.max(), 1e-9)))
+        return pack(self._problem, targets, spacing=self._side / strata.max() / math.sqrt(chance.max()))
 
-    def richest_places(self, count: int, random: np.random.Generator) -> np.ndarray:
+    def rich_places(self, count: int, random: np.random.Generator) -> np.ndarray:
         """Places that are drawn from the ground that the fleet may search, by its mass."""
         weights = self._mass * self._shares
         return random.choice(self._corners, count, p=weights / weights.sum()) + self._side * (0.5 + 0.5j)

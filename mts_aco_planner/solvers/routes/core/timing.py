@@ -16,8 +16,8 @@ from ....model.arrays import Floats
 from ....model.flight import aircraft
 from ....model.flight.aircraft import ACCELERATION
 from ...core.jit import inline, part
+from .curves import curve_speed, sharp_corner_speed
 
-_corner_speed = inline(aircraft.corner_speed)
 peak_speed = inline(aircraft.peak_speed)
 
 
@@ -30,8 +30,10 @@ def length_of(leg: complex) -> float:
 @inline
 def corner_speed(uav: Any, leg_in: complex, leg_out: complex) -> float:
     length_out = length_of(leg_out)
-    turn_cosine = (leg_in.real * leg_out.real + leg_in.imag * leg_out.imag) / (length_of(leg_in) * length_out)
-    return min(_corner_speed(turn_cosine, length_out, uav.acceptance_radius), uav.speed)
+    length_in = length_of(leg_in)
+    turn_cosine = (leg_in.real * leg_out.real + leg_in.imag * leg_out.imag) / (length_in * length_out)
+    sharp = sharp_corner_speed(turn_cosine, length_out, uav.acceptance_radius)
+    return min(max(sharp, curve_speed(uav, turn_cosine, min(length_in, length_out) / 2)), uav.speed)
 
 
 @inline

@@ -1,0 +1,125 @@
+"""One thread of `auto`: it makes first plans, and anneals the routes that it is given."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+
+from ....model import Problem
+from ....model.arrays import Floats, Ints
+from ..core.plan import Places, as_places, as_points, cut_at_zones
+from ..core.rules import Rules
+from ..core.sampling import Sampler
+from ..core.workspace import RouteWorkspace
+from ..run import RouteRun
+from .anneal import sweep
+from .exchanges import exchange
+from .prices import Prices
+from .span import Span
+from .spirals import changed_shape, random_shape, spiral_plan
+from .stretches import make_proposal
+from .window import make_window_arrays
+
+GREEDY_BETA = 3.0
+FIRST_POINTS_PER_RADIUS = 1.5
+
+
+class RouteIsland(RouteWorkspace):
+    def __init__(self, run: RouteRun, sampler: Sampler, rules: Rules, seed: np.random.SeedSequence) -> None:
+        super().__init__(run.problem, sampler, rules, seed, run.halt)
+        self.evaluations = 0
+        self._run = run
+        self._legaliser = run.legaliser
+        self._window = make_window_arrays()
+        self._proposal = make_proposal(self.routes)
+        self._fleet = np.arange(len(run.problem.uavs))
+        self._sample_uses = 0
+        self._sample_expires = 0.0
+
+    def refresh_sample(self, points_per_radius: float, temperature) -> None:
+        """Draw a new sample if the present one has been used for long enough to pay for its drawing."""
+        from .cooling import K
+        run = self._run
+        self._sample_uses += 1
+        if self._sample_uses % 3 == 1 if run.stop.iterations else run.seconds >= self._sample_expires:
+            started = run.seconds
+            self.sampler.frozen = temperature > K["frozen"] > 0
+            self.resample(points_per_radius * (K["mk"] if len(self.sampler.period_edges) > 2 and not self.sampler.frozen else 1))
+            self._sample_expires = run.seconds + 5 * (run.seconds - started)
+
+    def completed(self, beginnings: Places) -> tuple[float, Places]:
+        """The gain and the plan of an ant that flies on from `beginnings`."""
+        gain = self.load(beginnings) + self.extend(self._fleet, GREEDY_BETA)
+        self.evaluations += 1
+        if self.problem.no_fly is None or not self.rules.uavs.returns.any():
+            return gain, self.plan
+        plan = self.legal(self.plan)  # An ant flies straight home.
+        return self.load(plan), plan
+
+    def legal(self, plan: Places) -> Places:
+        """`plan` with each route around the zones, and within its time and range."""
+        flights = map(self._legaliser.legal_flight, self.problem.uavs, as_points(plan))
+        return as_places([flight.points for flight in flights])
+
+    def best_of_ants(self, first_plan: Places, span: Span) -> Places:
+        """The best of several ants' plans. In every other one, some UAVs first fly to rich places, however far away."""
+        self.resample(FIRST_POINTS_PER_RADIUS)
+        built = [(self.load(first_plan), first_plan)]
+        while span.used(len(built) - 1) < 1:
+            built.append(self.completed(self._towards_rich_places(share=len(built) % 2 * self.random.random())))
+        return max(built, key=lambda scored: scored[0])[1]
+
+    def best_spiral(self, span: Span) -> Places:
+        """The best of some random spirals, and of changes to the best so far. An ant completes it."""
+        self.resample(FIRST_POINTS_PER_RADIUS)
+        rich_places = self.sampler.rich_places(256, self.random)
+        best = shape = random_shape(self.rules, rich_places, self.random)
+        best_gain = -math.inf
+        tried = 0
+        while not tried or span.used(tried) < 1:
+            plan = spiral_plan(self.rules, shape, self.routes.places.shape[1])
+            gain = self.load(cut_at_zones(self.rules, plan))
+            if gain > best_gain:
+                best_gain, best, best_plan = gain, shape, self.plan
+            tried += 1
+            if self.random.random() < 12 / (tried + 1):
+                shape = random_shape(self.rules, rich_places, self.random)
+            else:
+                shape = changed_shape(self.rules, best, self.random)
+        self.evaluations += tried
+        return self.completed(best_plan)[1]
+
+    def anneal(self, prices: Prices, uavs: Ints) -> None:
+        """Sweep once over the present routes of `uavs`."""
+        rules, coverage, routes = self.rules, self.coverage, self.routes
+        if prices.temperature > 0.03:
+            self.evaluations += exchange(rules, coverage, routes, self._proposal, prices, uavs, self.rng, self.halt)
+        for uav in uavs.tolist():
+            self.evaluations += sweep(rules, coverage, routes, self._window, prices, uav, self.rng, self.halt)
+
+    def regrow(self, uav: int) -> None:
+        """Let an ant fly a new end for one route, and keep it if it gains more."""
+        before = self.plan
+        gain = self.load(before)
+        cut = list(before)
+        cut[uav] = before[uav][: 1 + int((len(before[uav]) - 1) * self.random.uniform(0.4, 1))]
+        is_better = self.load(cut) + self.extend([uav], GREEDY_BETA) > gain
+        after = self.plan[uav]
+        if self.halt[0] or not is_better or len(cut_at_zones(self.rules, self.plan)[uav]) < len(after):
+            self.load(before)
+
+    def _towards_rich_places(self, share: float) -> Places:
+        """Beginnings in which about `share` of the UAVs fly to a place that is drawn from the belief."""
+        plan = list(self.starts)
+        goals = self.sampler.rich_places(len(plan), self.random)
+        for index, (uav, goal) in enumerate(zip(self.problem.uavs, goals, strict=True)):
+            if self.random.random() < share and not self.halt[0]:
+                craft = self.rules.uavs[index]
+                carried = self.rules.drift * abs(goal - craft.start) / craft.speed
+                (points,) = as_points([np.array([goal + carried])])
+                way = self._legaliser.legal_flight(uav, points).points
+                (plan[index],) = as_places([way[: max(len(way) // 2 + 1, 1)] if uav.return_home else way])
+        return plan

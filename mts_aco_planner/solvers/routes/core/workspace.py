@@ -1,0 +1,66 @@
+"""What one thread needs to score plans and to build them."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from ....model import Problem
+from ....model.arrays import Ints
+from ...core.rng import make_rng
+from .ants import Pheromones, extend_routes, make_ant, no_pheromones
+from .coverage import Coverage, make_coverage
+from .plan import Places, cover_all, make_route_arrays, places_of
+from .rules import Rules
+from .sampling import Sampler
+
+
+class RouteWorkspace:
+    """Holds one plan in `routes`, and its `coverage` of one sample."""
+
+    coverage: Coverage
+
+    def __init__(self, problem: Problem, sampler: Sampler, rules: Rules, seed: np.random.SeedSequence, halt: Ints) -> None:
+        self.problem = problem
+        self.sampler = sampler
+        self.rules = rules
+        self.halt = halt
+        self.random = np.random.default_rng(seed)
+        self.rng = make_rng(self.random.integers(2**64, dtype=np.uint64))
+        self.routes = make_route_arrays(rules)
+        self._ant = make_ant(rules)
+        self._no_pheromones = no_pheromones(self.routes)
+
+    @property
+    def plan(self) -> Places:
+        return places_of(self.routes)
+
+    @property
+    def starts(self) -> Places:
+        """The plan in which no UAV has a leg yet."""
+        return [np.array([start]) for start in self.rules.uavs.start]
+
+    def resample(self, points_per_radius: float) -> None:
+        """Draw a new sample. A plan must then be loaded again."""
+        self.coverage = make_coverage(self.sampler.draw(points_per_radius, self.random))
+
+    def load(self, plan: Places) -> float:
+        """Make `plan` the present plan, and return its gain on the present sample."""
+        routes = self.routes
+        for uav, places in enumerate(plan):
+            count = min(len(places), routes.places.shape[1])
+            routes.counts[uav] = count
+            routes.places[uav, :count] = places[:count]
+        self.coverage.hazards[:] = 0
+        return cover_all(self.rules, self.coverage, routes)
+
+    def extend(
+        self, uavs: Sequence[int] | Ints, beta: float, alpha: float = 0.0, pheromones: Pheromones | None = None
+    ) -> float:
+        """Let an ant fly the routes of `uavs` on to their ends, and return the gain of the new legs."""
+        ant = self._ant._replace(alpha=float(alpha), beta=float(beta))
+        ant.is_done[:] = True
+        ant.is_done[uavs] = False
+        pheromones = pheromones or self._no_pheromones
+        return extend_routes(self.rules, self.coverage, self.routes, ant, pheromones, self.rng, self.halt)
