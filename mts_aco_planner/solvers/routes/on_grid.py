@@ -13,7 +13,7 @@ from ...model.arrays import Floats, Ints
 from ...model.flight.trajectory import corners
 from ..result import Result
 from ..step_run import StepRun
-from ..stop import POLL_SECONDS, Clock, Stop
+from ..stop import Clock, Stop
 from .grid_problem import grid_problem
 
 if TYPE_CHECKING:
@@ -24,12 +24,6 @@ TOLERANCE = 0.75
 
 LONGEST_STRETCH = 256
 """One in this many corners of a path is always kept, which bounds the work of simplifying it."""
-
-OFFER_SHARE = 0.15
-"""The share of the time that may go into scoring plans on the way."""
-
-LATE_SECONDS = 0.04
-"""A last plan is scored only if that ends within this time of a cancel, or of the time limit."""
 
 
 def plan_on_grid(run: RouteRun, solver: Callable[[StepRun], None]) -> None:
@@ -56,7 +50,6 @@ class GridSearch:
         self._iterations_before = run.iterations
         self._evaluations_before = run.evaluations
         self._offered: Result | None = None
-        self._next_offer = 0.0
         problem = grid_problem(run.problem)
         seconds = None if run.stop.seconds is None else max(run.stop.seconds - run.seconds, 1e-6)
         stop = Stop(seconds, run.stop.iterations, HaltEvent(run.halt))
@@ -66,30 +59,13 @@ class GridSearch:
         with self._steps.clock:
             result = self._steps.complete(solver)
         self._count(result)
-        if self._offered is None or (result.paths != self._offered.paths and not self._must_hurry):
+        if self._offered is None or (result.paths != self._offered.paths and self._run.has_time_to_offer):
             self._offer(result)
 
-    @property
-    def _is_repeatable(self) -> bool:
-        return self._run.stop.iterations is not None
-
-    @property
-    def _must_hurry(self) -> bool:
-        run = self._run
-        seconds_left = 0.0 if run.clock.cancelled else (run.stop.seconds or np.inf) - run.seconds
-        return run.offer_seconds > seconds_left + LATE_SECONDS and not self._is_repeatable
-
     def _offer_if_due(self, result: Result) -> None:
-        """A repeatable run offers only its first plan and its last, because the clock must not choose among them."""
-        run = self._run
-        if self._offered is not None and (self._is_repeatable or run.halt[0] or run.seconds < self._next_offer):
-            return
-        started = run.seconds
-        self._offer(result)
-        took = run.seconds - started
-        self._next_offer = started + took / OFFER_SHARE
-        # The extra quarter is for a last plan that takes longer to score than this one.
-        run.clock.margin = 1.25 * took + self._steps.clock.margin + POLL_SECONDS
+        if self._run.is_offer_due:
+            self._offer(result)
+            self._run.clock.margin += self._steps.clock.margin
 
     def _offer(self, result: Result) -> None:
         self._count(result)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 
@@ -12,8 +13,15 @@ from ...model.flight.trajectory import Trajectory
 from ...model.objective import score_flights
 from ..result import Result
 from ..run import SolverRun
+from ..stop import POLL_SECONDS
 from .bound import lower_bound
 from .legalise import Legaliser
+
+OFFER_SHARE = 0.1
+"""The share of the time that may go into scoring plans on the way."""
+
+LATE_SECONDS = 0.035
+"""A last plan is scored only if that ends within this time of a cancel, or of the time limit."""
 
 QUICK_CELLS = 250_000
 """When the time is already up, the bound is computed only on a grid of at most this many cells."""
@@ -36,6 +44,7 @@ class RouteRun(SolverRun):
     offer_seconds: float = field(default=0.0, init=False)
     """How long the last offer took. A solver leaves that much time for its final one."""
     legaliser: Legaliser = field(init=False)
+    _offer_began: float = field(default=0.0, init=False)
 
     def __post_init__(self) -> None:
         self.legaliser = Legaliser(self.problem)
@@ -54,12 +63,35 @@ class RouteRun(SolverRun):
             self.offer_routes(quick_plan(self))
         return self.result()
 
+    @property
+    def nominal_seconds(self) -> float:
+        """The length of run that a solver should size its samples for. It ignores the clock in a repeatable run."""
+        return 1.0 if self.stop.iterations else self.stop.seconds or 2.0
+
+    @property
+    def is_offer_due(self) -> bool:
+        """Whether a better plan should be offered now. A repeatable run offers only its first plan and its last."""
+        if self.trajectories is None:
+            return True
+        if self.stop.iterations is not None or self.halt[0]:
+            return False
+        return self.seconds >= self._offer_began + self.offer_seconds / OFFER_SHARE
+
+    @property
+    def has_time_to_offer(self) -> bool:
+        """Whether an offer would end soon enough after a cancel, or after the time limit."""
+        if self.trajectories is None or (self.stop.iterations is not None and not self.halt[0]):
+            return True
+        seconds_left = 0.0 if self.clock.cancelled else (self.stop.seconds or math.inf) - self.seconds
+        return self.offer_seconds <= seconds_left + LATE_SECONDS
+
     def offer_routes(self, plan: Sequence[Floats]) -> float:
         """Make each UAV's waypoints legal, and keep the plan if it is the best so far. Returns its cost."""
-        started = self.seconds
+        self._offer_began = self.seconds
         trajectories = self.legaliser.legal_flights(plan)
         score = score_flights(self.problem, trajectories)
-        self.offer_seconds = self.seconds - started
+        self.offer_seconds = self.seconds - self._offer_began
+        self.clock.margin = 1.25 * self.offer_seconds + POLL_SECONDS  # The last plan may take longer to score.
         cost = self.cost_of(score)
         is_first = self.trajectories is None
         if cost < self.cost:

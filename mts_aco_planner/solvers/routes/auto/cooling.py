@@ -21,7 +21,7 @@ from .island import RouteIsland
 from .prices import Prices
 from .span import Span
 
-K = dict(hot=2.0, warm=0.2, mid=0.12, cool=0.02, dk=1.0, mk=2.5, regrow=0.0, bonus=0.005, fin=0.93, pol=0.78, per=30, dm=1.5, frozen=0, split=2, wc=0.3, sl=0.04)
+K = dict(hot=2.0, warm=0.2, mid=0.12, cool=0.02, dk=1.0, mk=2.5, regrow=0.0, bonus=0.005, fin=0.93, pol=0.78, per=30, dm=1.5, frozen=0.12, split=2, wc=0.3, sl=0.04)
 
 
 class Candidate(NamedTuple):
@@ -84,7 +84,7 @@ class Cooling:
     def _sweep(self, candidate: Candidate, temperature: float, points_per_radius: float) -> Candidate:
         def work(share: _Share) -> tuple[float, Places, Floats]:
             island = share.island
-            island.refresh_sample(points_per_radius, temperature)
+            island.refresh_sample(points_per_radius, is_rough=temperature > K["frozen"])
             prices = Prices(temperature, 0.01 + K["wc"] * temperature, K["sl"] * math.sqrt(min(temperature, 1)), candidate.time_prices.copy())
             before = island.load(candidate.plan)
             if temperature > 0.1 and island.random.random() < K["regrow"]:

@@ -57,7 +57,7 @@ class Contender:
 class RouteCoordinator:
     def __init__(self, run: RouteRun) -> None:
         self._run = run
-        self._sampler = Sampler(run.problem, run.stop.seconds)
+        self._sampler = Sampler(run.problem, run.nominal_seconds, run.halt)
         self._curved_rules = make_rules(run.problem, self._sampler.period_edges, curves=True)
         self._sharp_rules = make_rules(run.problem, self._sampler.period_edges, curves=False)
         self._seeds = np.random.SeedSequence(run.seed)
@@ -88,7 +88,7 @@ class RouteCoordinator:
     def _offer_first_plan(self) -> Places:
         run = self._run
         island = self._islands[0]
-        island.resample(FIRST_POINTS_PER_RADIUS)
+        island.resample(FIRST_POINTS_PER_RADIUS, is_rough=True)
         beginnings = island.starts
         if run.warm_start:
             beginnings = island.legal(as_places([flight.points for flight in trajectories_of(run.problem, run.warm_start)]))
@@ -120,11 +120,11 @@ class RouteCoordinator:
 
     def _judged(self, plans: list[Places]) -> list[float]:
         """The gains of `plans` on a sample that none of them has been fitted to."""
-        if self._run.halt[0]:
-            return [0.0] * len(plans)
-        island = self._islands[0]
-        island.resample(2.0 if not hasattr(self, "_is_raw") else JUDGING_POINTS_PER_RADIUS)
-        return [island.load(plan) for plan in plans]
+        if not hasattr(self, "_judge"):
+            self._judge = self._new_island()
+            self._judge.resample(JUDGING_POINTS_PER_RADIUS, is_rough=True)
+        self._judge.rules = self._islands[0].rules
+        return [self._judge.load(plan) for plan in plans]
 
     def _still_in_the_race(self, contenders: list[Contender], is_last: bool) -> list[Contender]:
         best = max(contender.hope for contender in contenders)
@@ -154,7 +154,7 @@ class RouteCoordinator:
 
         outcomes = list(pool.map(work, jobs))
         run.iterations += max(sweeps for *_, sweeps in outcomes)
-        gains = [self._islands[0].load(plan) for _, plan, _ in outcomes] if run.halt[0] else self._judged([plan for _, plan, _ in outcomes])
+        gains = self._judged([plan for _, plan, _ in outcomes])
         for index in np.argsort(gains):
             contender = jobs[index][1]
             contender.candidate, contender.gain = outcomes[index][0], gains[index]
@@ -165,6 +165,5 @@ class RouteCoordinator:
     def _offer(self, plan: Places) -> None:
         run = self._run
         run.evaluations = sum(island.evaluations for island in self._islands)
-        if run.trajectories is None or not run.clock.cancelled or run.offer_seconds < CANCEL_SECONDS:
+        if run.has_time_to_offer:
             run.offer_routes(as_points(plan))
-            run.clock.margin = 1.2 * run.offer_seconds + 0.005

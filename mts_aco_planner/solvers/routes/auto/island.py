@@ -23,7 +23,7 @@ from .spirals import changed_shape, random_shape, spiral_plan
 from .stretches import make_proposal
 from .window import make_window_arrays
 
-GREEDY_BETA = 3.0
+GREEDY_BETA = 1.5
 FIRST_POINTS_PER_RADIUS = 1.5
 
 
@@ -39,15 +39,14 @@ class RouteIsland(RouteWorkspace):
         self._sample_uses = 0
         self._sample_expires = 0.0
 
-    def refresh_sample(self, points_per_radius: float, temperature) -> None:
+    def refresh_sample(self, points_per_radius: float, is_rough: bool) -> None:
         """Draw a new sample if the present one has been used for long enough to pay for its drawing."""
-        from .cooling import K
         run = self._run
         self._sample_uses += 1
-        if self._sample_uses % 3 == 1 if run.stop.iterations else run.seconds >= self._sample_expires:
+        is_stale = self._sample_uses % 3 == 1 if run.stop.iterations else run.seconds >= self._sample_expires
+        if is_stale or not hasattr(self, "coverage"):
             started = run.seconds
-            self.sampler.frozen = temperature > K["frozen"] > 0
-            self.resample(points_per_radius * (K["mk"] if len(self.sampler.period_edges) > 2 and not self.sampler.frozen else 1))
+            self.resample(points_per_radius, is_rough)
             self._sample_expires = run.seconds + 5 * (run.seconds - started)
 
     def completed(self, beginnings: Places) -> tuple[float, Places]:
@@ -66,7 +65,7 @@ class RouteIsland(RouteWorkspace):
 
     def best_of_ants(self, first_plan: Places, span: Span) -> Places:
         """The best of several ants' plans. In every other one, some UAVs first fly to rich places, however far away."""
-        self.resample(FIRST_POINTS_PER_RADIUS)
+        self.resample(FIRST_POINTS_PER_RADIUS, is_rough=True)
         built = [(self.load(first_plan), first_plan)]
         while span.used(len(built) - 1) < 1:
             built.append(self.completed(self._towards_rich_places(share=len(built) % 2 * self.random.random())))
@@ -74,7 +73,7 @@ class RouteIsland(RouteWorkspace):
 
     def best_spiral(self, span: Span) -> Places:
         """The best of some random spirals, and of changes to the best so far. An ant completes it."""
-        self.resample(FIRST_POINTS_PER_RADIUS)
+        self.resample(FIRST_POINTS_PER_RADIUS, is_rough=True)
         rich_places = self.sampler.rich_places(256, self.random)
         best = shape = random_shape(self.rules, rich_places, self.random)
         best_gain = -math.inf

@@ -31,7 +31,7 @@ NEAR_LENGTHS = 5
 LITTLE = 0.5
 """That is less than this share of what the UAV has found in each second so far."""
 
-SHARPNESS = 12.0
+SHARPNESS = 24.0
 """The heuristic is the rate of finding to this power. An ant has hundreds of choices, and most of them are poor."""
 
 

@@ -42,32 +42,34 @@ class Packets(NamedTuple):
     period_seconds: float
 
 
-def pack(problem: Problem, targets: TargetSample, spacing: float) -> Packets:
-    """Sort `targets`, whose densest points are about `spacing` metres apart."""
+def pack(problem: Problem, targets: TargetSample, spacing: float, halt: Ints) -> Packets:
+    """Sort `targets`, whose densest points are about `spacing` metres apart. After a `halt`, later periods stay empty."""
     edges = targets.period_edges
-    periods = [targets.places(period) for period in range(len(edges) - 1)]
-    extremes = np.concatenate([periods[0], *periods[1:][-1:]])
+    periods = len(edges) - 1
+    extremes = np.concatenate([targets.places(period) for period in {0, periods // 2, periods - 1}])
     corner = complex(extremes.real.min(), extremes.imag.min())
     size = complex(extremes.real.max(), extremes.imag.max()) - corner + spacing * (1 + 1j)
-    column_width = max(spacing, math.sqrt(len(periods) * size.real * size.imag / (4 * MAX_BINS)))
+    column_width = max(spacing, math.sqrt(periods * size.real * size.imag / (4 * MAX_BINS)))
     band_height = 4 * column_width
     bands, columns = math.ceil(size.imag / band_height), math.ceil(size.real / column_width)
 
     count = len(targets.mass)
-    shape = len(periods), count + PACKET * bands
+    shape = periods, count + PACKET * bands
     packets = Packets(
         places=np.full(shape, NOWHERE, dtype=np.complex64),
         target=np.full(shape, count, dtype=np.int32),
         detectability=np.full(shape, LEVELS, dtype=np.uint8),
         mass=np.append(targets.mass, 0).astype(np.float32),
-        first=np.zeros((len(periods), bands, columns + 1), dtype=np.int32),
+        first=np.zeros((periods, bands, columns + 1), dtype=np.int32),
         corner=corner,
         band_height=band_height,
         column_width=column_width,
         period_seconds=float(edges[1]),
     )
-    for period, places in enumerate(periods):
-        _sort_period(packets, period, places)
+    for period in range(periods):
+        if period and halt[0]:
+            break
+        _sort_period(packets, period, targets.places(period))
         if problem.detectability is not None:
             carried = targets.drift * (edges[period] + edges[period + 1]) / 2
             packets.detectability[period] = LEVELS * problem.detectability_at(packets.places[period] + carried) + 0.5

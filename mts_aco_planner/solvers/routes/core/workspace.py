@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterable
 
 import numpy as np
 
@@ -41,9 +41,9 @@ class RouteWorkspace:
         """The plan in which no UAV has a leg yet."""
         return [np.array([start]) for start in self.rules.uavs.start]
 
-    def resample(self, points_per_radius: float) -> None:
-        """Draw a new sample. A plan must then be loaded again."""
-        self.coverage = make_coverage(self.sampler.draw(points_per_radius, self.random))
+    def resample(self, points_per_radius: float, is_rough: bool = False) -> None:
+        """Draw a new sample. A plan must then be loaded again. `Sampler.draw` explains the arguments."""
+        self.coverage = make_coverage(self.sampler.draw(points_per_radius, self.random, is_rough))
 
     def load(self, plan: Places) -> float:
         """Make `plan` the present plan, and return its gain on the present sample."""
@@ -56,11 +56,11 @@ class RouteWorkspace:
         return cover_all(self.rules, self.coverage, routes)
 
     def extend(
-        self, uavs: Sequence[int] | Ints, beta: float, alpha: float = 0.0, pheromones: Pheromones | None = None
+        self, uavs: Iterable[int], beta: float, alpha: float = 0.0, pheromones: Pheromones | None = None
     ) -> float:
         """Let an ant fly the routes of `uavs` on to their ends, and return the gain of the new legs."""
         ant = self._ant._replace(alpha=float(alpha), beta=float(beta))
         ant.is_done[:] = True
-        ant.is_done[uavs] = False
+        ant.is_done[list(uavs)] = False
         pheromones = pheromones or self._no_pheromones
         return extend_routes(self.rules, self.coverage, self.routes, ant, pheromones, self.rng, self.halt)

@@ -49,7 +49,6 @@ def offer_patterns(run: RouteRun, pattern: Pattern) -> None:
         run.iterations = 1
         run.evaluations += 1
         run.offer_routes(plan)
-        run.clock.margin = run.offer_seconds
         if run.halt[0]:
             return
 
