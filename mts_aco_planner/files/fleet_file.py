@@ -10,6 +10,7 @@ from typing import Any
 
 from ..errors import InputError
 from ..model import Anchor, Problem
+from ..model.uav_name import check_uav_name
 from .documents import check_format, read_document
 from .error_context import in_file
 from .schema import check_schema
@@ -74,6 +75,7 @@ def _read_vehicle(entry: dict[str, Any]) -> Vehicle:
 
 
 def _check_name(name: str, scenario: Problem, key: str) -> None:
+    check_uav_name(name, key, names_a_node=True)
     if name not in scenario.names:  # A vehicle with a misspelt name would fly without its range limit.
         raise InputError(f"the scenario has no {name}; its UAVs are {', '.join(scenario.names)}", key)
 

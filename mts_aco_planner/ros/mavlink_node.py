@@ -19,7 +19,7 @@ from std_srvs.srv import Trigger
 from ..errors import InputError
 from ..model import Anchor
 from ..model.frames import same_frame
-from ..model.uav_name import VEHICLE_NAME
+from ..model.uav_name import check_uav_name
 from ..vehicle.commands import CommandSequence, Phase
 from ..vehicle.link import Link
 from ..vehicle.path_follower import DueWaypoint, Envelope
@@ -60,8 +60,7 @@ class MavlinkSettings:
     link_timeout: float = _fixed(2.0, "Wall seconds without a position that make an outage.", above=0)
 
     def __post_init__(self) -> None:
-        if not VEHICLE_NAME.fullmatch(self.uav):
-            raise InputError(f"parameter uav must be a name such as uav1, not {self.uav!r}")
+        check_uav_name(self.uav, "parameter uav", names_a_node=True)
         if not self.url:
             raise InputError("parameter url is not set; give a connection such as udpin://127.0.0.1:14540")
         if len(self.anchor) not in (2, 3) or abs(self.anchor[0]) > 90 or abs(self.anchor[1]) > 180:

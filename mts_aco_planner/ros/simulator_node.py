@@ -10,15 +10,14 @@ from functools import partial
 
 from geometry_msgs.msg import PointStamped, PoseStamped
 from nav_msgs.msg import OccupancyGrid, Path
-from rclpy.exceptions import InvalidTopicNameException
 from rclpy.node import Node
-from rclpy.validate_topic_name import validate_topic_name
 from rosgraph_msgs.msg import Clock
 from std_srvs.srv import Trigger
 from visualization_msgs.msg import MarkerArray
 
 from ..errors import InputError
 from ..model import Cell, Grid
+from ..model.uav_name import check_uav_name
 from ..simulation.world import World
 from .common import conversions as convert
 from .common.diagnostics import Diagnostics
@@ -68,7 +67,7 @@ class SimulatorNode(Node):
         catch_bad_input = self._diagnostics.catch_bad_input
         self._poses_out = {}
         for name in self._problem.names:
-            _check_name(name)
+            check_uav_name(name, "uavs")
             self._poses_out[name] = self.create_publisher(PoseStamped, uav_topic(name, "pose"), 10)
             topic = uav_topic(name, "path")
             AnyQosSubscription(self, Path, topic, catch_bad_input(topic, partial(self._on_path, name)))
@@ -204,14 +203,6 @@ class SimulatorNode(Node):
     def _report(self) -> tuple[str, dict[str, object]]:
         snapshot = self._world.snapshot()
         return self._state(), {"seed": self._seed, "step": snapshot.step, "searched": f"{snapshot.searched:.4f}"}
-
-
-def _check_name(uav: str) -> None:
-    """The simulator also takes a name that holds a namespace, such as team/uav1, if ROS accepts the topic."""
-    try:
-        validate_topic_name(uav_topic(uav, "pose"))
-    except InvalidTopicNameException:
-        raise InputError(f"{uav!r} cannot name a topic; use letters, digits and _, a letter first", "uavs") from None
 
 
 def _read_path(message: Path, grid: Grid, frame_id: str) -> list[Cell]:

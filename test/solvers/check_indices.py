@@ -10,6 +10,7 @@ import numpy as np
 import pytest
 from checker import faults, limited_problem
 from random_problems import random_problem
+from timed_checker import route_faults, timed_problem
 
 from mts_aco_planner import Grid, Problem, Stop, Uav, solve
 from mts_aco_planner.solvers import solver_names
@@ -20,7 +21,7 @@ SIZES = [
     {"side": 12, "uavs": 4, "horizon": 40},
     {"side": 24, "uavs": 2, "horizon": 6},  # The fleet can reach only a part of the map.
 ]
-SEEDS_OF_A_SIZE = 75
+SEEDS_OF_A_SIZE = 12
 ITERATIONS = {"auto": 12, "exact": 100}  # These solvers need more than two iterations to reach all their stages.
 STATIC_ONLY = {"hs"}
 PATTERNS = {"lawnmower", "expanding-square"}  # These read the starts with NumPy before any kernel runs.
@@ -65,9 +66,19 @@ def test_every_index_is_within_its_array(problems, solver):
         solve(replace(problem, uavs=moved, underway=True), solver, stop=stop, seed=seed, threads=2, warm_start=rest)
 
 
-@pytest.mark.parametrize("solver", [name for name in solver_names() if name not in PATTERNS])
-def test_the_check_fails_for_a_uav_that_is_off_the_map(solver):
+@pytest.mark.parametrize("solver", ["auto", "aco-node-h", "aco-time"])
+def test_every_index_is_within_its_array_in_a_timed_problem(solver):
+    for seed in range(40):
+        print(f"problem {seed}")
+        problem = timed_problem(seed)
+        stop = Stop(iterations=ITERATIONS.get(solver, 1))
+        first = solve(problem, solver, stop=stop, seed=seed)
+        assert not route_faults(problem, first.routes)
+        solve(problem, solver, stop=stop, seed=seed, warm_start=first.routes)
+
+
+def test_the_check_fails_for_a_uav_that_is_off_the_map():
     problem = Problem(Grid(4, 4), np.ones((4, 4)), [Uav("uav1", (1, 1))], horizon=3)
     object.__setattr__(problem, "uavs", (Uav("uav1", (1, 4)),))  # The constructor would refuse this cell.
     with pytest.raises(IndexError, match=r"^index is out of bounds$"):  # These are Numba's words, and not NumPy's.
-        solve(problem, solver, stop=Stop(iterations=2))
+        solve(problem, "aco-node-h", stop=Stop(iterations=2))

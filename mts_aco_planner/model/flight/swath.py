@@ -28,8 +28,11 @@ MAX_SEGMENTS = 100_000
 MAX_BLOCKS = 512
 """To find the segments near a target, the ground is divided into at most this many blocks along each axis."""
 
-LEAST_MISS = 1e-300
-"""Stands in for a probability of 0 that a pass misses, whose logarithm would be infinite."""
+CERTAIN_HAZARD = 1e6
+"""Stands in for the infinite hazard of a pass that cannot miss."""
+
+MAX_EXPOSURE_HAZARD = 1e3
+"""More would change no chance, and would only spoil the sums of hazards with rounding errors."""
 
 
 class Segments(NamedTuple):
@@ -77,7 +80,8 @@ def expand(counts: Ints) -> tuple[Ints, Ints]:
 
 def pass_hazard(detection_probability: float | Floats) -> Floats:
     """The hazard of one straight pass overhead at cruise speed."""
-    return -np.log(np.maximum(1 - detection_probability, LEAST_MISS))
+    miss = 1 - np.asarray(detection_probability)
+    return np.where(miss > 0, -np.log(np.maximum(miss, 1e-300)), CERTAIN_HAZARD)
 
 
 def segments_of(problem: Problem, trajectories: Sequence[Trajectory], drift: complex, breaks: Floats) -> Segments:
@@ -136,7 +140,7 @@ def _exposures_by_period(problem: Problem, segments: Segments, targets: TargetSa
         uav = flown.uav[segment]
         chance = chances[uav] * problem.detectability_at(places[target] + targets.drift * begins)
         passes = seconds * speeds[uav] / (2 * flown.radius[segment])
-        yield Exposures(target, begins, seconds, passes * pass_hazard(chance))
+        yield Exposures(target, begins, seconds, np.minimum(passes * pass_hazard(chance), MAX_EXPOSURE_HAZARD))
 
 
 class _SegmentIndex:

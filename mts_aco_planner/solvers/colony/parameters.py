@@ -37,8 +37,11 @@ def make_pheromones(board: Board, parameters: ColonyParameters) -> Floats:
     return np.ones(shape)
 
 
-def pheromone_limits(best_cost: float, rho: float, decisions: int) -> tuple[float, float]:
-    """τmin and τmax after Stützle and Hoos: a converged colony repeats its best plan one time in twenty."""
+def pheromone_limits(best_cost: float, rho: float, decisions: int, choices: int = 4) -> tuple[float, float]:
+    """τmin and τmax after Stützle and Hoos: a converged colony repeats its best plan one time in twenty.
+
+    A plan takes `decisions` decisions, and an ant has about `choices` choices at each.
+    """
     high = 1 / (rho * max(best_cost, LEAST_COST))
     repeat = 0.05 ** (1 / decisions)
-    return min(high * (1 - repeat) / (3 * repeat), high), high
+    return min(high * (1 - repeat) / ((choices - 1) * repeat), high), high

@@ -103,13 +103,14 @@ class RouteColony:
     def _update_pheromones(self, tour: Tour, cost: float, best_cost: float) -> None:
         """Eqs. 9 to 12, and the limits of line 26. The iteration's best ant deposits."""
         rho = self._parameters.rho
-        low, high = pheromone_limits(best_cost, rho, decisions=max(sum(map(len, tour.choices)), 1))
+        decisions = max(sum(map(len, tour.choices)), 1)
         for column, table in enumerate((self._tau.headings, self._tau.lengths), 1):
+            low, high = pheromone_limits(best_cost, rho, decisions, choices=table.shape[2])
             if self._run.iterations == 0:
                 table[:] = high
             for uav, choices in enumerate(tour.choices):
                 made = choices[choices[:, 0] >= 0]
-                np.add.at(table, (uav, made[:, 0], made[:, column]), 1 / max(cost, LEAST_COST))
+                np.add.at(table[uav], (made[:, 0], made[:, column]), 1 / max(cost, LEAST_COST))
             np.clip(table * (1 - rho), low, high, out=table)
 
 

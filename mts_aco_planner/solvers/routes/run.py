@@ -6,6 +6,9 @@ import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 
+import numpy as np
+
+from ...errors import InputError
 from ...model import Score
 from ...model.arrays import Floats
 from ...model.flight.route import routes_of
@@ -62,6 +65,17 @@ class RouteRun(SolverRun):
         if self.trajectories is None:
             self.offer_routes(quick_plan(self))
         return self.result()
+
+    @property
+    def warm_routes(self) -> list[Floats]:
+        """Each UAV's waypoints in the warm start, in the grid frame. A UAV that it leaves out has none."""
+        problem = self.problem
+        routes = self.warm_start or {}
+        try:
+            waypoints = [[waypoint[:2] for waypoint in routes.get(name, [])] for name in problem.names]
+            return [problem.grid.from_map_frame(np.array(route, dtype=float).reshape(-1, 2)) for route in waypoints]
+        except (AttributeError, KeyError, TypeError, ValueError):
+            raise InputError("must give each UAV's name a list of waypoints, each as (x, y)", "warm_start") from None
 
     @property
     def nominal_seconds(self) -> float:

@@ -8,9 +8,9 @@ from mts_aco_planner.ros.planner.settings import PlannerSettings
 
 
 @pytest.mark.parametrize("settings", [PlannerSettings, BeliefSettings])
-def test_a_name_is_a_letter_and_up_to_63_more_characters(settings):
-    names = ("a", "uav__1", "uav_", "a" * 64)
+def test_a_name_is_what_can_begin_a_topic(settings):
+    names = ("a", "uav__1", "uav_", "_uav", "team/uav", "a" * 200)
     assert settings(uavs=names).fleet == names
-    for name in ("", "_uav", "1uav", "team/uav", "a" * 65, "a" * 238):
-        with pytest.raises(InputError, match="cannot begin a topic; use a letter, then up to 63"):
+    for name in ("", "1uav", "red kite", "team/", "é", "a" * 201):
+        with pytest.raises(InputError, match="cannot name a topic; use up to 200"):
             settings(uavs=(name,))

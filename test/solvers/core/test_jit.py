@@ -1,5 +1,6 @@
 import ast
-import importlib.util
+import importlib
+import inspect
 import re
 from pathlib import Path
 
@@ -28,16 +29,22 @@ def files_compiled_into(path):
     nodes = (node for statement in compiled_statements(module) for node in ast.walk(statement))
     used = {node.id for node in nodes if isinstance(node, ast.Name)}
     for statement in module.body:
-        is_relative_import = isinstance(statement, ast.ImportFrom) and statement.level > 0
-        if is_relative_import and used & {alias.asname or alias.name for alias in statement.names}:
-            name = "." * statement.level + (statement.module or "")
-            yield Path(importlib.util.find_spec(name, package).origin)
+        if isinstance(statement, ast.ImportFrom) and statement.level > 0:
+            source = importlib.import_module("." * statement.level + (statement.module or ""), package)
+            for alias in statement.names:
+                if (alias.asname or alias.name) in used:
+                    imported = getattr(source, alias.name)
+                    yield Path((imported if inspect.ismodule(imported) else source).__file__)
 
 
-@pytest.mark.parametrize(("timed", "examples"), [(False, {"moves.py", "parameters.py"})])
+@pytest.mark.parametrize(
+    ("timed", "examples"), [(False, {"moves.py", "parameters.py"}), (True, {"aircraft.py", "strip.py"})]
+)
 def test_the_cache_key_covers_every_file_that_is_compiled_into_a_kernel(timed, examples):
     files = [path for path in SOLVERS.rglob("*.py") if ("routes" in path.relative_to(SOLVERS).parts) == timed]
     with_kernels = [path for path in files if re.search(f"^@({'|'.join(COMPILERS)})$", path.read_text(), re.MULTILINE)]
+    for path in with_kernels:
+        importlib.import_module(".".join(path.relative_to(SOLVERS.parents[1]).with_suffix("").parts))
     needed = {file for path in with_kernels for file in (path, *files_compiled_into(path))}
     assert examples <= {file.name for file in needed}
     assert needed <= set(kernel_sources(timed))

@@ -11,7 +11,7 @@ import math
 import numpy as np
 
 from ....model.arrays import Ints
-from ...core.jit import inline, is_raised, kernel, part
+from ...core.jit import inline, int64, is_raised, kernel, part
 from ...core.rng import random_below, random_unit
 from ..core.coverage import Coverage, cover
 from ..core.plan import RouteArrays, add_leg, time_route, update_track
@@ -40,7 +40,7 @@ def sweep(
 ) -> int:
     """Anneal the route of `uav` once from its start to its end. Returns the number of changes that were tried."""
     trials = 0
-    first = 0
+    first = int64(0)
     while first < routes.counts[uav] - 1 and not is_raised(halt):
         last = min(first + 2 + random_below(rng, MOST_LEGS - 1), routes.counts[uav] - 1)
         trials += TRIALS * (last - first)

@@ -1,7 +1,7 @@
 """The rounds of `auto` on routes. Each round anneals a plan from hot to cold, and offers it.
 
 Two kinds of first plan compete. An ant's plan is annealed from so hot that little of it stays. A spiral is only warmed,
-because it would not form again. Each round is several times as long as the one before, and the last one is given to the
+because it would not form again. Each round is several times as long as the one before, and the last one goes to the
 kind that has done best.
 """
 
@@ -13,45 +13,39 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ....model.flight.route import trajectories_of
 from ...core.threads import thread_pool
 from ..core.plan import Places, as_places, as_points
 from ..core.rules import make_rules
 from ..core.sampling import Sampler
 from ..run import RouteRun
-from .cooling import K, Candidate, Cooling
+from .cooling import Annealed, Candidate, Cooling
 from .island import FIRST_POINTS_PER_RADIUS, RouteIsland
 from .prices import FIRST_TIME_PRICE
-from .span import Span, rounds, whole_span
+from .span import Span, rounds, seeding_spans
 
 REPEATABLE_ISLANDS = 2
 """With a count of iterations, the number of islands must not depend on the machine."""
 
 MAX_ISLANDS = 16
-
-SEEDING_SHARE = 0.07
-LONGEST_SEEDING = 1.0
-"""Better first plans are looked for during this share of the time, and for at most these seconds."""
-
 JUDGING_POINTS_PER_RADIUS = 3.0
 
-CANCEL_SECONDS = 0.03
-"""After a cancel, a last plan is offered only if that takes less than this."""
+HOT, WARM = 2.0, 0.35
+"""The first temperatures for an ant's plan, and for a spiral or a warm start."""
+
+ANT_PROMISE, SPIRAL_PROMISE, WARM_START_PROMISE = 1.12, 1.03, 1.03
+"""Annealing raises the gain of a first plan by about these factors."""
+
+RACE_MARGINS = 0.07, 0.02, 0.0
+"""A kind stays in the race while it is this near to the best: before any annealing, later, and for the last round."""
 
 
 @dataclass
 class Contender:
-    """A kind of plan, with the best of that kind so far."""
+    """A kind of plan, with its latest candidate, and the gain that it is expected to reach."""
 
     candidate: Candidate
     hottest: float
-    promise: float
-    """By what factor its gain is expected to grow in a longer round."""
-    gain: float = 0.0
-
-    @property
-    def hope(self) -> float:
-        return self.gain * self.promise
+    expected_gain: float
 
 
 class RouteCoordinator:
@@ -62,105 +56,106 @@ class RouteCoordinator:
         self._sharp_rules = make_rules(run.problem, self._sampler.period_edges, curves=False)
         self._seeds = np.random.SeedSequence(run.seed)
         self._islands = [self._new_island()]
+        self._judge = self._new_island()  # Its sample is one that no plan has been fitted to.
         self._sweep_seconds = 0.0
 
     def solve(self) -> None:
         run = self._run
+        warm_plans = self._offer_warm_start()
         first_plan = self._offer_first_plan()
         if run.halt[0]:
             return
         islands = REPEATABLE_ISLANDS if run.stop.iterations else min(run.threads, MAX_ISLANDS)
         self._islands += [self._new_island() for _ in range(1, islands)]
-        K["log"] = []
         with thread_pool(run.threads, run.halt) as pool:
-            contenders = self._contenders(pool, first_plan)
-            for span in rounds(run, self._sweep_seconds):
-                K["log"].append([round(c.gain, 4) for c in contenders])
-                contenders = self._still_in_the_race(contenders, is_last=span.last >= whole_span(run).last - 1e-6 and span.sweeps > (run.stop.iterations or 0) / 2)
-                self._run_round(pool, contenders, span)
+            contenders = self._first_contenders(pool, first_plan, warm_plans)
+            for number, (span, is_last) in enumerate(rounds(run, self._sweep_seconds)):
                 if run.halt[0]:
                     break
+                margin = RACE_MARGINS[1 + is_last if number else 0]
+                least_gain = (1 - margin) * max(contender.expected_gain for contender in contenders)
+                contenders = [contender for contender in contenders if contender.expected_gain >= least_gain]
+                if len(contenders) == 1:
+                    self._anneal_together(pool, contenders[0], span)
+                else:
+                    self._race(pool, contenders, span)
+        run.evaluations = sum(island.evaluations for island in self._islands)
 
     def _new_island(self) -> RouteIsland:
-        run = self._run
-        return RouteIsland(run, self._sampler, self._sharp_rules, self._seeds.spawn(1)[0])
+        return RouteIsland(self._run, self._sampler, self._sharp_rules, self._seeds.spawn(1)[0])
 
     def _offer_first_plan(self) -> Places:
         run = self._run
         island = self._islands[0]
         island.resample(FIRST_POINTS_PER_RADIUS, is_rough=True)
-        beginnings = island.starts
-        if run.warm_start:
-            beginnings = island.legal(as_places([flight.points for flight in trajectories_of(run.problem, run.warm_start)]))
         started = run.seconds
-        _, plan = island.completed(beginnings)
-        self._sweep_seconds = 0.5 * (run.seconds - started) + 1e-4
+        _, plan = island.completed(island.starts)
+        self._sweep_seconds = 0.5 * (run.seconds - started) + 1e-4  # A sweep takes about half as long as an ant.
         self._offer(plan)
         return plan
 
-    def _contenders(self, pool: ThreadPoolExecutor, first_plan: Places) -> list[Contender]:
+    def _offer_warm_start(self) -> list[Places]:
+        """The warm start, if there is one, as a legal plan that an ant has completed."""
         run = self._run
-        whole = whole_span(run)
-        seconds = min(SEEDING_SHARE * (whole.last - whole.first), LONGEST_SEEDING if run.stop.seconds else 0.1)
-        ant_span = Span(run, run.seconds, run.seconds + seconds, math.inf)
-        spiral_span = ant_span if len(self._islands) > 1 else Span(run, ant_span.last, ant_span.last + seconds, math.inf)
-        if run.stop.iterations:
-            ant_span = Span(run, whole.first, whole.last, min(whole.sweeps // 20, 20))
-            spiral_span = Span(run, whole.first, whole.last, min(whole.sweeps, 200))
-        for island in self._islands:
+        if not run.warm_start:
+            return []
+        island = self._islands[0]
+        island.resample(FIRST_POINTS_PER_RADIUS, is_rough=True)
+        _, plan = island.completed(island.legal(as_places(run.warm_routes)))
+        self._offer(plan)
+        return [plan]
+
+    def _first_contenders(
+        self, pool: ThreadPoolExecutor, first_plan: Places, warm_plans: list[Places]
+    ) -> list[Contender]:
+        run = self._run
+        ant_span, spiral_span = seeding_spans(run, side_by_side=len(self._islands) > 1)
+        for island in (*self._islands, self._judge):
             island.rules = self._curved_rules
         ant = pool.submit(self._islands[0].best_of_ants, first_plan, ant_span)
-        spiral = pool.submit(self._islands[-1].best_spiral, spiral_span)
+        spiral = pool.submit(self._islands[-1].best_spirals, spiral_span)
+        kinds = [(ant.result(), HOT, ANT_PROMISE), (spiral.result(), WARM, SPIRAL_PROMISE)]
+        kinds += [(plan, WARM, WARM_START_PROMISE) for plan in warm_plans]
+        if run.halt[0]:
+            return []
+        self._judge.resample(JUDGING_POINTS_PER_RADIUS, is_rough=True)
         prices = np.full(len(first_plan), FIRST_TIME_PRICE)
-        contenders = [Contender(Candidate(ant.result(), prices), K["hot"], 1.08), Contender(Candidate(spiral.result(), prices), K["warm"], 1.03)]
-        for contender, gain in zip(contenders, self._judged([c.candidate.plan for c in contenders]), strict=True):
-            contender.gain = gain
-        self._is_raw = True
+        contenders = [
+            Contender(Candidate(plan, prices), hottest, promise * max(self._judge.load(plan), 0.0))
+            for plan, hottest, promise in kinds
+        ]
+        self._judge.rules = self._sharp_rules
         return contenders
 
-    def _judged(self, plans: list[Places]) -> list[float]:
-        """The gains of `plans` on a sample that none of them has been fitted to."""
-        if not hasattr(self, "_judge"):
-            self._judge = self._new_island()
-            self._judge.resample(JUDGING_POINTS_PER_RADIUS, is_rough=True)
-        self._judge.rules = self._islands[0].rules
-        return [self._judge.load(plan) for plan in plans]
+    def _cooling(self, islands: list[RouteIsland], pool: ThreadPoolExecutor) -> Cooling:
+        on_islands = pool.map if len(islands) > 1 else map
+        return Cooling(islands, on_islands, self._curved_rules, self._sharp_rules, self._sweep_seconds)
 
-    def _still_in_the_race(self, contenders: list[Contender], is_last: bool) -> list[Contender]:
-        best = max(contender.hope for contender in contenders)
-        tolerance = 0.07 if self._is_raw else (0.0 if is_last else 0.02)
-        self._is_raw = False
-        return [contender for contender in contenders if contender.hope >= (1 - tolerance) * best]
+    def _anneal_together(self, pool: ThreadPoolExecutor, contender: Contender, span: Span) -> None:
+        annealed = self._cooling(self._islands, pool).anneal(contender.candidate, contender.hottest, span)
+        contender.candidate = annealed.candidate
+        self._run.iterations += annealed.sweeps
+        self._offer(annealed.plan)
 
-    def _run_round(self, pool: ThreadPoolExecutor, contenders: list[Contender], span: Span) -> None:
-        run = self._run
-        rules = self._curved_rules, self._sharp_rules
-        if len(contenders) == 1:
-            cooling = Cooling(self._islands, pool.map, *rules, self._sweep_seconds)
-            (contender,) = contenders
-            contender.candidate, plan = cooling.anneal(contender.candidate, contender.hottest, span)
-            run.iterations += cooling.sweeps
-            self._offer(plan)
-            return
-        if len(self._islands) == 1:
-            jobs = [(self._islands[0], contenders[0], span.part(0, 0.6)), (self._islands[0], contenders[1], span.part(0.6, 1))]
-        else:
-            jobs = [(island, contenders[index % 2], span) for index, island in enumerate(self._islands)]
+    def _race(self, pool: ThreadPoolExecutor, contenders: list[Contender], span: Span) -> None:
+        """Each island anneals a contender by itself. If there are more contenders than islands, they take turns."""
+        islands = self._islands
+        turns = math.ceil(len(contenders) / len(islands))
+        entries = [contenders[index % len(contenders)] for index in range(turns * len(islands))]
 
-        def work(job):
-            island, contender, span = job
-            cooling = Cooling([island], map, *rules, self._sweep_seconds)
-            return *cooling.anneal(contender.candidate, contender.hottest, span), cooling.sweeps
+        def anneal(island: RouteIsland, contender: Contender, turn: int) -> Annealed:
+            share = span.part(turn / turns, (turn + 1) / turns)
+            return self._cooling([island], pool).anneal(contender.candidate, contender.hottest, share)
 
-        outcomes = list(pool.map(work, jobs))
-        run.iterations += max(sweeps for *_, sweeps in outcomes)
-        gains = self._judged([plan for _, plan, _ in outcomes])
+        outcomes: list[Annealed] = []
+        for turn in range(turns):
+            outcomes += pool.map(anneal, islands, entries[turn * len(islands) :], [turn] * len(islands))
+            self._run.iterations += outcomes[-1].sweeps
+        gains = [self._judge.load(outcome.plan) for outcome in outcomes]
         for index in np.argsort(gains):
-            contender = jobs[index][1]
-            contender.candidate, contender.gain = outcomes[index][0], gains[index]
-            contender.promise = 1 + K["bonus"] * (contender.hottest > 1)
-        K["log"].append([round(g, 4) for g in gains])
-        self._offer(outcomes[int(np.argmax(gains))][1])
+            entries[index].candidate = outcomes[index].candidate
+            entries[index].expected_gain = max(gains[index], 0.0)
+        self._offer(outcomes[np.argmax(gains)].plan)
 
     def _offer(self, plan: Places) -> None:
         run = self._run

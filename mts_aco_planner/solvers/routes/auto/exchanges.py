@@ -11,7 +11,7 @@ import math
 import numpy as np
 
 from ....model.arrays import Floats, Ints
-from ...core.jit import inline, is_raised, kernel, part
+from ...core.jit import glue, inline, is_raised, kernel, part
 from ...core.rng import random_below, random_unit
 from ..core.coverage import Coverage, begin_trial, cover, describe_pass, gain_of, period_between, unload
 from ..core.limits import MARGIN, is_clear
@@ -80,19 +80,7 @@ def _make_if_better(
 
     for route in range(number):
         _cover_dropped_legs(rules, coverage, routes, new, uavs[route], -1.0)
-    begin_trial(coverage)
-    for route in range(number):
-        uav = uavs[route]
-        for leg in range(routes.counts[uav] - 1):
-            if not new.is_kept[uav, leg]:
-                gain -= _leg_gain(rules, coverage, new, uav, routes.places[uav], routes.speeds[uav], routes.arrivals[uav], leg)
-    begin_trial(coverage)
-    for route in range(number):
-        for leg in range(new.counts[route] - 1):
-            if new.old_legs[route, leg] == NEW_LEG:
-                gain += _leg_gain(rules, coverage, new, uavs[route], new.places[route], new.speeds[route], new.arrivals[route], leg)
-
-    if gain <= needed:
+    if gain + _gain_of_joins(rules, coverage, routes, new, uavs, number) <= needed:
         for route in range(number):
             _cover_dropped_legs(rules, coverage, routes, new, uavs[route], 1.0)
         return
@@ -102,6 +90,28 @@ def _make_if_better(
                 new.passes[route, leg] = routes.passes[new.old_uavs[route, leg], new.old_legs[route, leg]]
     for route in range(number):
         _adopt(rules, coverage, routes, new, route, uavs[route])
+
+
+@glue
+def _gain_of_joins(
+    rules: Rules, coverage: Coverage, routes: RouteArrays, new: Proposal, uavs: tuple[int, int], number: int
+) -> float:
+    """What the new legs gain, less what the dropped legs did. Neither may be in the coverage."""
+    gain = 0.0
+    begin_trial(coverage)
+    for route in range(number):
+        uav = uavs[route]
+        places, speeds, arrivals = routes.places[uav], routes.speeds[uav], routes.arrivals[uav]
+        for leg in range(routes.counts[uav] - 1):
+            if not new.is_kept[uav, leg]:
+                gain -= _leg_gain(rules, coverage, new, uav, places, speeds, arrivals, leg)
+    begin_trial(coverage)
+    for route in range(number):
+        places, speeds, arrivals = new.places[route], new.speeds[route], new.arrivals[route]
+        for leg in range(new.counts[route] - 1):
+            if new.old_legs[route, leg] == NEW_LEG:
+                gain += _leg_gain(rules, coverage, new, uavs[route], places, speeds, arrivals, leg)
+    return gain
 
 
 @inline

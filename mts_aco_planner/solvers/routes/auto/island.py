@@ -3,13 +3,11 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable
-from typing import NamedTuple
 
 import numpy as np
 
-from ....model import Problem
-from ....model.arrays import Floats, Ints
+from ....model.arrays import Ints
+from ....model.flight.trajectory import corners
 from ..core.plan import Places, as_places, as_points, cut_at_zones
 from ..core.rules import Rules
 from ..core.sampling import Sampler
@@ -19,10 +17,14 @@ from .anneal import sweep
 from .exchanges import exchange
 from .prices import Prices
 from .span import Span
-from .spirals import changed_shape, random_shape, spiral_plan
+from .spirals import Spirals, plan_of_teams
 from .stretches import make_proposal
 from .window import make_window_arrays
 
+NEW_SPIRALS_SHARE = 0.3
+"""The search for spirals draws new ones for this share of its time, and then improves the best."""
+
+COLDEST_EXCHANGE = 0.03
 GREEDY_BETA = 1.5
 FIRST_POINTS_PER_RADIUS = 1.5
 
@@ -53,9 +55,9 @@ class RouteIsland(RouteWorkspace):
         """The gain and the plan of an ant that flies on from `beginnings`."""
         gain = self.load(beginnings) + self.extend(self._fleet, GREEDY_BETA)
         self.evaluations += 1
-        if self.problem.no_fly is None or not self.rules.uavs.returns.any():
+        if not self.rules.uavs.returns.any():
             return gain, self.plan
-        plan = self.legal(self.plan)  # An ant flies straight home.
+        plan = self.legal(self.plan)  # An ant flies straight home, whatever zones are in the way.
         return self.load(plan), plan
 
     def legal(self, plan: Places) -> Places:
@@ -71,44 +73,34 @@ class RouteIsland(RouteWorkspace):
             built.append(self.completed(self._towards_rich_places(share=len(built) % 2 * self.random.random())))
         return max(built, key=lambda scored: scored[0])[1]
 
-    def best_spiral(self, span: Span) -> Places:
+    def best_spirals(self, span: Span) -> Places:
         """The best of some random spirals, and of changes to the best so far. An ant completes it."""
         self.resample(FIRST_POINTS_PER_RADIUS, is_rough=True)
         rich_places = self.sampler.rich_places(256, self.random)
-        best = shape = random_shape(self.rules, rich_places, self.random)
+        spirals = Spirals(self.rules, rich_places, self.routes.places.shape[1], self.random)
+        best = teams = spirals.new_teams()
         best_gain = -math.inf
         tried = 0
-        while not tried or span.used(tried) < 1:
-            plan = spiral_plan(self.rules, shape, self.routes.places.shape[1])
-            gain = self.load(cut_at_zones(self.rules, plan))
+        while (used := span.used(tried)) < 1:
+            gain = self.load(self._without_zones(plan_of_teams(teams)))
             if gain > best_gain:
-                best_gain, best, best_plan = gain, shape, self.plan
+                best = teams
+                best_gain = gain
+            teams = spirals.new_teams() if used < NEW_SPIRALS_SHARE else spirals.changed(best)
             tried += 1
-            if self.random.random() < 12 / (tried + 1):
-                shape = random_shape(self.rules, rich_places, self.random)
-            else:
-                shape = changed_shape(self.rules, best, self.random)
         self.evaluations += tried
-        return self.completed(best_plan)[1]
+        return self.completed(self._without_zones(plan_of_teams(best)))[1]
+
+    def _without_zones(self, plan: Places) -> Places:
+        return plan if self.problem.no_fly is None else cut_at_zones(self.rules, plan)
 
     def anneal(self, prices: Prices, uavs: Ints) -> None:
         """Sweep once over the present routes of `uavs`."""
         rules, coverage, routes = self.rules, self.coverage, self.routes
-        if prices.temperature > 0.03:
+        if prices.temperature > COLDEST_EXCHANGE:
             self.evaluations += exchange(rules, coverage, routes, self._proposal, prices, uavs, self.rng, self.halt)
         for uav in uavs.tolist():
             self.evaluations += sweep(rules, coverage, routes, self._window, prices, uav, self.rng, self.halt)
-
-    def regrow(self, uav: int) -> None:
-        """Let an ant fly a new end for one route, and keep it if it gains more."""
-        before = self.plan
-        gain = self.load(before)
-        cut = list(before)
-        cut[uav] = before[uav][: 1 + int((len(before[uav]) - 1) * self.random.uniform(0.4, 1))]
-        is_better = self.load(cut) + self.extend([uav], GREEDY_BETA) > gain
-        after = self.plan[uav]
-        if self.halt[0] or not is_better or len(cut_at_zones(self.rules, self.plan)[uav]) < len(after):
-            self.load(before)
 
     def _towards_rich_places(self, share: float) -> Places:
         """Beginnings in which about `share` of the UAVs fly to a place that is drawn from the belief."""
@@ -118,7 +110,7 @@ class RouteIsland(RouteWorkspace):
             if self.random.random() < share and not self.halt[0]:
                 craft = self.rules.uavs[index]
                 carried = self.rules.drift * abs(goal - craft.start) / craft.speed
-                (points,) = as_points([np.array([goal + carried])])
-                way = self._legaliser.legal_flight(uav, points).points
-                (plan[index],) = as_places([way[: max(len(way) // 2 + 1, 1)] if uav.return_home else way])
+                (points,) = as_points([np.array([craft.start, goal + carried])])
+                detours = self._legaliser.detours_of(uav)
+                (plan[index],) = as_places([corners(detours.cleared(np.clip(points, *detours.box)))])
         return plan

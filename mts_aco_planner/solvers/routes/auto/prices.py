@@ -30,6 +30,14 @@ class Prices(NamedTuple):
     """For each UAV, the price of the last second that it has, as a share of what it usually finds in a second."""
 
 
+def prices_at(temperature: float, time_prices: Floats) -> Prices:
+    """Heat adds waypoints at random, so they cost more while it is hot. Routes must fit more exactly as it falls."""
+    return Prices(temperature, 0.01 + WC * temperature, 0.04 * math.sqrt(min(temperature, 1)), time_prices)
+
+
+WC = 0.3
+
+
 class TimePrice(NamedTuple):
     per_second: float
     slack_seconds: float

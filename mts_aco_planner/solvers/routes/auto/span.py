@@ -4,9 +4,14 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from itertools import pairwise
 
 from ..run import RouteRun
+
+SEEDING_SHARE = 0.07
+LONGEST_SEEDING = 1.5
+"""First plans are looked for during this share of the time, and for at most this many seconds."""
 
 LAST_ROUND_SHARE = 0.8
 """Of the time that is left when the rounds begin. The rounds before it share the rest in the same way."""
@@ -54,18 +59,28 @@ def whole_span(run: RouteRun) -> Span:
     return Span(run, run.seconds, last, run.stop.iterations or math.inf)
 
 
-def rounds(run: RouteRun, sweep_seconds: float) -> Iterator[Span]:
-    """Spans of growing length that fill the rest of the run. None is too short for some `LEAST_SWEEPS`."""
+def seeding_spans(run: RouteRun, side_by_side: bool) -> tuple[Span, Span]:
+    """The spans in which ants are built, and in which spirals are tried. They count these in place of sweeps."""
     whole = whole_span(run)
-    shortest = max(SHORTEST_ROUND, LEAST_SWEEPS * sweep_seconds / 4)
-    if whole.room(sweep_seconds) == math.inf:
-        while not run.halt[0]:
-            yield Span(run, run.seconds, run.seconds + shortest, math.inf)
-            shortest = max(min(2 * shortest, LONGEST_OPEN_ROUND), shortest)
-        return
-    least_share = LEAST_SWEEPS / whole.sweeps if run.stop.iterations else shortest / max(whole.last - whole.first, 1e-9)
+    if run.stop.iterations:
+        return replace(whole, sweeps=min(whole.sweeps // 20, 20)), replace(whole, sweeps=min(whole.sweeps, 300))
+    seconds = min(SEEDING_SHARE * (whole.last - whole.first), LONGEST_SEEDING if run.stop.seconds else 0.1)
+    for_ants = Span(run, whole.first, whole.first + seconds, math.inf)
+    if side_by_side:
+        return for_ants, for_ants
+    return for_ants.part(0, 0.5), for_ants.part(0.5, 1.5)
+
+
+def rounds(run: RouteRun, sweep_seconds: float) -> Iterator[tuple[Span, bool]]:
+    """Spans of growing length that fill the rest of the run, and whether each is the last."""
+    whole = whole_span(run)
+    seconds = max(SHORTEST_ROUND, LEAST_SWEEPS * sweep_seconds / 4)
+    while whole.last == whole.sweeps == math.inf:
+        yield Span(run, run.seconds, run.seconds + seconds, math.inf), False
+        seconds = max(min(2 * seconds, LONGEST_OPEN_ROUND), seconds)
+    least_share = LEAST_SWEEPS / whole.sweeps if run.stop.iterations else seconds / max(whole.last - whole.first, 1e-9)
     ends = [1.0]
     while ends[0] * (1 - LAST_ROUND_SHARE) >= least_share:
         ends.insert(0, ends[0] * (1 - LAST_ROUND_SHARE))
-    for begin, end in zip([0.0, *ends], ends, strict=False):
-        yield whole.part(begin, end)
+    for begin, end in pairwise([0.0, *ends]):
+        yield whole.part(begin, end), end == 1

@@ -60,7 +60,7 @@ def propose(rules: Rules, routes: RouteArrays, new: Proposal, one: int, other: i
     new.is_kept[other, : routes.counts[other]] = False
     if one != other:
         _cross_exchange(rules, routes, new, one, other, rng)
-        return 2 <= min(new.counts[0], new.counts[1]) and max(new.counts[0], new.counts[1]) <= routes.places.shape[1]
+        return min(new.counts[0], new.counts[1]) >= 2 and max(new.counts[0], new.counts[1]) <= routes.places.shape[1]
     if random_unit(rng) < 0.4:
         return _two_opt(rules, routes, new, one, rng)
     return _or_opt(rules, routes, new, one, rng)

@@ -26,7 +26,7 @@ LENGTHS = np.array([2.0, 3.5, 6.0, 10.0, 16.0, 26.0, 42.0, 70.0, 120.0, 200.0, 3
 """In sensor radii. The shortest leg leads from one lane to the next."""
 
 NEAR_LENGTHS = 5
-"""The longer legs are scored only if these find little, because scoring a leg takes time in proportion to its length."""
+"""Scoring a long leg is slow. So the longer legs are scored only if these find little."""
 
 LITTLE = 0.5
 """That is less than this share of what the UAV has found in each second so far."""
@@ -188,7 +188,9 @@ def _rate_heading(
         entry_speed = corner_speed(craft, previous, 4 * craft.radius * DIRECTIONS[heading])
         departure = routes.arrivals[uav, last - 1]
         departure += leg_seconds(craft, length_of(previous), routes.speeds[uav, last - 1], entry_speed)
-    period = period_between(coverage, routes.arrivals[uav, last], routes.arrivals[uav, last] + 8 * craft.radius / craft.speed)
+    period = period_between(
+        coverage, routes.arrivals[uav, last], routes.arrivals[uav, last] + 8 * craft.radius / craft.speed
+    )
 
     ant.rates[heading, :] = -1
     ant.places[1] = here
@@ -223,7 +225,7 @@ def _rate_heading(
 
 @inline
 def _may_fly(rules: Rules, routes: RouteArrays, uav: int, start: complex, end: complex, arrival: float) -> bool:
-    """Whether a leg may be extended from `start` to `end`. A UAV that must return keeps the time to fly straight home."""
+    """Whether a leg may be extended from `start` to `end`. A UAV that must return keeps time to fly home."""
     craft = rules.uavs[uav]
     if in_box(rules, end) != end or not is_clear(rules, start, end, craft.acceptance_radius):
         return False

@@ -43,7 +43,7 @@ class Packets(NamedTuple):
 
 
 def pack(problem: Problem, targets: TargetSample, spacing: float, halt: Ints) -> Packets:
-    """Sort `targets`, whose densest points are about `spacing` metres apart. After a `halt`, later periods stay empty."""
+    """Sort `targets`, whose densest points are about `spacing` metres apart. A `halt` leaves periods empty."""
     edges = targets.period_edges
     periods = len(edges) - 1
     extremes = np.concatenate([targets.places(period) for period in {0, periods // 2, periods - 1}])

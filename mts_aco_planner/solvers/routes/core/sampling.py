@@ -30,7 +30,7 @@ MOVING_DENSITY = 2.5
 
 CHAIN_MOVES_IN_SECOND = 2_000_000
 CHAIN_TRACKS = 4_000, 100_000
-"""For a target that jumps between cells: how many moves are drawn for each second of the run, and of how many points."""
+"""For a target that jumps between cells: the moves that are drawn for each second of the run, and the points."""
 
 MAX_PERIODS = 40
 PERIOD_RADII = 0.7
@@ -84,7 +84,7 @@ class Sampler:
         if (cells, is_spread) not in self._tiles:
             side = cells * problem.grid.resolution if cells > 1 else min(self._radius / 2, problem.grid.resolution)
             belief = self._spread_belief if is_spread else problem.belief
-            self._tiles[cells, is_spread] = Tiles(problem, belief, 1.001 * side)
+            self._tiles[cells, is_spread] = Tiles(problem, belief, 1.001 * side, floor=0.1 if is_spread else 1.0)
         return self._tiles[cells, is_spread]
 
     @cached_property
@@ -107,7 +107,9 @@ class Sampler:
         problem = self._problem
         tracks = self._chain_tracks
         area = 2 * problem.grid.resolution**2 / (problem.belief**2).sum()
-        count = int(np.clip(area / spacing**2, len(tracks.mass) / 4, MOVING_FACTOR * self._most / len(self.period_edges)))
+        count = int(
+            np.clip(area / spacing**2, len(tracks.mass) / 4, MOVING_FACTOR * self._most / len(self.period_edges))
+        )
         chosen = ((np.arange(count) + random.random()) * len(tracks.mass) / count).astype(int) % len(tracks.mass)
         offsets = (sample.evenly_scattered(count) + complex(*random.random(2))).view(float) % 1 - 0.5
         offsets = (offsets.view(complex) * problem.grid.resolution).astype(np.complex64)
@@ -120,7 +122,7 @@ class Sampler:
         problem = self._problem
         steps = max(problem.seconds / problem.step_seconds, 1)
         count = int(np.clip(CHAIN_MOVES_IN_SECOND * min(self._seconds, 10) / steps, *CHAIN_TRACKS))
-        count = min(count, 200 * np.count_nonzero(problem.belief) + CHAIN_TRACKS[0])
+        count = min(count, 200 * int(np.count_nonzero(problem.belief)) + CHAIN_TRACKS[0])
         row, column = np.divmod(sample.evenly_drawn(problem.belief.ravel(), count), problem.grid.width)
         centres = (column + 1j * row + 0.5 + 0.5j) * problem.grid.resolution
         mass = np.full(count, 1 / count)

@@ -20,9 +20,13 @@ MAX_SPLIT_TILES = 1_000_000
 
 
 class Tiles:
-    """The raster `belief` as squares of about `side` metres or less. A tile is a cell, a part of one, or a few."""
+    """The raster `belief` as squares of about `side` metres or less. A tile is a cell, a part of one, or a few.
 
-    def __init__(self, problem: Problem, belief: Floats, side: float) -> None:
+    Ground counts as the best only if its density is at least `floor` times that around a typical target.
+    """
+
+    def __init__(self, problem: Problem, belief: Floats, side: float, floor: float) -> None:
+        self._floor = floor
         self._problem = problem
         self.side, mass = _tile_masses(belief, problem.grid.resolution, side)
         rows, columns = np.nonzero(mass)
@@ -74,7 +78,7 @@ class Tiles:
         ranked = worth[counts]
         core = math.ceil(CORE_AREAS * _swept_area(problem) / self.side**2) + 8
         last = -min(core, len(ranked))
-        least = max(np.partition(ranked, last)[last], 0.02 * (ranked @ ranked) / ranked.sum())
+        least = max(np.partition(ranked, last)[last], self._floor * (ranked @ ranked) / ranked.sum())
         shares = np.minimum(worth / least, 1)
         is_fringe = shares < 1
         shares[is_fringe] *= min(FRINGE_POINTS * core / max(shares[is_fringe].sum(), 1), 1)

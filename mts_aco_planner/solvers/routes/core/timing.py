@@ -46,7 +46,9 @@ def seconds_lost(speed: float, peak: float) -> float:
 def leg_seconds(uav: Any, length: float, entry_speed: float, exit_speed: float) -> float:
     peak = peak_speed(length, entry_speed, exit_speed, uav.speed)
     too_fast = max(max(entry_speed, exit_speed) - peak, 0.0)
-    return length / peak + seconds_lost(entry_speed, peak) + seconds_lost(exit_speed, peak) + too_fast / (2 * ACCELERATION)
+    return (
+        length / peak + seconds_lost(entry_speed, peak) + seconds_lost(exit_speed, peak) + too_fast / (2 * ACCELERATION)
+    )
 
 
 @inline

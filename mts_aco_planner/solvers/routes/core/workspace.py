@@ -21,7 +21,9 @@ class RouteWorkspace:
 
     coverage: Coverage
 
-    def __init__(self, problem: Problem, sampler: Sampler, rules: Rules, seed: np.random.SeedSequence, halt: Ints) -> None:
+    def __init__(
+        self, problem: Problem, sampler: Sampler, rules: Rules, seed: np.random.SeedSequence, halt: Ints
+    ) -> None:
         self.problem = problem
         self.sampler = sampler
         self.rules = rules
