@@ -147,7 +147,7 @@ def test_one_flight_through_loss_an_outage_and_the_pilot(graph, field):
 
 @pytest.mark.parametrize("name", ["", "_uav1", "uav__1"])
 def test_it_refuses_a_name_that_cannot_be_part_of_a_node_name(name):
-    with pytest.raises(InputError, match="parameter uav: .* cannot name a"):
+    with pytest.raises(InputError, match=r"parameter uav: .* cannot name a"):
         MavlinkSettings(uav=name)
 
 

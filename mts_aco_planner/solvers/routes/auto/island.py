@@ -66,11 +66,11 @@ class RouteIsland(RouteWorkspace):
         return as_places([flight.points for flight in flights])
 
     def best_of_ants(self, first_plan: Places, span: Span) -> Places:
-        """The best of several ants' plans. In every other one, some UAVs first fly to rich places, however far away."""
+        """The best of several ants' plans. In most, some UAVs first fly to rich places, however far away."""
         self.resample(FIRST_POINTS_PER_RADIUS, is_rough=True)
-        built = [(self.load(first_plan), first_plan)]
-        while span.used(len(built) - 1) < 1:
-            built.append(self.completed(self._towards_rich_places(share=len(built) % 2 * self.random.random())))
+        built = [(self.load(first_plan), first_plan), self.completed(self._towards_rich_places(share=1.0))]
+        while span.used(len(built) - 2) < 1:
+            built.append(self.completed(self._towards_rich_places(share=self.random.uniform(-0.5, 1))))
         return max(built, key=lambda scored: scored[0])[1]
 
     def best_spirals(self, span: Span) -> Places:
