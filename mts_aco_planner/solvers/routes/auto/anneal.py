@@ -13,10 +13,10 @@ import numpy as np
 from ....model.arrays import Ints
 from ...core.jit import inline, int64, is_raised, kernel, part
 from ...core.rng import random_below, random_unit
-from ..core.coverage import Coverage, cover
+from ..core.coverage import Coverage, cover, has_loaded, unseen_place
 from ..core.plan import RouteArrays, add_leg, time_route, update_track
 from ..core.rules import Rules, in_box
-from .operators import MOST_ADDED, change
+from .operators import MOST_ADDED, aim_at, change
 from .prices import Prices, adjust_time_price
 from .window import MAX_WINDOW, WindowArrays, open_window, worth_of
 
@@ -25,6 +25,9 @@ MOST_LEGS = 5
 
 TRIALS = 12
 """For each leg of a window."""
+
+AIMED_SHARE = 0.12
+"""Of the trials. These aim a leg at mass that is left, and the others change the window blindly."""
 
 
 @kernel
@@ -67,17 +70,22 @@ def _anneal_window(
     for leg in range(first, last):
         cover(rules, coverage, routes.passes[uav, leg], -1.0)
     around = open_window(rules, coverage, routes, window, prices, uav, first, last)
+    craft = rules.uavs[uav]
     outside = around.before + around.after
     count = last - first + 1 + outside
     most = min(MAX_WINDOW - MOST_ADDED, count + routes.places.shape[1] - routes.counts[uav])
     free = around.before + 1
-    fixed_at_end = 2 if around.after else int(rules.uavs[uav].returns)
+    fixed_at_end = 2 if around.after else int(craft.returns)
     shortest_step = min(max(0.3 * math.sqrt(prices.temperature), 0.02), 1.0)
 
     worth = worth_of(rules, coverage, routes, window, around, window.places, count, -math.inf)
     for _ in range(TRIALS * (last - first)):
         _copy(window.places, window.trial, count)
-        tried = count + change(rules.uavs[uav], window.trial, count, free, count - fixed_at_end, shortest_step, rng)
+        if random_unit(rng) < AIMED_SHARE and has_loaded(coverage):
+            goal = unseen_place(coverage, rng) + rules.drift * window.arrivals[count // 2]
+            tried = count + aim_at(craft, window.trial, count, free, count - fixed_at_end, goal, rng)
+        else:
+            tried = count + change(craft, window.trial, count, free, count - fixed_at_end, shortest_step, rng)
         if not 2 + outside <= tried <= most:
             continue
         for index in range(free, tried - fixed_at_end):

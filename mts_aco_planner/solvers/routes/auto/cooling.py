@@ -20,21 +20,16 @@ from .island import RouteIsland
 from .prices import prices_at
 from .span import Span
 
-FROZEN = 0.12
+FROZEN = 0.2
 """Below this temperature the shape of the routes no longer changes. They are only polished."""
 
 COLD = 0.02
 
-SHAPING_SHARE, POLISHING_SHARE = 0.78, 0.93
+SHAPING_SHARE, POLISHING_SHARE = 0.72, 0.93
 """Of a span. After the second, the curves are written out, and the rest of the span polishes their waypoints."""
 
 SWEEPS_FOR_A_DEGREE = 20
 """A plan is heated only as far as there are sweeps to cool it again: by one unit for this many."""
-
-CURVES_BELOW = 100.0
-DK = 1.0
-SPLIT = 2
-ROUGH = 1.0
 
 
 class Candidate(NamedTuple):
@@ -68,6 +63,7 @@ class Cooling:
     sharp_rules: Rules
     sweep_seconds: float
     """About how long one island takes to sweep over the whole fleet."""
+    _sweeps: int = 0
 
     def anneal(self, candidate: Candidate, hottest: float, span: Span) -> Annealed:
         """Anneal `candidate` during `span`, from the temperature `hottest` if there is time for that."""
@@ -76,7 +72,6 @@ class Cooling:
         frozen = min(FROZEN, hot / 3)
         cold = min(COLD, frozen / 2)
         finest = min(max(room ** (1 / 3), 2.0), 6.0)  # A finer sample makes each sweep slower.
-        self._sweeps = 0
         candidate = self._cool(candidate, self.curved_rules, hot, frozen, finest, span.part(0, SHAPING_SHARE))
         polishing = span.part(SHAPING_SHARE, POLISHING_SHARE)
         candidate = self._cool(candidate, self.curved_rules, frozen, cold, finest, polishing)
@@ -92,13 +87,13 @@ class Cooling:
     def _cool(
         self, candidate: Candidate, rules: Rules, hot: float, cold: float, finest: float, span: Span
     ) -> Candidate:
+        for island in self.islands:
+            island.rules = rules
         done = 0
         while (used := span.used(done)) < 1:
             temperature = hot * (cold / hot) ** used
-            for island in self.islands:
-                island.rules = rules if temperature < CURVES_BELOW else self.sharp_rules
             # The chance errors of a sample act like heat. So a hot plan needs only a coarse sample.
-            candidate = self._sweep(candidate, temperature, min(max(DK * temperature**-0.4, 0.9), finest))
+            candidate = self._sweep(candidate, temperature, min(max(temperature**-0.4, 0.9), finest))
             done += 1
         self._sweeps += done
         return candidate
@@ -109,7 +104,7 @@ class Cooling:
 
         def work(share: _Share) -> tuple[float, Candidate]:
             island = share.island
-            island.refresh_sample(points_per_radius, is_rough=temperature > FROZEN * ROUGH)
+            island.refresh_sample(points_per_radius, is_rough=temperature > FROZEN)
             before = island.load(candidate.plan)
             prices = prices_at(temperature, candidate.time_prices.copy())
             for _ in range(share.sweeps):
@@ -128,7 +123,7 @@ class Cooling:
 
     def _shares(self, plan: Places) -> list[_Share]:
         """The UAVs in random groups with about equal numbers of waypoints. A small group is swept more often."""
-        groups: list[list[int]] = [[] for _ in range(min(len(self.islands), len(plan)) if len(plan) >= SPLIT else 1)]
+        groups: list[list[int]] = [[] for _ in range(min(len(self.islands), len(plan)))]
         sizes = np.zeros(len(groups))
         for uav in self.islands[0].random.permutation(len(plan)):
             groups[sizes.argmin()].append(uav)

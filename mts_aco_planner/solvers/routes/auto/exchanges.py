@@ -21,10 +21,10 @@ from ..core.timing import length_of, time_legs
 from .prices import Prices, finding_rate, length_cost, time_price
 from .stretches import NEW_LEG, Proposal, propose
 
-TRIALS = 4
+TRIALS = 6
 """For each waypoint of the routes."""
 
-HEAT = 3.0
+HEAT = 5.0
 """Exchanges are annealed this many times hotter, because their new legs have not yet been improved."""
 
 

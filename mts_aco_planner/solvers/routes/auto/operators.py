@@ -41,6 +41,17 @@ def change(uav: Any, places: np.ndarray, count: int, first: int, end: int, short
     return 0
 
 
+@part
+def aim_at(uav: Any, places: np.ndarray, count: int, first: int, end: int, goal: complex, rng: Ints) -> int:
+    """Let a leg run through `goal`: to a new waypoint, or to one that is moved there."""
+    index = first + random_below(rng, min(end + 1, count) - first)
+    added = int(index == end or random_unit(rng) < 0.5)
+    _make_room(places, count, index, added)
+    neighbour = index + 1 if index + 1 < count + added and random_unit(rng) < 0.5 else index - 1
+    places[index] = goal + _direction_of(goal - places[neighbour]) * uav.radius * 6 * random_unit(rng) ** 2
+    return added
+
+
 @inline
 def _reshape_corner(uav: Any, places: np.ndarray, count: int, index: int, end: int, step: float, rng: Ints) -> int:
     draw = random_unit(rng)

@@ -32,10 +32,7 @@ class Prices(NamedTuple):
 
 def prices_at(temperature: float, time_prices: Floats) -> Prices:
     """Heat adds waypoints at random, so they cost more while it is hot. Routes must fit more exactly as it falls."""
-    return Prices(temperature, 0.01 + WC * temperature, 0.04 * math.sqrt(min(temperature, 1)), time_prices)
-
-
-WC = 0.3
+    return Prices(temperature, 0.01 + 0.15 * temperature, 0.3 * min(temperature, 1) ** 0.85, time_prices)
 
 
 class TimePrice(NamedTuple):

@@ -15,6 +15,7 @@ import numpy as np
 
 from ....model.arrays import Floats, Ints
 from ...core.jit import inline, part
+from ...core.rng import random_below
 from .packets import PACKET, Packets, find_packets, period_at
 from .rules import Rules, value_at
 from .strip import (
@@ -170,6 +171,28 @@ def cover(rules: Rules, coverage: Coverage, flown: Any, sign: float) -> None:
             coverage.hazards[target, 1] += hazard * weight
             coverage.hazards[target, 2] += hazard * weight * exposed[lane + Y]
     unload(coverage)
+
+
+@inline
+def has_loaded(coverage: Coverage) -> bool:
+    return coverage.counters[LOADS] > coverage.counters[FIRST_LOAD]
+
+
+@inline
+def unseen_place(coverage: Coverage, rng: Ints) -> complex:
+    """Of a dozen random points near the latest passes, the one with the most mass left. A packet must be loaded."""
+    loaded = coverage.loaded
+    slots = coverage.counters[LOADS] - coverage.counters[FIRST_LOAD]
+    place = 0j
+    most = -1.0
+    for _ in range(12):
+        slot, lane = divmod(random_below(rng, slots * PACKET), PACKET)
+        point = np.uint64(slot * LOADED_SIZE + lane)
+        left = loaded[point + MASS] * loaded[point + RATE] * (1 - loaded[point + SEEN])
+        if left > most:
+            most = left
+            place = complex(loaded[point + X], loaded[point + Y])
+    return place
 
 
 @part
