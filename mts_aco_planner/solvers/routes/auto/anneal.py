@@ -15,7 +15,7 @@ from ...core.jit import inline, int64, is_raised, kernel, part
 from ...core.rng import random_below, random_unit
 from ..core.coverage import Coverage, cover, has_loaded, unseen_place
 from ..core.plan import RouteArrays, add_leg, time_route, update_track
-from ..core.rules import Rules, in_box
+from ..core.rules import Rules, in_box, value_at
 from .operators import MOST_ADDED, aim_at, change
 from .prices import Prices, adjust_time_price
 from .window import MAX_WINDOW, WindowArrays, open_window, worth_of
@@ -46,8 +46,11 @@ def sweep(
     first = int64(0)
     while first < routes.counts[uav] - 1 and not is_raised(halt):
         last = min(first + 2 + random_below(rng, MOST_LEGS - 1), routes.counts[uav] - 1)
-        trials += TRIALS * (last - first)
-        legs = _anneal_window(rules, coverage, routes, window, prices, uav, first, last, rng)
+        legs = last - first
+        # Less can be gained late in a route, so the windows there are annealed less often.
+        if random_unit(rng) < 0.2 + value_at(rules, routes.arrivals[uav, first]):
+            trials += TRIALS * legs
+            legs = _anneal_window(rules, coverage, routes, window, prices, uav, first, last, rng)
         first += 1 + random_below(rng, max(legs - 1, 1))
     update_track(rules, routes, uav)
     adjust_time_price(rules, prices, routes, uav)

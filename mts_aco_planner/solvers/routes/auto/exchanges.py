@@ -17,9 +17,9 @@ from ..core.coverage import Coverage, begin_trial, cover, describe_pass, gain_of
 from ..core.limits import MARGIN, is_clear
 from ..core.plan import RouteArrays, add_leg, time_route, update_track
 from ..core.rules import Rules, value_at
-from ..core.timing import length_of, time_legs
+from ..core.timing import length_of
 from .prices import Prices, finding_rate, length_cost, time_price
-from .stretches import NEW_LEG, Proposal, propose
+from .stretches import NEW_LEG, Proposal, propose, time_new_route
 
 TRIALS = 6
 """For each waypoint of the routes."""
@@ -47,7 +47,10 @@ def exchange(
             if is_raised(halt):
                 return trials
             other = uavs[random_below(rng, len(uavs))]
-            if random_unit(rng) < 0.4 or rules.uavs[other].radius != craft.radius:
+            if random_unit(rng) < 0.4 or (rules.uavs[other].radius, rules.uavs[other].speed) != (
+                craft.radius,
+                craft.speed,
+            ):
                 other = one
             if propose(rules, routes, new, one, other, rng):
                 trials += 1
@@ -133,13 +136,11 @@ def _estimate(
     rules: Rules, routes: RouteArrays, new: Proposal, prices: Prices, route: int, uav: int
 ) -> tuple[float, float]:
     """What `uav` gains with its new route: by the new times of the stretches, and by new legs of the usual worth."""
-    craft = rules.uavs[uav]
     final = routes.counts[uav] - 1
     rate = finding_rate(routes, uav, 0, final)
     price = time_price(rules, prices, uav, rate)
     count = new.counts[route]
-    new.speeds[route, count - 1] = 0
-    metres = time_legs(craft, new.places[route], new.speeds[route], new.arrivals[route], count)
+    metres = time_new_route(rules, routes, new, route, uav)
     of_stretches = length_cost(rules, price, uav, routes.arrivals[uav, final], routes.metres[uav])
     of_stretches -= length_cost(rules, price, uav, new.arrivals[route, count - 1], metres)
     of_joins = 0.0

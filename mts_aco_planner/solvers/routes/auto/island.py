@@ -49,7 +49,7 @@ class RouteIsland(RouteWorkspace):
         if is_stale or not hasattr(self, "coverage"):
             started = run.seconds
             self.resample(points_per_radius, is_rough)
-            self._sample_expires = run.seconds + 5 * (run.seconds - started)
+            self._sample_expires = run.seconds + 10 * (run.seconds - started)
 
     def completed(self, beginnings: Places) -> tuple[float, Places]:
         """The gain and the plan of an ant that flies on from `beginnings`."""

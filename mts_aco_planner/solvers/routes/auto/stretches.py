@@ -16,7 +16,7 @@ from ...core.rng import random_below, random_unit
 from ..core.coverage import make_passes
 from ..core.plan import RouteArrays
 from ..core.rules import Rules
-from ..core.timing import length_of
+from ..core.timing import corner_speed, leg_seconds, length_of
 
 NEW_LEG = -1
 
@@ -134,13 +134,37 @@ def _waypoint_near(routes: RouteArrays, uav: int, first: int, last: int, place: 
     nearest = first
     least = math.inf
     for index in range(first, last + 1):
-        distance = length_of(routes.places[uav, index] - place)
-        if 1e-3 < distance < 5 * least:
-            distance *= 0.2 + random_unit(rng)
-            if distance < least:
+        offset = routes.places[uav, index] - place
+        squared = offset.real**2 + offset.imag**2
+        if 1e-6 < squared < 25 * least:
+            squared *= (0.2 + random_unit(rng)) ** 2
+            if squared < least:
                 nearest = index
-                least = distance
+                least = squared
     return nearest
+
+
+@inline
+def time_new_route(rules: Rules, routes: RouteArrays, new: Proposal, route: int, uav: int) -> float:
+    """Fill in the arrivals of a new route, and return its length. Only the legs at the joins are timed again."""
+    craft = rules.uavs[uav]
+    places, speeds, arrivals, old_legs = new.places[route], new.speeds[route], new.arrivals[route], new.old_legs[route]
+    final = new.counts[route] - 1
+    metres = 0.0
+    for leg in range(final):
+        move = places[leg + 1] - places[leg]
+        metres += length_of(move)
+        old_uav, old_leg = new.old_uavs[route, leg], old_legs[leg]
+        if leg == final - 1:
+            speeds[leg + 1] = 0
+        elif NEW_LEG in (old_leg, old_legs[leg + 1]):
+            speeds[leg + 1] = corner_speed(craft, move, places[leg + 2] - places[leg + 1])
+        if NEW_LEG in (old_legs[max(leg - 1, 0)], old_leg, old_legs[leg + 1]):
+            seconds = leg_seconds(craft, length_of(move), speeds[leg], speeds[leg + 1])
+        else:
+            seconds = routes.arrivals[old_uav, old_leg + 1] - routes.arrivals[old_uav, old_leg]
+        arrivals[leg + 1] = arrivals[leg] + seconds
+    return metres
 
 
 @part
@@ -151,6 +175,7 @@ def _append(routes: RouteArrays, new: Proposal, route: int, uav: int, first: int
         leg = index - backwards if step < last - first else NEW_LEG
         count = new.counts[route]
         new.places[route, count] = routes.places[uav, index]
+        new.speeds[route, count] = routes.speeds[uav, index]
         new.old_uavs[route, count] = uav
         new.old_legs[route, count] = leg
         new.counts[route] += 1
