@@ -65,7 +65,7 @@ def test_annealing_keeps_the_coverage_true_to_the_routes(scenario):
     )
     first_gain = workspace.load(ants_plan(problem))
     uavs = np.arange(len(problem.uavs))
-    prices = prices_at(0.2, np.full(len(uavs), 0.1))
+    prices = prices_at(rules, 0.2, np.full(len(uavs), 0.1))
     for _ in range(10):
         exchange(rules, coverage, routes, make_proposal(routes), prices, uavs, rng, halt)
         for uav in range(len(uavs)):

@@ -54,6 +54,12 @@ class _Share(NamedTuple):
     sweeps: int
 
 
+def with_curves(rules: Rules, plan: Places, capacity: int) -> Places:
+    """`plan` with the waypoints of its curves, as long as a route has at most `capacity` waypoints."""
+    curved = np.zeros(max(capacity, *map(len, plan)), dtype=complex)
+    return [curved[: write_curves(rules.uavs, uav, places, curved)].copy() for uav, places in enumerate(plan)]
+
+
 @dataclass
 class Cooling:
     islands: Sequence[RouteIsland]
@@ -71,18 +77,16 @@ class Cooling:
         hot = min(max(room / SWEEPS_FOR_A_DEGREE, 0.05), hottest)
         frozen = min(FROZEN, hot / 3)
         cold = min(COLD, frozen / 2)
-        finest = min(max(room ** (1 / 3), 2.0), 6.0)  # A finer sample makes each sweep slower.
+        finest = min(
+            max(room ** (1 / 3), 2.0 if hottest > 0.05 else 4.0), 6.0
+        )  # A finer sample makes each sweep slower.
         candidate = self._cool(candidate, self.curved_rules, hot, frozen, finest, span.part(0, SHAPING_SHARE))
         polishing = span.part(SHAPING_SHARE, POLISHING_SHARE)
         candidate = self._cool(candidate, self.curved_rules, frozen, cold, finest, polishing)
-        curved = candidate._replace(plan=self._with_curves(candidate.plan))
+        capacity = self.islands[0].routes.places.shape[1]
+        curved = candidate._replace(plan=with_curves(self.curved_rules, candidate.plan, capacity))
         curved = self._cool(curved, self.sharp_rules, cold / 2, cold / 4, finest, span.part(POLISHING_SHARE, 1))
         return Annealed(candidate, curved.plan, self._sweeps)
-
-    def _with_curves(self, plan: Places) -> Places:
-        curved = np.zeros(self.islands[0].routes.places.shape[1], dtype=complex)
-        uavs = self.curved_rules.uavs
-        return [curved[: write_curves(uavs, uav, places, curved)].copy() for uav, places in enumerate(plan)]
 
     def _cool(
         self, candidate: Candidate, rules: Rules, hot: float, cold: float, finest: float, span: Span
@@ -106,7 +110,7 @@ class Cooling:
             island = share.island
             island.refresh_sample(points_per_radius, is_rough=temperature > FROZEN)
             before = island.load(candidate.plan)
-            prices = prices_at(temperature, candidate.time_prices.copy())
+            prices = prices_at(island.rules, temperature, candidate.time_prices.copy())
             for _ in range(share.sweeps):
                 island.anneal(prices, share.uavs)
             plan = island.plan

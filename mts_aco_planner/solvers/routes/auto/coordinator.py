@@ -18,7 +18,7 @@ from ..core.plan import Places, as_places, as_points
 from ..core.rules import make_rules
 from ..core.sampling import Sampler
 from ..run import RouteRun
-from .cooling import Annealed, Candidate, Cooling
+from .cooling import Annealed, Candidate, Cooling, with_curves
 from .island import FIRST_POINTS_PER_RADIUS, RouteIsland
 from .prices import FIRST_TIME_PRICE
 from .span import Span, rounds, seeding_spans
@@ -41,11 +41,26 @@ RACE_MARGINS = 0.07, 0.02, 0.0
 
 @dataclass
 class Contender:
-    """A kind of plan, with its latest candidate, and the gain that it is expected to reach."""
+    """A kind of plan, with the best candidate of that kind so far."""
 
     candidate: Candidate
+    gain: float
     hottest: float
-    expected_gain: float
+    promise: float
+    """The factor by which annealing is expected to raise the gain."""
+
+    @property
+    def expected_gain(self) -> float:
+        return self.gain * self.promise
+
+    def note(self, candidate: Candidate, gain: float) -> None:
+        """Take the outcome of a round. A spiral that the heat has spoilt is heated less the next time."""
+        self.promise = 1.0
+        if gain > self.gain:
+            self.candidate = candidate
+            self.gain = gain
+        elif self.hottest <= WARM:
+            self.hottest /= 4
 
 
 class RouteCoordinator:
@@ -76,7 +91,7 @@ class RouteCoordinator:
                 least_gain = (1 - margin) * max(contender.expected_gain for contender in contenders)
                 contenders = [contender for contender in contenders if contender.expected_gain >= least_gain]
                 if len(contenders) == 1:
-                    self._anneal_together(pool, contenders[0], span)
+                    self._anneal_together(pool, contenders[0], span, is_last)
                 else:
                     self._race(pool, contenders, span)
         run.evaluations = sum(island.evaluations for island in self._islands)
@@ -110,7 +125,7 @@ class RouteCoordinator:
     ) -> list[Contender]:
         run = self._run
         ant_span, spiral_span = seeding_spans(run, side_by_side=len(self._islands) > 1)
-        for island in (*self._islands, self._judge):
+        for island in self._islands:
             island.rules = self._curved_rules
         ant = pool.submit(self._islands[0].best_of_ants, first_plan, ant_span)
         spiral = pool.submit(self._islands[-1].best_spirals, spiral_span)
@@ -121,21 +136,30 @@ class RouteCoordinator:
         self._judge.resample(JUDGING_POINTS_PER_RADIUS, is_rough=True)
         prices = np.full(len(first_plan), FIRST_TIME_PRICE)
         contenders = [
-            Contender(Candidate(plan, prices), hottest, promise * max(self._judge.load(plan), 0.0))
+            Contender(Candidate(plan, prices), self._judged(self._with_curves(plan)), hottest, promise)
             for plan, hottest, promise in kinds
         ]
-        self._judge.rules = self._sharp_rules
+        best = max(contenders, key=lambda contender: contender.gain)
+        if best.hottest == WARM:  # Annealing may not improve on a perfect spiral.
+            self._offer(self._with_curves(best.candidate.plan))
         return contenders
+
+    def _judged(self, plan: Places) -> float:
+        return max(self._judge.load(plan), 0.0)
+
+    def _with_curves(self, plan: Places) -> Places:
+        return with_curves(self._curved_rules, plan, capacity=self._judge.routes.places.shape[1])
 
     def _cooling(self, islands: list[RouteIsland], pool: ThreadPoolExecutor) -> Cooling:
         on_islands = pool.map if len(islands) > 1 else map
         return Cooling(islands, on_islands, self._curved_rules, self._sharp_rules, self._sweep_seconds)
 
-    def _anneal_together(self, pool: ThreadPoolExecutor, contender: Contender, span: Span) -> None:
+    def _anneal_together(self, pool: ThreadPoolExecutor, contender: Contender, span: Span, is_last: bool) -> None:
         annealed = self._cooling(self._islands, pool).anneal(contender.candidate, contender.hottest, span)
-        contender.candidate = annealed.candidate
         self._run.iterations += annealed.sweeps
         self._offer(annealed.plan)
+        if not is_last and not self._run.halt[0]:
+            contender.note(annealed.candidate, self._judged(annealed.plan))
 
     def _race(self, pool: ThreadPoolExecutor, contenders: list[Contender], span: Span) -> None:
         """Each island anneals a contender by itself. If there are more contenders than islands, they take turns."""
@@ -151,10 +175,10 @@ class RouteCoordinator:
         for turn in range(turns):
             outcomes += pool.map(anneal, islands, entries[turn * len(islands) :], [turn] * len(islands))
             self._run.iterations += outcomes[-1].sweeps
-        gains = [self._judge.load(outcome.plan) for outcome in outcomes]
-        for index in np.argsort(gains):
-            entries[index].candidate = outcomes[index].candidate
-            entries[index].expected_gain = max(gains[index], 0.0)
+        gains = [self._judged(outcome.plan) for outcome in outcomes]
+        for contender in contenders:
+            best = max((index for index, entry in enumerate(entries) if entry is contender), key=gains.__getitem__)
+            contender.note(outcomes[best].candidate, gains[best])
         self._offer(outcomes[np.argmax(gains)].plan)
 
     def _offer(self, plan: Places) -> None:

@@ -30,9 +30,15 @@ class Prices(NamedTuple):
     """For each UAV, the price of the last second that it has, as a share of what it usually finds in a second."""
 
 
-def prices_at(temperature: float, time_prices: Floats) -> Prices:
-    """Heat adds waypoints at random, so they cost more while it is hot. Routes must fit more exactly as it falls."""
-    return Prices(temperature, 0.01 + 0.15 * temperature, 0.3 * min(temperature, 1) ** 0.85, time_prices)
+def prices_at(rules: Rules, temperature: float, time_prices: Floats) -> Prices:
+    """Heat adds waypoints at random, so they cost more while it is hot. Routes must fit more exactly as it falls.
+
+    Waypoints are cheap while they may still become curves.
+    """
+    least_waypoint_price = 0.01 if rules.uavs["most_stray"].any() else 0.05
+    return Prices(
+        temperature, least_waypoint_price + 0.15 * temperature, 0.3 * min(temperature, 1) ** 0.85, time_prices
+    )
 
 
 class TimePrice(NamedTuple):
