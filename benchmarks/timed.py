@@ -193,9 +193,13 @@ def threads() -> None:
         problem = read_case(name).problem
         stop = Stop(iterations=60)
         pairs = [[solve(problem, stop=stop, seed=seed, threads=count).seconds for count in (1, 2)] for seed in range(3)]
-        return [f"`{name}`", f"{median(one / two for one, two in pairs):.2f}"]
+        work = [
+            [solve(problem, stop=Stop(2), seed=seed, threads=count).evaluations for count in (2, 1)]
+            for seed in range(3)
+        ]
+        return [f"`{name}`", *(f"{median(one / other for one, other in each):.2f}" for each in (work, pairs))]
 
-    table("Two threads over one, for the same plan", ["Case", "Speed-up"], map(row, REFERENCE))
+    table("Two threads over one", ["Case", "Changes tried in 2 s", "Speed of 60 iterations"], map(row, REFERENCE))
 
 
 def scaling() -> None:

@@ -52,7 +52,7 @@ def sweep(
             trials += TRIALS * legs
             legs = _anneal_window(rules, coverage, routes, window, prices, uav, first, last, rng)
         first += 1 + random_below(rng, max(legs - 1, 1))
-    update_track(rules, routes, uav)
+    update_track(rules, routes, uav, int64(0))
     adjust_time_price(rules, prices, routes, uav)
     return trials
 

@@ -20,12 +20,12 @@ from .island import RouteIsland
 from .prices import prices_at
 from .span import Span
 
-FROZEN = 0.2
+FROZEN = 0.12
 """Below this temperature the shape of the routes no longer changes. They are only polished."""
 
 COLD = 0.02
 
-SHAPING_SHARE, POLISHING_SHARE = 0.72, 0.93
+SHAPING_SHARE, POLISHING_SHARE = 0.76, 0.93
 """Of a span. After the second, the curves are written out, and the rest of the span polishes their waypoints."""
 
 SWEEPS_FOR_A_DEGREE = 20
@@ -77,9 +77,8 @@ class Cooling:
         hot = min(max(room / SWEEPS_FOR_A_DEGREE, 0.05), hottest)
         frozen = min(FROZEN, hot / 3)
         cold = min(COLD, frozen / 2)
-        finest = min(
-            max(room ** (1 / 3), 2.0 if hottest > 0.05 else 4.0), 6.0
-        )  # A finer sample makes each sweep slower.
+        # A finer sample makes each sweep slower. A plan that is hardly heated is good already, and needs a fine one.
+        finest = float(np.clip(room ** (1 / 3), 2 if hottest > 0.05 else 4, 6))
         candidate = self._cool(candidate, self.curved_rules, hot, frozen, finest, span.part(0, SHAPING_SHARE))
         polishing = span.part(SHAPING_SHARE, POLISHING_SHARE)
         candidate = self._cool(candidate, self.curved_rules, frozen, cold, finest, polishing)
@@ -97,7 +96,7 @@ class Cooling:
         while (used := span.used(done)) < 1:
             temperature = hot * (cold / hot) ** used
             # The chance errors of a sample act like heat. So a hot plan needs only a coarse sample.
-            candidate = self._sweep(candidate, temperature, min(max(temperature**-0.4, 0.9), finest))
+            candidate = self._sweep(candidate, temperature, min(max(finest / 4, 1) * temperature**-0.4, finest))
             done += 1
         self._sweeps += done
         return candidate

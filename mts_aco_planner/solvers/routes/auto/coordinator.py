@@ -29,7 +29,7 @@ REPEATABLE_ISLANDS = 2
 MAX_ISLANDS = 16
 JUDGING_POINTS_PER_RADIUS = 3.0
 
-HOT, WARM = 1.5, 0.1
+HOT, WARM = 1.2, 0.1
 """The first temperatures for an ant's plan, and for a spiral or a warm start."""
 
 ANT_PROMISE, SPIRAL_PROMISE, WARM_START_PROMISE = 1.12, 1.03, 1.03

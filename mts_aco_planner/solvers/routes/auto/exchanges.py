@@ -11,7 +11,7 @@ import math
 import numpy as np
 
 from ....model.arrays import Floats, Ints
-from ...core.jit import glue, inline, is_raised, kernel, part
+from ...core.jit import glue, inline, int64, is_raised, kernel, part
 from ...core.rng import random_below, random_unit
 from ..core.coverage import Coverage, begin_trial, cover, describe_pass, gain_of, period_between, unload
 from ..core.limits import MARGIN, is_clear
@@ -125,7 +125,7 @@ def _adopt(rules: Rules, coverage: Coverage, routes: RouteArrays, new: Proposal,
         routes.places[uav, index] = new.places[route, index]
         routes.passes[uav, index] = new.passes[route, index]
     time_route(rules, routes, uav)
-    update_track(rules, routes, uav)
+    update_track(rules, routes, uav, int64(0))
     for leg in range(new.counts[route] - 1):
         if new.old_legs[route, leg] == NEW_LEG:
             add_leg(rules, coverage, routes, uav, leg)

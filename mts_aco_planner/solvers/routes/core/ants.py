@@ -151,7 +151,7 @@ def _append(rules: Rules, coverage: Coverage, routes: RouteArrays, uav: int, pla
     routes.places[uav, leg + 1] = place
     routes.counts[uav] += 1
     time_route(rules, routes, uav)
-    update_track(rules, routes, uav)
+    update_track(rules, routes, uav, max(leg - 1, 0))
     return add_leg(rules, coverage, routes, uav, leg) * share_in_time(rules, routes, uav, leg, routes.metres[uav])
 
 

@@ -50,16 +50,20 @@ def _place_at(uav: Any, places: np.ndarray, speeds: Floats, arrivals: Floats, le
 
 
 @part
-def write_track(uav: Any, places: np.ndarray, speeds: Floats, arrivals: Floats, count: int, track: np.ndarray) -> None:
-    """Fill `track` from a timed route of `count` waypoints."""
-    leg = 0
-    for tick in range(len(track)):
+def write_track(
+    uav: Any, places: np.ndarray, speeds: Floats, arrivals: Floats, first: int, count: int, track: np.ndarray
+) -> None:
+    """Fill `track` from a timed route of `count` waypoints, beginning at its leg `first`."""
+    leg = first
+    for tick in range(int(arrivals[first] / TICK) + (first > 0), len(track)):
         while leg < count - 1 and arrivals[leg + 1] < tick * TICK:
             leg += 1
         if leg < count - 1:
             track[tick] = _place_at(uav, places, speeds, arrivals, leg, tick * TICK)
         elif tick * TICK < arrivals[leg] + 3 * TICK:
             track[tick] = places[leg]
+        elif track[tick] == ENDED:
+            break
         else:
             track[tick] = ENDED
 

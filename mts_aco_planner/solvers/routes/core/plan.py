@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ....model.arrays import Floats, Ints
-from ...core.jit import inline, kernel, part
+from ...core.jit import inline, int64, kernel, part
 from .coverage import Coverage, begin_trial, cover, describe_pass, gain_of, make_passes, period_between, unload
 from .limits import ENDED, TICK, is_clear, overrun, write_track
 from .rules import Rules
@@ -79,9 +79,9 @@ def time_route(rules: Rules, routes: RouteArrays, uav: int) -> None:
 
 
 @part
-def update_track(rules: Rules, routes: RouteArrays, uav: int) -> None:
+def update_track(rules: Rules, routes: RouteArrays, uav: int, first_leg: int) -> None:
     places, speeds, arrivals = routes.places[uav], routes.speeds[uav], routes.arrivals[uav]
-    write_track(rules.uavs[uav], places, speeds, arrivals, routes.counts[uav], routes.tracks[uav])
+    write_track(rules.uavs[uav], places, speeds, arrivals, first_leg, routes.counts[uav], routes.tracks[uav])
 
 
 @part
@@ -112,7 +112,7 @@ def cover_all(rules: Rules, coverage: Coverage, routes: RouteArrays) -> float:
     gain = 0.0
     for uav in range(len(routes.counts)):
         time_route(rules, routes, uav)
-        update_track(rules, routes, uav)
+        update_track(rules, routes, uav, int64(0))
         metres = 0.0
         for leg in range(routes.counts[uav] - 1):
             metres += length_of(routes.places[uav, leg + 1] - routes.places[uav, leg])
