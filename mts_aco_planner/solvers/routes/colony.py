@@ -44,7 +44,7 @@ class RouteColony:
         self._run = run
         self._parameters = parameters
         sampler = Sampler(run.problem, run.nominal_seconds, run.halt)
-        rules = make_rules(run.problem, sampler.period_edges, curves=False)
+        rules = make_rules(run.problem, curves=False)
         seed = np.random.SeedSequence(run.seed)
         self._judge = RouteWorkspace(run.problem, sampler, rules, seed, run.halt)
         threads = min(run.threads, parameters.ants)

@@ -25,7 +25,7 @@ from mts_aco_planner.solvers.routes.core.workspace import RouteWorkspace
 def workspace_for(problem, curves=False, points_per_radius=8):
     halt = np.zeros(1, dtype=np.int64)
     sampler = Sampler(problem, 2.0, halt)
-    rules = make_rules(problem, sampler.period_edges, curves)
+    rules = make_rules(problem, curves)
     workspace = RouteWorkspace(problem, sampler, rules, np.random.SeedSequence(0), halt)
     workspace.resample(points_per_radius)
     return workspace

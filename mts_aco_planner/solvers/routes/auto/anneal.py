@@ -72,7 +72,7 @@ def _anneal_window(
     """Anneal the legs from the waypoint `first` to the waypoint `last`, and return how many there are afterwards."""
     for leg in range(first, last):
         cover(rules, coverage, routes.passes[uav, leg], -1.0)
-    around = open_window(rules, coverage, routes, window, prices, uav, first, last)
+    around = open_window(rules, routes, window, prices, uav, first, last)
     craft = rules.uavs[uav]
     outside = around.before + around.after
     count = last - first + 1 + outside

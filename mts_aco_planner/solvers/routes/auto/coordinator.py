@@ -32,8 +32,8 @@ JUDGING_POINTS_PER_RADIUS = 3.0
 HOT, WARM = 1.2, 0.1
 """The first temperatures for an ant's plan, and for a spiral or a warm start."""
 
-ANT_PROMISE, SPIRAL_PROMISE, WARM_START_PROMISE = 1.12, 1.03, 1.03
-"""Annealing raises the gain of a first plan by about these factors."""
+HOT_PROMISE, WARM_PROMISE = 1.12, 1.03
+"""Annealing from those temperatures raises a gain by about these factors. For a moving target, it is the second."""
 
 RACE_MARGINS = 0.07, 0.02, 0.0
 """A kind stays in the race while it is this near to the best: before any annealing, later, and for the last round."""
@@ -67,8 +67,8 @@ class RouteCoordinator:
     def __init__(self, run: RouteRun) -> None:
         self._run = run
         self._sampler = Sampler(run.problem, run.nominal_seconds, run.halt)
-        self._curved_rules = make_rules(run.problem, self._sampler.period_edges, curves=True)
-        self._sharp_rules = make_rules(run.problem, self._sampler.period_edges, curves=False)
+        self._curved_rules = make_rules(run.problem, curves=True)
+        self._sharp_rules = make_rules(run.problem, curves=False)
         self._seeds = np.random.SeedSequence(run.seed)
         self._islands = [self._new_island()]
         self._judge = self._new_island()  # Its sample is one that no plan has been fitted to.
@@ -129,11 +129,12 @@ class RouteCoordinator:
             island.rules = self._curved_rules
         ant = pool.submit(self._islands[0].best_of_ants, first_plan, ant_span)
         spiral = pool.submit(self._islands[-1].best_spirals, spiral_span)
-        kinds = [(ant.result(), HOT, ANT_PROMISE), (spiral.result(), WARM, SPIRAL_PROMISE)]
-        kinds += [(plan, WARM, WARM_START_PROMISE) for plan in warm_plans]
+        ant_promise = HOT_PROMISE if run.problem.motion is None else WARM_PROMISE
+        kinds = [(ant.result(), HOT, ant_promise), (spiral.result(), WARM, WARM_PROMISE)]
+        kinds += [(plan, WARM, WARM_PROMISE) for plan in warm_plans]
         if run.halt[0]:
             return []
-        self._judge.resample(JUDGING_POINTS_PER_RADIUS, is_rough=True)
+        self._judge.resample(JUDGING_POINTS_PER_RADIUS)
         prices = np.full(len(first_plan), FIRST_TIME_PRICE)
         contenders = [
             Contender(Candidate(plan, prices), self._judged(self._with_curves(plan)), hottest, promise)

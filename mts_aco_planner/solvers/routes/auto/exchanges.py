@@ -13,8 +13,9 @@ import numpy as np
 from ....model.arrays import Floats, Ints
 from ...core.jit import glue, inline, int64, is_raised, kernel, part
 from ...core.rng import random_below, random_unit
-from ..core.coverage import Coverage, begin_trial, cover, describe_pass, gain_of, period_between, unload
+from ..core.coverage import Coverage, begin_trial, cover, gain_of
 from ..core.limits import MARGIN, is_clear
+from ..core.passes import describe_pass
 from ..core.plan import RouteArrays, add_leg, time_route, update_track
 from ..core.rules import Rules, value_at
 from ..core.timing import length_of
@@ -169,7 +170,7 @@ def _value_on(rules: Rules, arrivals: Floats, leg: int) -> float:
 @inline
 def _may_join(rules: Rules, uav: int, start: complex, end: complex) -> bool:
     craft = rules.uavs[uav]
-    if not craft.shortest_leg <= length_of(end - start) <= craft.longest_leg:
+    if length_of(end - start) < craft.shortest_leg:
         return False
     return is_clear(rules, start, end, craft.acceptance_radius + MARGIN)
 
@@ -195,8 +196,5 @@ def _leg_gain(
     arrivals: Floats,
     leg: int,
 ) -> float:
-    if len(coverage.packets.first) > 1:  # The last leg may have been in another period.
-        unload(coverage)
-    period = period_between(coverage, arrivals[leg], arrivals[leg + 1])
-    describe_pass(rules, uav, places, speeds, arrivals, leg, period, new.passes[0, 0])
+    describe_pass(rules, uav, places, speeds, arrivals, leg, new.passes[0, 0])
     return gain_of(rules, coverage, new.passes[0, 0])

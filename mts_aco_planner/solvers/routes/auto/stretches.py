@@ -13,7 +13,7 @@ import numpy as np
 from ....model.arrays import Bools, Floats, Ints
 from ...core.jit import inline, part
 from ...core.rng import random_below, random_unit
-from ..core.coverage import make_passes
+from ..core.passes import make_passes
 from ..core.plan import RouteArrays
 from ..core.rules import Rules
 from ..core.timing import corner_speed, leg_seconds, length_of

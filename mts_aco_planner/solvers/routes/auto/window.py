@@ -9,8 +9,9 @@ import numpy as np
 
 from ....model.arrays import Floats
 from ...core.jit import inline, part
-from ..core.coverage import Coverage, begin_trial, describe_pass, gain_of, make_passes, period_between
+from ..core.coverage import Coverage, begin_trial, gain_of
 from ..core.limits import MARGIN, intrusion, is_clear
+from ..core.passes import describe_pass, make_passes
 from ..core.plan import RouteArrays
 from ..core.rules import Rules, value_at
 from ..core.timing import length_of, time_legs
@@ -24,7 +25,6 @@ ILLEGAL = 1e3
 
 # These costs are in units of gain.
 SHORT_LEG_COST = 10.0
-LONG_LEG_COST = 2.0  # for each sensor radius too much
 NO_MARGIN_COST = 2.0
 INTRUSION_COST = 20.0  # for each metre and tick
 
@@ -59,7 +59,6 @@ class Surroundings(NamedTuple):
     exit_speed: float
     other_seconds: float
     other_metres: float
-    period: int
     delay_price: float
     """The value that the later finds lose in a second."""
     time_price: TimePrice
@@ -71,7 +70,6 @@ class Surroundings(NamedTuple):
 @inline
 def open_window(
     rules: Rules,
-    coverage: Coverage,
     routes: RouteArrays,
     window: WindowArrays,
     prices: Prices,
@@ -108,7 +106,6 @@ def open_window(
         exit_speed=routes.speeds[uav, end],
         other_seconds=arrivals[final] - arrivals[end],
         other_metres=routes.metres[uav] - metres,
-        period=period_between(coverage, arrivals[first], arrivals[last]),
         delay_price=found_later * rules.value_lost,
         time_price=time_price(rules, prices, uav, rate),
         unit=unit,
@@ -143,7 +140,7 @@ def worth_of(
         return worth
     begin_trial(coverage)
     for leg in range(around.before, end):
-        describe_pass(rules, around.uav, places, speeds, arrivals, leg, around.period, window.passes[0])
+        describe_pass(rules, around.uav, places, speeds, arrivals, leg, window.passes[0])
         worth += gain_of(rules, coverage, window.passes[0])
     if rules.separation and worth > needed:
         for leg in range(end):
@@ -154,14 +151,11 @@ def worth_of(
 
 @inline
 def _shape_cost(rules: Rules, around: Surroundings, start: complex, end: complex) -> float:
-    """The cost of a leg that is too short, too long, or too near to a zone."""
+    """The cost of a leg that is too short, or too near to a zone."""
     craft = rules.uavs[around.uav]
-    length = length_of(end - start)
     units = 0.0
-    if length < craft.shortest_leg:
+    if length_of(end - start) < craft.shortest_leg:
         units += SHORT_LEG_COST
-    if length > craft.longest_leg:
-        units += LONG_LEG_COST * (length - craft.longest_leg) / craft.radius
     if not is_clear(rules, start, end, craft.acceptance_radius + MARGIN):
         if not is_clear(rules, start, end, craft.acceptance_radius):
             return ILLEGAL

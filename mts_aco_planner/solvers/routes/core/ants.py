@@ -13,8 +13,9 @@ import numpy as np
 from ....model.arrays import Floats, Ints
 from ...core.jit import inline, is_raised, kernel, part
 from ...core.rng import random_unit
-from .coverage import Coverage, begin_trial, describe_pass, gain_of, make_passes, period_between, unload
+from .coverage import Coverage, begin_trial, gain_of, unload
 from .limits import intrusion, is_clear, overrun
+from .passes import describe_pass, make_passes
 from .plan import RouteArrays, add_leg, share_in_time, time_route, update_track
 from .rules import Rules, in_box, value_at
 from .timing import corner_speed, leg_seconds, length_of
@@ -188,9 +189,6 @@ def _rate_heading(
         entry_speed = corner_speed(craft, previous, 4 * craft.radius * DIRECTIONS[heading])
         departure = routes.arrivals[uav, last - 1]
         departure += leg_seconds(craft, length_of(previous), routes.speeds[uav, last - 1], entry_speed)
-    period = period_between(
-        coverage, routes.arrivals[uav, last], routes.arrivals[uav, last] + 8 * craft.radius / craft.speed
-    )
 
     ant.rates[heading, :] = -1
     ant.places[1] = here
@@ -202,7 +200,7 @@ def _rate_heading(
         end = _end_of_leg(rules, routes, uav, heading, length)
         metres = length_of(end - here)
         arrival = departure + leg_seconds(craft, metres, entry_speed, 0.0)
-        if length > 0 and (metres > craft.longest_leg or end == ant.places[1]):
+        if length > 0 and end == ant.places[1]:
             break
         if not _may_fly(rules, routes, uav, ant.places[1], end, arrival):
             break
@@ -214,7 +212,7 @@ def _rate_heading(
         ant.arrivals[1] = departure + leg_seconds(craft, metres, entry_speed, craft.speed)
         if rules.separation and intrusion(rules, routes.tracks, uav, ant.places, ant.speeds, ant.arrivals, 0) > 0:
             break
-        describe_pass(rules, uav, ant.places, ant.speeds, ant.arrivals, 0, period, ant.passes[0])
+        describe_pass(rules, uav, ant.places, ant.speeds, ant.arrivals, 0, ant.passes[0])
         gain += gain_of(rules, coverage, ant.passes[0])
         ant.rates[heading, length] = max(gain, 0.0) / max(arrival - routes.arrivals[uav, last], 1e-3)
         best = max(best, ant.rates[heading, length])

@@ -16,10 +16,12 @@ import numpy as np
 from ....model.arrays import Floats, Ints
 from ...core.jit import inline, part
 from ...core.rng import random_below
-from .packets import PACKET, Packets, find_packets, period_at
-from .rules import Rules, value_at
+from .packets import PACKET, Packets, find_packets
+from .passes import Strip, middle_value, periods_of, strip_of
+from .rules import Rules
 from .strip import (
     HAZARD,
+    LEFT,
     LOADED_SIZE,
     MASS,
     RATE,
@@ -30,27 +32,8 @@ from .strip import (
     Y,
     exposure,
     packet_gain,
-    strip_of,
     summarise_others,
 )
-from .timing import length_of, peak_speed, seconds_lost
-
-PASS = np.dtype(
-    [
-        ("start", complex),
-        ("end", complex),
-        ("radius", float),
-        ("seconds", float),
-        ("lead", float),  # the seconds that are lost to speeding up, which count as spent at the start
-        ("cruising", float),  # the seconds that the leg would take at its peak speed
-        ("value", float),  # of a find at the start
-        ("period", np.int64),
-        ("uav", np.int64),
-        ("found", float),  # the mass that it found when it was added to the coverage
-    ],
-    align=True,
-)
-"""A leg as the sensor flies it, in the drifting frame."""
 
 MAX_LOADED = 16_384
 
@@ -62,9 +45,12 @@ class Coverage(NamedTuple):
     loaded: np.ndarray
     """Copies of the packets that have been read since the coverage last changed."""
     slot: Ints
-    """For each packet, the number of its latest copy, counted over all loads."""
+    """`[period, packet]`: the number of its latest copy, counted over all loads."""
     trial_of_slot: Ints
     """For each copy, the last trial that touched it."""
+    trial_of_point: Ints
+    left_of_point: np.ndarray
+    """Only for points that move: the last trial that touched each, and the mass that it left."""
     near: Ints
     """Working memory for the packets near one pass."""
     counters: Ints
@@ -73,51 +59,28 @@ class Coverage(NamedTuple):
 LOADS, FIRST_LOAD, TRIAL = range(3)
 
 
-def make_passes(shape: int | tuple[int, int]) -> np.recarray:
-    return np.zeros(shape, PASS).view(np.recarray)
-
-
 def make_coverage(packets: Packets) -> Coverage:
     """A coverage with no legs in it."""
     memory = np.empty((MAX_LOADED + 1) * LOADED_SIZE, dtype=np.float32)
     count = packets.places.shape[1] // PACKET + 1
+    periods = len(packets.first)
+    moving_points = len(packets.mass) if periods > 1 else 0
     return Coverage(
         packets=packets,
         hazards=np.zeros((len(packets.mass), 3)),
         loaded=memory[-memory.ctypes.data // memory.itemsize % PACKET :],  # It begins at the edge of a cache line.
-        slot=np.full(count, -1),
+        slot=np.full((periods, count), -1),
         trial_of_slot=np.zeros(MAX_LOADED, dtype=np.int64),
+        trial_of_point=np.zeros(moving_points, dtype=np.int64),
+        left_of_point=np.zeros(moving_points, dtype=np.float32),
         near=np.zeros(count + 4, dtype=np.int64),
         counters=np.zeros(16, dtype=np.int64),
     )
 
 
 @inline
-def describe_pass(
-    rules: Rules, uav: int, places: np.ndarray, speeds: Floats, arrivals: Floats, leg: int, period: int, flown: Any
-) -> None:
-    """Write into the record `flown` how `leg` of a timed route is flown."""
-    length = length_of(places[leg + 1] - places[leg])
-    peak = peak_speed(length, speeds[leg], speeds[leg + 1], rules.uavs[uav].speed)
-    flown.start = places[leg] - rules.drift * arrivals[leg]
-    flown.end = places[leg + 1] - rules.drift * arrivals[leg + 1]
-    flown.uav = uav
-    flown.radius = rules.uavs[uav].radius
-    flown.seconds = arrivals[leg + 1] - arrivals[leg]
-    flown.lead = seconds_lost(speeds[leg], peak)
-    flown.cruising = length / peak
-    flown.value = value_at(rules, arrivals[leg])
-    flown.period = period
-
-
-@inline
-def period_between(coverage: Coverage, first_second: float, last_second: float) -> int:
-    return period_at(coverage.packets, (first_second + last_second) / 2)
-
-
-@inline
 def unload(coverage: Coverage) -> None:
-    """Forget the copies of packets. They hold for one UAV and one period, and until the coverage changes."""
+    """Forget the copies of packets. They hold for one UAV, and until the coverage changes."""
     coverage.counters[FIRST_LOAD] = coverage.counters[LOADS]
 
 
@@ -130,47 +93,77 @@ def begin_trial(coverage: Coverage) -> None:
 @part
 def gain_of(rules: Rules, coverage: Coverage, flown: Any) -> float:
     """What the pass `flown` adds to the coverage, and to the earlier passes of this trial."""
-    count = find_packets(coverage.packets, flown.period, flown.start, flown.end, flown.radius, coverage.near)
-    strip = strip_of(rules, flown)
     counters = coverage.counters
     trial = counters[TRIAL]
     gain = ZERO
-    for index in range(np.uint64(count)):
-        packet = np.uint64(coverage.near[index])
-        if coverage.slot[packet] < counters[FIRST_LOAD]:
-            _load(rules, coverage, flown.uav, flown.period, packet)
-        slot = np.uint64(coverage.slot[packet] - counters[FIRST_LOAD])
-        is_untouched = coverage.trial_of_slot[slot] != trial
-        coverage.trial_of_slot[slot] = trial
-        gain += packet_gain(coverage.loaded, slot * np.uint64(LOADED_SIZE), strip, is_untouched)
+    for period in periods_of(coverage.packets, flown):
+        strip = strip_of(rules, coverage.packets, flown, period)
+        slots = coverage.slot[period]
+        for index in range(_find_packets(coverage, period, strip)):
+            packet = np.uint64(coverage.near[index])
+            if slots[packet] < counters[FIRST_LOAD]:
+                _load(rules, coverage, flown.uav, period, packet)
+            slot = np.uint64(slots[packet] - counters[FIRST_LOAD])
+            first = slot * np.uint64(LOADED_SIZE)
+            if len(coverage.slot) > 1:
+                gain += _moving_packet_gain(coverage, period, packet, first, strip)
+            else:
+                gain += packet_gain(coverage.loaded, first, strip, coverage.trial_of_slot[slot] != trial)
+                coverage.trial_of_slot[slot] = trial
     return float(gain)
+
+
+@inline
+def _moving_packet_gain(
+    coverage: Coverage, period: int, packet: np.uint64, first: np.uint64, strip: Strip
+) -> np.float32:
+    """A point that moves is in another packet in each period. So what is left of it is kept by its number."""
+    loaded = coverage.loaded
+    trial = coverage.counters[TRIAL]
+    targets = coverage.packets.target[period, packet * np.uint64(PACKET) :]
+    for lane in range(np.uint64(PACKET)):
+        target = np.uint64(targets[lane])
+        mass, left = loaded[first + lane + MASS], coverage.left_of_point[target]
+        loaded[first + lane + LEFT] = left if coverage.trial_of_point[target] == trial else mass
+    gain = packet_gain(loaded, first, strip, False)
+    for lane in range(np.uint64(PACKET)):
+        target = np.uint64(targets[lane])
+        coverage.left_of_point[target] = loaded[first + lane + LEFT]
+        coverage.trial_of_point[target] = trial
+    return gain
 
 
 @part
 def cover(rules: Rules, coverage: Coverage, flown: Any, sign: float) -> None:
     """Add the pass `flown` to the coverage with a `sign` of 1, or take it out again with -1."""
     packets = coverage.packets
-    period = flown.period
-    count = find_packets(packets, period, flown.start, flown.end, flown.radius, coverage.near)
-    strip = strip_of(rules, flown)
-    weight = math.exp(rules.precedence * (flown.value - rules.value_lost * flown.seconds / 2))
-    places = packets.places[period]
-    targets = packets.target[period]
-    levels = packets.detectability[period]
+    weight = math.exp(rules.precedence * middle_value(rules, flown))
     hazard_rates = rules.hazard_rates[flown.uav]
     exposed = coverage.loaded  # The copies are out of date anyway, so two rows serve for seconds and values.
-    for index in range(np.uint64(count)):
-        first = np.uint64(coverage.near[index] * PACKET)
-        for lane in range(np.uint64(PACKET)):
-            place = places[first + lane]
-            exposed[lane + X], exposed[lane + Y] = exposure(strip, place.real, place.imag)
-        for lane in range(np.uint64(PACKET)):
-            hazard = sign * exposed[lane + X] * hazard_rates[levels[first + lane]]
-            target = np.uint64(targets[first + lane])
-            coverage.hazards[target, 0] += hazard
-            coverage.hazards[target, 1] += hazard * weight
-            coverage.hazards[target, 2] += hazard * weight * exposed[lane + Y]
+    for period in periods_of(packets, flown):
+        strip = strip_of(rules, packets, flown, period)
+        places = packets.places[period]
+        targets = packets.target[period]
+        levels = packets.detectability[period]
+        for index in range(_find_packets(coverage, period, strip)):
+            first = np.uint64(coverage.near[index] * PACKET)
+            for lane in range(np.uint64(PACKET)):
+                place = places[first + lane]
+                exposed[lane + X], exposed[lane + Y] = exposure(strip, place.real, place.imag)
+            for lane in range(np.uint64(PACKET)):
+                hazard = sign * exposed[lane + X] * hazard_rates[levels[first + lane]]
+                target = np.uint64(targets[first + lane])
+                coverage.hazards[target, 0] += hazard
+                coverage.hazards[target, 1] += hazard * weight
+                coverage.hazards[target, 2] += hazard * weight * exposed[lane + Y]
     unload(coverage)
+
+
+@inline
+def _find_packets(coverage: Coverage, period: int, strip: Strip) -> np.uint64:
+    start = complex(np.float64(strip.x), np.float64(strip.y))
+    end = start + strip.length * complex(strip.along_x, strip.along_y)
+    return np.uint64(find_packets(coverage.packets, period, start, end, np.float64(strip.radius), coverage.near))
 
 
 @inline
@@ -201,7 +194,7 @@ def _load(rules: Rules, coverage: Coverage, uav: int, period: int, packet: np.ui
     if counters[LOADS] - counters[FIRST_LOAD] == MAX_LOADED:
         unload(coverage)
     slot = counters[LOADS] - counters[FIRST_LOAD]
-    coverage.slot[packet] = counters[LOADS]
+    coverage.slot[period, packet] = counters[LOADS]
     coverage.trial_of_slot[slot] = -1
     counters[LOADS] += 1
     packets = coverage.packets

@@ -10,8 +10,9 @@ import numpy as np
 
 from ....model.arrays import Floats, Ints
 from ...core.jit import inline, int64, kernel, part
-from .coverage import Coverage, begin_trial, cover, describe_pass, gain_of, make_passes, period_between, unload
+from .coverage import Coverage, begin_trial, cover, gain_of, unload
 from .limits import ENDED, TICK, is_clear, overrun, write_track
+from .passes import describe_pass, make_passes, middle_value
 from .rules import Rules
 from .timing import length_of, time_legs
 
@@ -87,14 +88,12 @@ def update_track(rules: Rules, routes: RouteArrays, uav: int, first_leg: int) ->
 @part
 def add_leg(rules: Rules, coverage: Coverage, routes: RouteArrays, uav: int, leg: int) -> float:
     """Add a leg of a timed route to the coverage, and return its gain."""
-    arrivals = routes.arrivals[uav]
-    period = period_between(coverage, arrivals[leg], arrivals[leg + 1])
     flown = routes.passes[uav, leg]
-    describe_pass(rules, uav, routes.places[uav], routes.speeds[uav], arrivals, leg, period, flown)
+    describe_pass(rules, uav, routes.places[uav], routes.speeds[uav], routes.arrivals[uav], leg, flown)
     unload(coverage)
     begin_trial(coverage)
     gain = gain_of(rules, coverage, flown)
-    flown.found = max(gain, 0.0) / max(flown.value - rules.value_lost * flown.seconds / 2, 0.02)
+    flown.found = max(gain, 0.0) / max(middle_value(rules, flown), 0.02)
     cover(rules, coverage, flown, 1.0)
     return gain
 

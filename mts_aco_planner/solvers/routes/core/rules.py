@@ -24,7 +24,6 @@ UAV = np.dtype(
         ("returns", bool),
         ("start", complex),
         ("shortest_leg", float),
-        ("longest_leg", float),
         ("curve_leg", float),  # the length of each leg of the tightest curve at cruise speed
         ("curve_radius", float),  # the radius of that curve
         ("most_stray", float),  # how far a curve may pass from its corner. With 0, all corners are sharp
@@ -42,9 +41,6 @@ MAX_PASS_HAZARD = 60.0
 
 MAX_PRECEDENCE = 24.0
 """With more, the sums in the coverage would lose their late passes to rounding."""
-
-PERIODS_IN_LEG = 2.0
-"""A leg is scored as if the target stood still in the drifting frame. So it may last at most this many periods."""
 
 MOST_STRAY = 0.5
 """In sensor radii. The kernels score a corner, and not the curve that replaces it, so the two must stay this near."""
@@ -68,10 +64,9 @@ class Rules(NamedTuple):
     separation: float
 
 
-def make_rules(problem: Problem, period_edges: Floats, curves: bool) -> Rules:
-    """The rules of `problem`, for samples whose periods have these edges. With `curves`, gentle corners are curves."""
-    period_seconds = period_edges[1] if len(period_edges) > 2 else math.inf
-    uavs = np.array([_uav_row(problem, uav, period_seconds, curves) for uav in problem.uavs], UAV).view(np.recarray)
+def make_rules(problem: Problem, curves: bool) -> Rules:
+    """The rules of `problem`. With `curves`, gentle corners are curves."""
+    uavs = np.array([_uav_row(problem, uav, curves) for uav in problem.uavs], UAV).view(np.recarray)
     chances = [problem.sensor_of(uav).detection_probability for uav in problem.uavs]
     hazards = np.minimum(pass_hazard(np.outer(chances, np.linspace(0, 1, LEVELS + 1))), MAX_PASS_HAZARD)
     lowest, highest = flying_box(problem)
@@ -90,13 +85,12 @@ def make_rules(problem: Problem, period_edges: Floats, curves: bool) -> Rules:
     )
 
 
-def _uav_row(problem: Problem, uav: Uav, period_seconds: float, curves: bool) -> tuple[object, ...]:
+def _uav_row(problem: Problem, uav: Uav, curves: bool) -> tuple[object, ...]:
     aircraft = problem.aircraft_of(uav)
     radius = problem.sensor_of(uav).radius
     reach = aircraft.speed * problem.seconds
     most_metres = math.inf if uav.range is None else uav.range
     shortest_leg = max(2 * aircraft.acceptance_radius, min(radius / 2, reach / 8))
-    longest_leg = max(PERIODS_IN_LEG * period_seconds * aircraft.speed, 8 * radius, 4 * shortest_leg)
     curve_leg = max(aircraft.stopping_distance, 1.01 * shortest_leg)
     is_in_a_hurry = problem.objective == "expected_time" or most_metres > 0.75 * reach
     return (
@@ -107,7 +101,6 @@ def _uav_row(problem: Problem, uav: Uav, period_seconds: float, curves: bool) ->
         uav.return_home,
         complex(*problem.start_of(uav)),
         shortest_leg,
-        longest_leg,
         curve_leg,
         curve_leg / aircraft.free_turn,
         MOST_STRAY * radius if curves and is_in_a_hurry else 0.0,

@@ -25,14 +25,14 @@ MAX_POINTS = 500_000
 MOVING_FACTOR = 4
 """The points of a moving target are counted once in each period, and may be this many times more."""
 
-MOVING_DENSITY = 2.5
+MOVING_DENSITY = 1.6
 """Points that move at random are no longer evenly spread. To make up for that, they are this many times nearer."""
 
 CHAIN_MOVES_IN_SECOND = 2_000_000
 CHAIN_TRACKS = 4_000, 100_000
 """For a target that jumps between cells: the moves that are drawn for each second of the run, and the points."""
 
-MAX_PERIODS = 40
+MAX_PERIODS = 64
 PERIOD_RADII = 0.7
 """A period lasts until a drifting target has strayed by about this many sensor radii."""
 

@@ -2,14 +2,11 @@
 
 from __future__ import annotations
 
-from typing import Any, NamedTuple
-
 import numpy as np
 
-from ...core.jit import inline, vectorised
+from ...core.jit import vectorised
 from .packets import PACKET
-from .rules import Rules
-from .timing import length_of
+from .passes import Strip
 
 # A loaded packet has these rows of 16 numbers. They are in one flat array, so that the compiler can see that they do
 # not overlap. SEEN and VALUE are the chance and the value of a find by the other legs. LEFT is the mass that the
@@ -20,47 +17,12 @@ LOADED_SIZE = 8 * PACKET
 ZERO, ONE = np.float32(0), np.float32(1)
 
 
-class Strip(NamedTuple):
-    """A pass in single precision, which fits twice as many numbers into a vector instruction."""
-
-    x: np.float32
-    y: np.float32
-    along_x: np.float32
-    along_y: np.float32
-    length: np.float32
-    radius_squared: np.float32
-    lead: np.float32
-    pace: np.float32
-    seconds: np.float32
-    value: np.float32
-    value_lost: np.float32
-
-
-@inline
-def strip_of(rules: Rules, flown: Any) -> Strip:
-    leg = flown.end - flown.start + 1e-4
-    length = length_of(leg)
-    return Strip(
-        np.float32(flown.start.real),
-        np.float32(flown.start.imag),
-        np.float32(leg.real / length),
-        np.float32(leg.imag / length),
-        np.float32(length),
-        np.float32(flown.radius**2),
-        np.float32(flown.lead),
-        np.float32(flown.cruising / length),
-        np.float32(flown.seconds),
-        np.float32(flown.value),
-        np.float32(rules.value_lost),
-    )
-
-
 @vectorised
 def exposure(strip: Strip, x: np.float32, y: np.float32) -> tuple[np.float32, np.float32]:
     """How long the point (x, y) is inside the disc, and the value of a find when it enters."""
     along = (x - strip.x) * strip.along_x + (y - strip.y) * strip.along_y
     across = (y - strip.y) * strip.along_x - (x - strip.x) * strip.along_y
-    half_chord = np.sqrt(_larger(strip.radius_squared - across * across, ZERO))
+    half_chord = np.sqrt(_larger(strip.radius * strip.radius - across * across, ZERO))
     enters = _seconds_to(strip, along - half_chord)
     leaves = _seconds_to(strip, along + half_chord)
     return leaves - enters, _larger(strip.value - strip.value_lost * enters, ZERO)
