@@ -93,7 +93,7 @@ class RouteColony:
         for ant in share:
             workspace.rng[:2] = subkeys(key, np.array([ant], dtype=np.uint64))[0], 0
             workspace.load(workspace.starts)
-            gain = workspace.extend(range(len(run.problem.uavs)), parameters.beta, parameters.alpha, tau)
+            gain = workspace.extend(parameters.beta, parameters.alpha, tau)
             if run.halt[0]:
                 break
             choices = [tau.taken[uav, : count - 1].copy() for uav, count in enumerate(workspace.routes.counts)]

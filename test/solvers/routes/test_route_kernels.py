@@ -35,7 +35,7 @@ def ants_plan(problem):
     """It comes from another sample than the one that the tests score it on."""
     workspace = workspace_for(problem, points_per_radius=2)
     workspace.load(workspace.starts)
-    workspace.extend(range(len(problem.uavs)), beta=0.3)
+    workspace.extend(beta=0.3)
     return workspace.plan
 
 

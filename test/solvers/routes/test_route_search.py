@@ -141,3 +141,25 @@ def test_only_a_cancel_ends_a_run_without_limits_and_each_report_is_better(solve
     result = solve(problem, solver, stop=Stop(cancel=cancel), on_improvement=report)
     assert reports == sorted(set(reports), reverse=True)
     assert result.expected_seconds == reports[-1]
+
+
+@pytest.mark.parametrize("solver", ["auto", "aco-node-h"])
+def test_a_sensor_that_is_wide_for_its_map_still_flies(solver):
+    problem = search(np.ones((10, 10)), [Uav("a", (5, 5))], 60, sensor=Sensor(radius=100))
+    assert solve(problem, solver, stop=Stop(iterations=4)).detection_probability > 0.9
+
+
+@pytest.mark.parametrize("solver", ["auto", "aco-node-h"])
+def test_a_run_that_is_cancelled_at_once_has_whole_routes(solver):
+    cancel = threading.Event()
+    cancel.set()
+    result = solve(load_scenario("trails"), solver, stop=Stop(cancel=cancel))
+    assert min(route[-1].seconds for route in result.routes.values()) > 300
+
+
+def test_auto_follows_a_target_that_crosses_a_cell_in_each_step():
+    problem = replace(load_scenario("d"), horizon=0, duration=100, sensor=Sensor(radius=10), aircraft=Aircraft(8))
+    auto, colony = (
+        solve(problem, solver, stop=Stop(iterations=count)) for solver, count in [("auto", 40), ("aco-h", 3)]
+    )
+    assert found(problem, auto) > 1.01 * found(problem, colony)

@@ -73,7 +73,7 @@ class Cooling:
 
     def anneal(self, candidate: Candidate, hottest: float, span: Span) -> Annealed:
         """Anneal `candidate` during `span`, from the temperature `hottest` if there is time for that."""
-        room = span.room(self.sweep_seconds / len(self.islands))
+        room = max(span.room(self.sweep_seconds / len(self.islands)), 0)
         hot = min(max(room / SWEEPS_FOR_A_DEGREE, 0.05), hottest)
         frozen = min(FROZEN, hot / 3)
         cold = min(COLD, frozen / 2)

@@ -1,8 +1,8 @@
 """The rounds of `auto` on routes. Each round anneals a plan from hot to cold, and offers it.
 
 Two kinds of first plan compete. An ant's plan is annealed from so hot that little of it stays. A spiral is only warmed,
-because it would not form again. Each round is several times as long as the one before, and the last one goes to the
-kind that has done best.
+because it would not form again. Each round is several times as long as the one before, and the last of several goes to
+the kind that has done best.
 """
 
 from __future__ import annotations
@@ -14,6 +14,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ...core.threads import thread_pool
+from ..core.packets import Packets
 from ..core.plan import Places, as_places, as_points
 from ..core.rules import make_rules
 from ..core.sampling import Sampler
@@ -36,7 +37,7 @@ HOT_PROMISE, WARM_PROMISE = 1.12, 1.03
 """Annealing from those temperatures raises a gain by about these factors. For a moving target, it is the second."""
 
 RACE_MARGINS = 0.07, 0.02, 0.0
-"""A kind stays in the race while it is this near to the best: before any annealing, later, and for the last round."""
+"""A kind stays in the race while it is this near to the best: in the first round, later, and in the last of several."""
 
 
 @dataclass
@@ -60,10 +61,13 @@ class Contender:
             self.candidate = candidate
             self.gain = gain
         elif self.hottest <= WARM:
-            self.hottest /= 4
+            self.hottest = max(self.hottest / 4, WARM / 16)
 
 
 class RouteCoordinator:
+    _judging_sample: Packets
+    """No plan is fitted to this sample."""
+
     def __init__(self, run: RouteRun) -> None:
         self._run = run
         self._sampler = Sampler(run.problem, run.nominal_seconds, run.halt)
@@ -71,7 +75,6 @@ class RouteCoordinator:
         self._sharp_rules = make_rules(run.problem, curves=False)
         self._seeds = np.random.SeedSequence(run.seed)
         self._islands = [self._new_island()]
-        self._judge = self._new_island()  # Its sample is one that no plan has been fitted to.
         self._sweep_seconds = 0.0
 
     def solve(self) -> None:
@@ -106,19 +109,19 @@ class RouteCoordinator:
         started = run.seconds
         _, plan = island.completed(island.starts)
         self._sweep_seconds = 0.5 * (run.seconds - started) + 1e-4  # A sweep takes about half as long as an ant.
-        self._offer(plan)
+        if not run.halt[0]:  # Unfinished routes would keep the run from making its quick plan.
+            self._offer(plan)
         return plan
 
     def _offer_warm_start(self) -> list[Places]:
-        """The warm start, if there is one, as a legal plan that an ant has completed."""
+        """Offer the warm start, if there is one, and return it as a legal plan that an ant has completed."""
         run = self._run
         if not run.warm_start:
             return []
+        run.offer_routes(run.warm_routes)
         island = self._islands[0]
         island.resample(FIRST_POINTS_PER_RADIUS, is_rough=True)
-        _, plan = island.completed(island.legal(as_places(run.warm_routes)))
-        self._offer(plan)
-        return [plan]
+        return [island.completed(island.legal(as_places(run.warm_routes)))[1]]
 
     def _first_contenders(
         self, pool: ThreadPoolExecutor, first_plan: Places, warm_plans: list[Places]
@@ -134,10 +137,12 @@ class RouteCoordinator:
         kinds += [(plan, WARM, WARM_PROMISE) for plan in warm_plans]
         if run.halt[0]:
             return []
-        self._judge.resample(JUDGING_POINTS_PER_RADIUS)
+        self._judging_sample = self._sampler.draw(JUDGING_POINTS_PER_RADIUS, self._islands[0].random, is_rough=False)
         prices = np.full(len(first_plan), FIRST_TIME_PRICE)
         contenders = [
-            Contender(Candidate(plan, prices), self._judged(self._with_curves(plan)), hottest, promise)
+            Contender(
+                Candidate(plan, prices), self._judged(self._islands[0], self._with_curves(plan)), hottest, promise
+            )
             for plan, hottest, promise in kinds
         ]
         best = max(contenders, key=lambda contender: contender.gain)
@@ -145,11 +150,11 @@ class RouteCoordinator:
             self._offer(self._with_curves(best.candidate.plan))
         return contenders
 
-    def _judged(self, plan: Places) -> float:
-        return max(self._judge.load(plan), 0.0)
+    def _judged(self, island: RouteIsland, plan: Places) -> float:
+        return island.gain_on(self._judging_sample, self._sharp_rules, plan)
 
     def _with_curves(self, plan: Places) -> Places:
-        return with_curves(self._curved_rules, plan, capacity=self._judge.routes.places.shape[1])
+        return with_curves(self._curved_rules, plan, capacity=self._islands[0].routes.places.shape[1])
 
     def _cooling(self, islands: list[RouteIsland], pool: ThreadPoolExecutor) -> Cooling:
         on_islands = pool.map if len(islands) > 1 else map
@@ -160,7 +165,7 @@ class RouteCoordinator:
         self._run.iterations += annealed.sweeps
         self._offer(annealed.plan)
         if not is_last and not self._run.halt[0]:
-            contender.note(annealed.candidate, self._judged(annealed.plan))
+            contender.note(annealed.candidate, self._judged(self._islands[0], annealed.plan))
 
     def _race(self, pool: ThreadPoolExecutor, contenders: list[Contender], span: Span) -> None:
         """Each island anneals a contender by itself. If there are more contenders than islands, they take turns."""
@@ -168,15 +173,16 @@ class RouteCoordinator:
         turns = math.ceil(len(contenders) / len(islands))
         entries = [contenders[index % len(contenders)] for index in range(turns * len(islands))]
 
-        def anneal(island: RouteIsland, contender: Contender, turn: int) -> Annealed:
+        def anneal(island: RouteIsland, contender: Contender, turn: int) -> tuple[Annealed, float]:
             share = span.part(turn / turns, (turn + 1) / turns)
-            return self._cooling([island], pool).anneal(contender.candidate, contender.hottest, share)
+            annealed = self._cooling([island], pool).anneal(contender.candidate, contender.hottest, share)
+            return annealed, self._judged(island, annealed.plan)
 
-        outcomes: list[Annealed] = []
+        judged: list[tuple[Annealed, float]] = []
         for turn in range(turns):
-            outcomes += pool.map(anneal, islands, entries[turn * len(islands) :], [turn] * len(islands))
-            self._run.iterations += outcomes[-1].sweeps
-        gains = [self._judged(outcome.plan) for outcome in outcomes]
+            judged += pool.map(anneal, islands, entries[turn * len(islands) :], [turn] * len(islands))
+            self._run.iterations += judged[-1][0].sweeps
+        outcomes, gains = zip(*judged, strict=True)
         for contender in contenders:
             best = max((index for index, entry in enumerate(entries) if entry is contender), key=gains.__getitem__)
             contender.note(outcomes[best].candidate, gains[best])
@@ -185,5 +191,5 @@ class RouteCoordinator:
     def _offer(self, plan: Places) -> None:
         run = self._run
         run.evaluations = sum(island.evaluations for island in self._islands)
-        if run.has_time_to_offer:
+        if run.has_time_to_offer or not run.clock.cancelled:  # A late plan is better than a round that is lost.
             run.offer_routes(as_points(plan))

@@ -48,10 +48,7 @@ def exchange(
             if is_raised(halt):
                 return trials
             other = uavs[random_below(rng, len(uavs))]
-            if random_unit(rng) < 0.4 or (rules.uavs[other].radius, rules.uavs[other].speed) != (
-                craft.radius,
-                craft.speed,
-            ):
+            if random_unit(rng) < 0.4 or not _are_alike(rules, one, other):
                 other = one
             if propose(rules, routes, new, one, other, rng):
                 trials += 1
@@ -59,6 +56,16 @@ def exchange(
                 needed = HEAT * prices.temperature * unit * math.log(1 - random_unit(rng))
                 _make_if_better(rules, coverage, routes, new, prices, (one, other), needed)
     return trials
+
+
+@inline
+def _are_alike(rules: Rules, one: int, other: int) -> bool:
+    """Whether two UAVs would fly a stretch in the same time, and find the same on it."""
+    first, second = rules.uavs[one], rules.uavs[other]
+    flies_alike = first.speed == second.speed and first.acceptance_radius == second.acceptance_radius
+    return (
+        flies_alike and first.radius == second.radius and rules.hazard_rates[one, -1] == rules.hazard_rates[other, -1]
+    )
 
 
 @part

@@ -8,6 +8,8 @@ import numpy as np
 
 from ....model.arrays import Ints
 from ....model.flight.trajectory import corners
+from ..core.coverage import make_coverage
+from ..core.packets import Packets
 from ..core.plan import Places, as_places, as_points, cut_at_zones
 from ..core.rules import Rules
 from ..core.sampling import Sampler
@@ -37,7 +39,6 @@ class RouteIsland(RouteWorkspace):
         self._legaliser = run.legaliser
         self._window = make_window_arrays()
         self._proposal = make_proposal(self.routes)
-        self._fleet = np.arange(len(run.problem.uavs))
         self._sample_uses = 0
         self._sample_expires = 0.0
 
@@ -46,14 +47,22 @@ class RouteIsland(RouteWorkspace):
         run = self._run
         self._sample_uses += 1
         is_stale = self._sample_uses % 3 == 1 if run.stop.iterations else run.seconds >= self._sample_expires
-        if is_stale or not hasattr(self, "coverage"):
+        if is_stale:
             started = run.seconds
             self.resample(points_per_radius, is_rough)
             self._sample_expires = run.seconds + 10 * (run.seconds - started)
 
+    def gain_on(self, packets: Packets, rules: Rules, plan: Places) -> float:
+        """The gain of `plan` on another sample than the island's own."""
+        self.coverage = make_coverage(packets)
+        self.rules = rules
+        self._sample_uses = 0  # The next sweep must not fit a plan to that sample.
+        self._sample_expires = 0.0
+        return max(self.load(plan), 0.0)
+
     def completed(self, beginnings: Places) -> tuple[float, Places]:
         """The gain and the plan of an ant that flies on from `beginnings`."""
-        gain = self.load(beginnings) + self.extend(self._fleet, GREEDY_BETA)
+        gain = self.load(beginnings) + self.extend(GREEDY_BETA)
         self.evaluations += 1
         if not self.rules.uavs.returns.any():
             return gain, self.plan

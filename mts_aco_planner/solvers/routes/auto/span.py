@@ -49,8 +49,8 @@ class Span:
         return Span(self.run, first, last, sweeps)
 
     def room(self, sweep_seconds: float) -> float:
-        """About how many sweeps fit, if each takes `sweep_seconds`. A count of iterations overrules the clock."""
-        return self.sweeps if self.sweeps < math.inf else (self.last - self.first) / sweep_seconds
+        """About how many sweeps fit, if each takes `sweep_seconds`."""
+        return min(self.sweeps, (self.last - self.first) / sweep_seconds)
 
 
 def whole_span(run: RouteRun) -> Span:
@@ -62,13 +62,16 @@ def whole_span(run: RouteRun) -> Span:
 def seeding_spans(run: RouteRun, side_by_side: bool) -> tuple[Span, Span]:
     """The spans in which ants are built, and in which spirals are tried. They count these in place of sweeps."""
     whole = whole_span(run)
+    seconds = min(SEEDING_SHARE * (whole.last - whole.first), LONGEST_SEEDING)
+    if run.stop.seconds is None:
+        seconds = math.inf if run.stop.iterations else 0.1
+    for_ants = for_spirals = Span(run, whole.first, whole.first + seconds, math.inf)
+    if not side_by_side:
+        for_ants, for_spirals = for_ants.part(0, 0.5), for_ants.part(0.5, 1.5)
     if run.stop.iterations:
-        return replace(whole, sweeps=min(whole.sweeps // 20, 20)), replace(whole, sweeps=min(whole.sweeps, 300))
-    seconds = min(SEEDING_SHARE * (whole.last - whole.first), LONGEST_SEEDING if run.stop.seconds else 0.1)
-    for_ants = Span(run, whole.first, whole.first + seconds, math.inf)
-    if side_by_side:
-        return for_ants, for_ants
-    return for_ants.part(0, 0.5), for_ants.part(0.5, 1.5)
+        for_ants = replace(for_ants, sweeps=min(whole.sweeps // 20, 20))
+        for_spirals = replace(for_spirals, sweeps=min(whole.sweeps, 300))
+    return for_ants, for_spirals
 
 
 def rounds(run: RouteRun, sweep_seconds: float) -> Iterator[tuple[Span, bool]]:
@@ -78,7 +81,7 @@ def rounds(run: RouteRun, sweep_seconds: float) -> Iterator[tuple[Span, bool]]:
     while whole.last == whole.sweeps == math.inf:
         yield Span(run, run.seconds, run.seconds + seconds, math.inf), False
         seconds = max(min(2 * seconds, LONGEST_OPEN_ROUND), seconds)
-    least_share = LEAST_SWEEPS / whole.sweeps if run.stop.iterations else seconds / max(whole.last - whole.first, 1e-9)
+    least_share = max(LEAST_SWEEPS / whole.sweeps, seconds / max(whole.last - whole.first, 1e-9))
     ends = [1.0]
     while ends[0] * (1 - LAST_ROUND_SHARE) >= least_share:
         ends.insert(0, ends[0] * (1 - LAST_ROUND_SHARE))

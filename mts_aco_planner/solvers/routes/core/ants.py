@@ -26,6 +26,8 @@ DIRECTIONS = np.exp(2j * np.pi * np.arange(HEADINGS) / HEADINGS)
 LENGTHS = np.array([2.0, 3.5, 6.0, 10.0, 16.0, 26.0, 42.0, 70.0, 120.0, 200.0, 350.0])
 """In sensor radii. The shortest leg leads from one lane to the next."""
 
+SCALES = 1.0, 0.25, 0.06, 0.015
+
 NEAR_LENGTHS = 5
 """Scoring a long leg is slow. So the longer legs are scored only if these find little."""
 
@@ -91,21 +93,27 @@ def extend_routes(
     """
     gain = 0.0
     for uav in range(len(routes.counts)):
-        ant.is_done[uav] |= not rules.uavs[uav].returns and _overrun_of(rules, routes, uav) > 0
+        ant.is_done[uav] = not rules.uavs[uav].returns and _overrun_of(rules, routes, uav) > 0
     while not is_raised(halt):
         uav = _earliest(routes, ant)
         if uav < 0:
             break
         last = routes.counts[uav] - 1
         node = _node_of(rules, tau, routes.places[uav, last], routes.arrivals[uav, last])
-        _rate_legs(rules, coverage, routes, ant, uav)
-        heading, length = _choose(ant, tau.headings[uav, node], tau.lengths[uav, node], random_unit(rng))
         craft = rules.uavs[uav]
+        # If no leg is allowed, shorter ones are tried. That is not for a UAV whose time to fly home has come.
+        for scale in SCALES:
+            _rate_legs(rules, coverage, routes, ant, uav, scale)
+            heading, length = _choose(ant, tau.headings[uav, node], tau.lengths[uav, node], random_unit(rng))
+            if heading >= 0 or (craft.returns and last > 0):
+                break
         if heading >= 0 and last + 2 < routes.places.shape[1]:
             tau.taken[uav, last, 0] = node
             tau.taken[uav, last, 1] = heading
             tau.taken[uav, last, 2] = length
-            gain += _append(rules, coverage, routes, uav, _end_of_leg(rules, routes, uav, heading, length))
+            gain += _append(
+                rules, coverage, routes, uav, _end_of_leg(rules, routes, uav, heading, scale * LENGTHS[length])
+            )
             ant.is_done[uav] = not craft.returns and _overrun_of(rules, routes, uav) > 0
         else:
             ant.is_done[uav] = True
@@ -139,9 +147,9 @@ def _node_of(rules: Rules, tau: Pheromones, place: complex, second: float) -> in
 
 
 @inline
-def _end_of_leg(rules: Rules, routes: RouteArrays, uav: int, heading: int, length: int) -> complex:
+def _end_of_leg(rules: Rules, routes: RouteArrays, uav: int, heading: int, radii: float) -> complex:
     craft = rules.uavs[uav]
-    metres = LENGTHS[length] * max(craft.radius, craft.shortest_leg / 2)
+    metres = radii * max(craft.radius, craft.shortest_leg / 2)
     metres = min(metres, 1.01 * min(craft.speed * rules.duration, craft.range) / (3 if craft.returns else 1))
     return routes.places[uav, routes.counts[uav] - 1] + metres * DIRECTIONS[heading]
 
@@ -157,7 +165,7 @@ def _append(rules: Rules, coverage: Coverage, routes: RouteArrays, uav: int, pla
 
 
 @part
-def _rate_legs(rules: Rules, coverage: Coverage, routes: RouteArrays, ant: Ant, uav: int) -> None:
+def _rate_legs(rules: Rules, coverage: Coverage, routes: RouteArrays, ant: Ant, uav: int, scale: float) -> None:
     """The heuristic: what each possible next leg of `uav` gains, divided by the time that it adds to the route."""
     last = routes.counts[uav] - 1
     now = routes.arrivals[uav, last]
@@ -169,14 +177,14 @@ def _rate_legs(rules: Rules, coverage: Coverage, routes: RouteArrays, ant: Ant, 
     for lengths in (NEAR_LENGTHS, len(LENGTHS)):
         best = 0.0
         for heading in range(HEADINGS):
-            best = max(best, _rate_heading(rules, coverage, routes, ant, uav, heading, lengths))
+            best = max(best, _rate_heading(rules, coverage, routes, ant, uav, heading, lengths, scale))
         if last > 0 and best > LITTLE * usual_rate:
             break
 
 
 @part
 def _rate_heading(
-    rules: Rules, coverage: Coverage, routes: RouteArrays, ant: Ant, uav: int, heading: int, lengths: int
+    rules: Rules, coverage: Coverage, routes: RouteArrays, ant: Ant, uav: int, heading: int, lengths: int, scale: float
 ) -> float:
     """Rate the first `lengths` legs along one heading, and return the best rate. Each leg extends the one before."""
     craft = rules.uavs[uav]
@@ -197,7 +205,7 @@ def _rate_heading(
     begin_trial(coverage)
     gain = best = 0.0
     for length in range(lengths):
-        end = _end_of_leg(rules, routes, uav, heading, length)
+        end = _end_of_leg(rules, routes, uav, heading, scale * LENGTHS[length])
         metres = length_of(end - here)
         arrival = departure + leg_seconds(craft, metres, entry_speed, 0.0)
         if length > 0 and end == ant.places[1]:

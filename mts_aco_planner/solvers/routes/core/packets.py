@@ -46,7 +46,7 @@ def pack(problem: Problem, targets: TargetSample, spacing: float, halt: Ints) ->
     """Sort `targets`, whose densest points are about `spacing` metres apart. A `halt` leaves periods empty."""
     edges = targets.period_edges
     periods = len(edges) - 1
-    extremes = np.concatenate([targets.places(period) for period in {0, periods // 2, periods - 1}])
+    extremes = np.concatenate([targets.places(period) for period in {*range(0, periods, 4), periods - 1}])
     corner = complex(extremes.real.min(), extremes.imag.min())
     size = complex(extremes.real.max(), extremes.imag.max()) - corner + spacing * (1 + 1j)
     column_width = max(spacing, math.sqrt(periods * size.real * size.imag / (4 * MAX_BINS)))

@@ -79,7 +79,7 @@ def make_rules(problem: Problem, curves: bool) -> Rules:
         drift=drift_of(problem),
         lowest=complex(*lowest),
         highest=complex(*highest),
-        closed_counts=problem.closed_counts,
+        closed_counts=np.ascontiguousarray(problem.closed_counts),
         resolution=problem.grid.resolution,
         separation=problem.separation if len(uavs) > 1 else 0.0,
     )

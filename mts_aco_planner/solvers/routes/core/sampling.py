@@ -38,7 +38,7 @@ PERIOD_RADII = 0.7
 
 
 class Sampler:
-    """Draws samples of the belief of `problem`, for a run of `seconds`. Drawing ends early when `halt` is raised."""
+    """Draws samples of the belief of `problem`, for a run of `seconds`. After a `halt`, a sample may lack periods."""
 
     def __init__(self, problem: Problem, seconds: float, halt: Ints) -> None:
         self._problem = problem

@@ -25,7 +25,7 @@ def exposure(strip: Strip, x: np.float32, y: np.float32) -> tuple[np.float32, np
     half_chord = np.sqrt(_larger(strip.radius * strip.radius - across * across, ZERO))
     enters = _seconds_to(strip, along - half_chord)
     leaves = _seconds_to(strip, along + half_chord)
-    return leaves - enters, _larger(strip.value - strip.value_lost * enters, ZERO)
+    return _larger(leaves - enters, ZERO), _larger(strip.value - strip.value_lost * enters, ZERO)
 
 
 @vectorised

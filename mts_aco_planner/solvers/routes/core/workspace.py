@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
-
 import numpy as np
 
 from ....model import Problem
@@ -57,12 +55,8 @@ class RouteWorkspace:
         self.coverage.hazards[:] = 0
         return cover_all(self.rules, self.coverage, routes)
 
-    def extend(
-        self, uavs: Iterable[int], beta: float, alpha: float = 0.0, pheromones: Pheromones | None = None
-    ) -> float:
-        """Let an ant fly the routes of `uavs` on to their ends, and return the gain of the new legs."""
+    def extend(self, beta: float, alpha: float = 0.0, pheromones: Pheromones | None = None) -> float:
+        """Let an ant fly the present routes on to their ends, and return the gain of the new legs."""
         ant = self._ant._replace(alpha=float(alpha), beta=float(beta))
-        ant.is_done[:] = True
-        ant.is_done[list(uavs)] = False
         pheromones = pheromones or self._no_pheromones
         return extend_routes(self.rules, self.coverage, self.routes, ant, pheromones, self.rng, self.halt)
