@@ -25,6 +25,9 @@ FROZEN = 0.12
 
 COLD = 0.02
 
+KEEPS_APART = 0.08
+"""Above this temperature the separation is ignored. Each change shifts all later times, so it would hinder them all."""
+
 SHAPING_SHARE, POLISHING_SHARE = 0.76, 0.93
 """Of a span. After the second, the curves are written out, and the rest of the span polishes their waypoints."""
 
@@ -90,11 +93,11 @@ class Cooling:
     def _cool(
         self, candidate: Candidate, rules: Rules, hot: float, cold: float, finest: float, span: Span
     ) -> Candidate:
-        for island in self.islands:
-            island.rules = rules
         done = 0
         while (used := span.used(done)) < 1:
             temperature = hot * (cold / hot) ** used
+            for island in self.islands:
+                island.rules = rules if temperature < KEEPS_APART else rules._replace(separation=0.0)
             # The chance errors of a sample act like heat. So a hot plan needs only a coarse sample.
             candidate = self._sweep(candidate, temperature, min(max(finest / 4, 1) * temperature**-0.4, finest))
             done += 1

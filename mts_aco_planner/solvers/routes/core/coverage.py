@@ -162,7 +162,7 @@ def cover(rules: Rules, coverage: Coverage, flown: Any, sign: float) -> None:
 @inline
 def _find_packets(coverage: Coverage, period: int, strip: Strip) -> np.uint64:
     start = complex(np.float64(strip.x), np.float64(strip.y))
-    end = start + strip.length * complex(strip.along_x, strip.along_y)
+    end = start + complex(strip.length * strip.along_x, strip.length * strip.along_y)
     return np.uint64(find_packets(coverage.packets, period, start, end, np.float64(strip.radius), coverage.near))
 
 
