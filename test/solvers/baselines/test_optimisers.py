@@ -170,7 +170,7 @@ def test_without_numba_the_plans_are_the_same():
     program = (
         "import json, sys; sys.modules['numba'] = None\n"
         "from mts_aco_planner import *\n"
-        "solve.__globals__['prepare'] = lambda _: None  # there is nothing to compile\n"
+        "solve.__globals__['prepare'] = lambda solver, timed: None  # there is nothing to compile\n"
         "for name in sys.argv[1:]:\n"
         "    problem = load_scenario('a')\n"
         "    print(json.dumps(solve(problem, name, stop=Stop(iterations=2)).expected_time))"

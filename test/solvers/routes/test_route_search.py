@@ -97,14 +97,13 @@ def test_auto_flies_around_a_wall_to_the_mass(returns):
     assert result.detection_probability > 0.9
 
 
-def test_separation_costs_little_where_there_is_room():
+def test_with_a_separation_auto_is_legal_and_better_than_the_patterns():
     belief = blob(Grid(60, 60), 30, 30, 10)
-    free = search(belief, [Uav(name, (24 + 4 * index, 10)) for index, name in enumerate("abc")])
-    apart = replace(free, separation=60)
-    stop = Stop(iterations=40)
-    result = solve(apart, stop=stop)
-    assert not route_faults(apart, result.routes)
-    assert found(apart, result) > 0.95 * found(free, solve(free, stop=stop))
+    problem = search(belief, [Uav(name, (24 + 4 * index, 10)) for index, name in enumerate("abc")], separation=60)
+    result = solve(problem, stop=Stop(iterations=100))
+    assert not route_faults(problem, result.routes)
+    assert result.iterations == 100
+    assert found(problem, result) > found(problem, best_pattern(problem))
 
 
 def test_a_uav_that_must_return_uses_its_range():

@@ -25,7 +25,7 @@ FROZEN = 0.12
 
 COLD = 0.02
 
-KEEPS_APART = 0.08
+KEEPS_APART = 0.15
 """Above this temperature the separation is ignored. Each change shifts all later times, so it would hinder them all."""
 
 SHAPING_SHARE, POLISHING_SHARE = 0.76, 0.93

@@ -1,8 +1,8 @@
 """The rounds of `auto` on routes. Each round anneals a plan from hot to cold, and offers it.
 
-Two kinds of first plan compete. An ant's plan is annealed from so hot that little of it stays. A spiral is only warmed,
-because it would not form again. Each round is several times as long as the one before, and the last of several goes to
-the kind that has done best.
+Several kinds of first plan compete. An ant's plan is annealed from so hot that little of it stays. The others are only
+warmed, because their order would not form again. Each round is several times as long as the one before, and the last
+of several goes to the kind that has done best.
 """
 
 from __future__ import annotations
@@ -18,11 +18,12 @@ from ..core.packets import Packets
 from ..core.plan import Places, as_places, as_points
 from ..core.rules import make_rules
 from ..core.sampling import Sampler
+from ..patterns import PATTERNS
 from ..run import RouteRun
 from .cooling import Annealed, Candidate, Cooling, with_curves
 from .island import FIRST_POINTS_PER_RADIUS, RouteIsland
 from .prices import FIRST_TIME_PRICE
-from .span import Span, rounds, seeding_spans
+from .span import Span, rounds, seeding_spans, whole_span
 
 REPEATABLE_ISLANDS = 2
 """With a count of iterations, the number of islands must not depend on the machine."""
@@ -30,8 +31,11 @@ REPEATABLE_ISLANDS = 2
 MAX_ISLANDS = 16
 JUDGING_POINTS_PER_RADIUS = 3.0
 
+PATTERN_SECONDS, SWEEPS_FOR_PATTERNS = 2.5, 100
+"""The standard patterns take about half a second. They are tried in a run with these seconds, and these sweeps."""
+
 HOT, WARM = 1.2, 0.1
-"""The first temperatures for an ant's plan, and for a spiral or a warm start."""
+"""The first temperatures for an ant's plan, and for a spiral, a pattern or a warm start."""
 
 HOT_PROMISE, WARM_PROMISE = 1.12, 1.03
 """Annealing from those temperatures raises a gain by about these factors. For a moving target, it is the second."""
@@ -83,6 +87,7 @@ class RouteCoordinator:
         first_plan = self._offer_first_plan()
         if run.halt[0]:
             return
+        warm_plans += self._offer_patterns()
         islands = REPEATABLE_ISLANDS if run.stop.iterations else min(run.threads, MAX_ISLANDS)
         self._islands += [self._new_island() for _ in range(1, islands)]
         with thread_pool(run.threads, run.halt) as pool:
@@ -122,6 +127,20 @@ class RouteCoordinator:
         island = self._islands[0]
         island.resample(FIRST_POINTS_PER_RADIUS, is_rough=True)
         return [island.completed(island.legal(as_places(run.warm_routes)))[1]]
+
+    def _offer_patterns(self) -> list[Places]:
+        """Offer the standard patterns if the run has time for them. Return their plan if it is the best so far."""
+        run = self._run
+        room = whole_span(run).room(max(self._sweep_seconds, PATTERN_SECONDS / SWEEPS_FOR_PATTERNS))
+        if room < SWEEPS_FOR_PATTERNS or room == math.inf:
+            return []
+        cost = run.cost
+        for pattern in PATTERNS.values():
+            pattern.plan_routes(run)
+        run.iterations = 0
+        if run.cost < cost and run.trajectories is not None:
+            return [as_places([trajectory.points for trajectory in run.trajectories])]
+        return []
 
     def _first_contenders(
         self, pool: ThreadPoolExecutor, first_plan: Places, warm_plans: list[Places]

@@ -19,11 +19,13 @@ FIRST_TIME_PRICE = 0.1
 
 
 class Prices(NamedTuple):
-    """The unit of the first two is what a route usually gains in flying one sensor radius."""
+    """The unit of the first three is what a route usually gains in flying one sensor radius."""
 
     temperature: float
     waypoint: float
     """It keeps routes simple."""
+    intrusion: float
+    """Of a metre inside the separation, for one tick. If it were high from the start, any way out would be taken."""
     slack: float
     """The price of time rises by the factor e when a route grows by this share of its duration or range."""
     time: Floats
@@ -37,7 +39,11 @@ def prices_at(rules: Rules, temperature: float, time_prices: Floats) -> Prices:
     """
     least_waypoint_price = 0.01 if rules.uavs["most_stray"].any() else 0.05
     return Prices(
-        temperature, least_waypoint_price + 0.15 * temperature, 0.3 * min(temperature, 1) ** 0.85, time_prices
+        temperature,
+        least_waypoint_price + 0.15 * temperature,
+        7e-4 * temperature**-1.3,
+        0.3 * min(temperature, 1) ** 0.85,
+        time_prices,
     )
 
 

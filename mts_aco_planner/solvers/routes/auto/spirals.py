@@ -16,7 +16,7 @@ from ....model.arrays import Floats, Ints
 from ..core.rules import Rules
 
 SIDES = 24
-"""A turn of a spiral has this many corners, or four where it is too tight to be flown as a curve."""
+"""A turn of a spiral has this many corners, or fewer where it is too tight to be flown as a curve."""
 
 MOST_TEAMS = 6
 
@@ -32,7 +32,10 @@ class SpiralShape(NamedTuple):
     """The direction of those sides from `heading`, as a number of corners."""
     turns_left: bool
     tightest: float
-    """Within this radius the spiral is square."""
+    """Within this radius the spiral has `few_sides`."""
+    few_sides: int
+    bulge: float
+    """With 1, those few sides are one swath apart. With less they are nearer, and leave more room for the curves."""
 
 
 class SpiralTeam(NamedTuple):
@@ -78,6 +81,8 @@ class Spirals:
             distances = np.abs(self.rich_places - middle)
             middle = self.rich_places[distances <= max(reach, distances.min())].mean()
         start = team["start"].mean()
+        is_round = random.random() < 0.6
+        curve_radius = team["curve_radius"].mean() * team["most_stray"].any()
         return SpiralShape(
             centre=start + (middle - start) * min(random.uniform(0, 2), 1),
             inner_radius=team["radius"].mean() + 0.5 * size * random.random() ** 3,
@@ -85,13 +90,15 @@ class Spirals:
             length=max(random.uniform(-1, 1.5), 0) * size,
             axis=int(random.integers(SIDES)),
             turns_left=random.random() < 0.5,
-            tightest=random.uniform(0.4, 0.8) * team["curve_radius"].mean() * team["most_stray"].any(),
+            tightest=random.uniform(0.4, 0.8) * curve_radius if is_round else math.inf,
+            few_sides=int(random.choice([3, 4, 4, 4])),
+            bulge=random.uniform(0.2, 0.8) if is_round else 1.0,
         )
 
     def _moved(self, shape: SpiralShape) -> SpiralShape:
         random = self.random
-        steps = random.standard_normal(6) * (random.random(6) < 0.5) * 2 ** random.uniform(-1, 2)
-        east, north, wider, turn, longer, tilt = steps
+        steps = random.standard_normal(8) * (random.random(8) < 0.5) * 2 ** random.uniform(-1, 2)
+        east, north, wider, turn, longer, tilt, rounder, fuller = steps
         radius = self.rules.uavs["radius"].mean()
         return shape._replace(
             centre=shape.centre + radius * complex(east, north),
@@ -99,6 +106,8 @@ class Spirals:
             heading=shape.heading + 0.1 * turn,
             length=max(shape.length + 2 * radius * longer, 0),
             axis=shape.axis + round(tilt / 2),
+            tightest=shape.tightest * math.exp(0.1 * rounder),
+            bulge=min(shape.bulge + 0.05 * fuller, 1),
         )
 
     def _team(self, uavs: Ints, shape: SpiralShape) -> SpiralTeam:
@@ -117,9 +126,10 @@ class Spirals:
 
         # Each arm is one swath inside the one before. The arrays are [arm, corner].
         distances = shape.inner_radius + pitch * corner / SIDES - (2 * np.cumsum(radii) - radii - radii[0])[:, None]
-        is_square = distances < shape.tightest
-        is_used = (distances >= shape.inner_radius) & (~is_square | (corner % (SIDES // 4) == 0))
-        arms = centres + directions * distances / np.where(is_square, math.cos(math.pi / 6), math.cos(math.pi / SIDES))
+        is_tight = distances < shape.tightest
+        is_used = (distances >= shape.inner_radius) & (~is_tight | (corner % (SIDES // shape.few_sides) == 0))
+        to_side = np.where(is_tight, math.cos(math.pi / shape.few_sides) ** shape.bulge, math.cos(math.pi / SIDES))
+        arms = centres + directions * distances / to_side
 
         routes = []
         for uav, arm, used, most_metres in zip(team, arms, is_used, metres, strict=True):

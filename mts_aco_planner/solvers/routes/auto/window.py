@@ -26,7 +26,6 @@ ILLEGAL = 1e3
 # These costs are in units of gain.
 SHORT_LEG_COST = 10.0
 NO_MARGIN_COST = 2.0
-INTRUSION_COST = 20.0  # for each metre and tick
 
 
 class WindowArrays(NamedTuple):
@@ -65,6 +64,7 @@ class Surroundings(NamedTuple):
     unit: float
     """About what the route gains here in flying one sensor radius."""
     waypoint_price: float
+    intrusion_price: float
 
 
 @inline
@@ -110,6 +110,7 @@ def open_window(
         time_price=time_price(rules, prices, uav, rate),
         unit=unit,
         waypoint_price=unit * prices.waypoint,
+        intrusion_price=unit * prices.intrusion,
     )
 
 
@@ -145,7 +146,7 @@ def worth_of(
     if rules.separation and worth > needed:
         for leg in range(end):
             depth = intrusion(rules, routes.tracks, around.uav, places, speeds, arrivals, leg)
-            worth -= INTRUSION_COST * around.unit * depth
+            worth -= around.intrusion_price * depth
     return worth
 
 
