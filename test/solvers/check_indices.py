@@ -21,10 +21,9 @@ SIZES = [
     {"side": 12, "uavs": 4, "horizon": 40},
     {"side": 24, "uavs": 2, "horizon": 6},  # The fleet can reach only a part of the map.
 ]
-SEEDS_OF_A_SIZE = 25
+SEEDS_OF_A_SIZE = 40
 ITERATIONS = {"auto": 12, "exact": 100}  # These solvers need more than two iterations to reach all their stages.
 STATIC_ONLY = {"hs"}
-PATTERNS = {"lawnmower", "expanding-square"}  # These read the starts with NumPy before any kernel runs.
 
 
 @pytest.fixture(scope="module")
