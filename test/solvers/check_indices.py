@@ -25,10 +25,6 @@ SEEDS_OF_A_SIZE = 40
 ITERATIONS = {"auto": 12, "exact": 100}  # These solvers need more than two iterations to reach all their stages.
 STATIC_ONLY = {"hs"}
 
-# Each model has kernels of its own, so two processes can compile them side by side.
-IN_STEPS = pytest.mark.xdist_group("steps")
-IN_SECONDS = pytest.mark.xdist_group("seconds")
-
 
 @pytest.fixture(scope="module")
 def problems():
@@ -53,7 +49,6 @@ def test_the_problems_have_every_limit_with_static_and_with_moving_targets(probl
         assert {problem.motion is None for problem in problems if has_limit(problem)} == {True, False}, name
 
 
-@IN_STEPS
 @pytest.mark.parametrize("solver", solver_names())
 def test_every_index_is_within_its_array(problems, solver):
     stop = Stop(iterations=ITERATIONS.get(solver, 2))
@@ -70,7 +65,6 @@ def test_every_index_is_within_its_array(problems, solver):
         solve(replace(problem, uavs=moved, underway=True), solver, stop=stop, seed=seed, threads=2, warm_start=rest)
 
 
-@IN_SECONDS
 @pytest.mark.parametrize("solver", ["auto", "aco-node-h", "aco-time"])
 def test_every_index_is_within_its_array_in_a_timed_problem(solver):
     for seed in range(40):
@@ -82,7 +76,6 @@ def test_every_index_is_within_its_array_in_a_timed_problem(solver):
         solve(problem, solver, stop=stop, seed=seed, warm_start=first.routes)
 
 
-@IN_STEPS
 def test_the_check_fails_for_a_uav_that_is_off_the_map():
     problem = Problem(Grid(4, 4), np.ones((4, 4)), [Uav("uav1", (1, 1))], horizon=3)
     object.__setattr__(problem, "uavs", (Uav("uav1", (1, 4)),))  # The constructor would refuse this cell.
