@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import cast
 
@@ -50,9 +50,11 @@ def evaluate(problem: Problem, paths: RouteInput) -> Score:
     return _score_steps(problem, cast(Mapping[str, Sequence[Cell]], paths))
 
 
-def score_flights(problem: Problem, trajectories: Sequence[Trajectory]) -> Score:
-    """The score of the fleet's trajectories, which are in the grid frame, by the timed model."""
-    finds = finds_of(problem, trajectories)
+def score_flights(
+    problem: Problem, trajectories: Sequence[Trajectory], check: Callable[[], None] = lambda: None
+) -> Score:
+    """The score of the fleet's trajectories, which are in the grid frame, by the timed model. See `finds_of`."""
+    finds = finds_of(problem, trajectories, check)
     seconds = finds.expected_seconds(problem.seconds)
     return Score(seconds, finds.detection_probability, finds.unfound(problem.seconds), seconds)
 

@@ -12,6 +12,9 @@ from ..model.arrays import Ints
 from .result import Result
 from .stop import Clock, Stop
 
+QUICK_CELLS = 250_000
+"""When the time is already up, the bound is computed only on a grid of at most this many cells."""
+
 
 @dataclass
 class SolverRun(ABC):

@@ -15,13 +15,10 @@ from .core.constraints import Constraints, make_constraints
 from .core.greedy import PlanBuilder, follow, make_builder
 from .core.scoring import DetectedMass, score
 from .result import Result
-from .run import SolverRun
+from .run import QUICK_CELLS, SolverRun
 
 PROOF_TOLERANCE = 1e-9
 """A plan is optimal if its cost is this near to the least possible. The difference is rounding error."""
-
-QUICK_CELLS = 250_000
-"""When the time is already up, the first bound is computed only on a board of at most this many cells."""
 
 
 @dataclass

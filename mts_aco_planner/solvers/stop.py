@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 import threading
 import time
 from collections.abc import Callable, Iterator
@@ -47,6 +48,8 @@ class Clock:
         """Becomes 1 when the time is up, when the caller cancels, and on leaving the `with` block."""
         self.margin = 0.0
         """Seconds before the limit at which to halt, so that the last plan is reported in time."""
+        self.cancelled_at = math.inf
+        """The second at which the clock noticed a cancel."""
         self._now = _timer.get()
         self._stop = stop
         self._started = self._now()
@@ -76,6 +79,8 @@ class Clock:
             if left <= 0 or self._finished.wait(min(left, POLL_SECONDS)):
                 break
         self.halt[0] = 1
+        if self.cancelled:
+            self.cancelled_at = self.seconds
 
 
 @contextmanager

@@ -11,6 +11,9 @@ import numpy as np
 
 from ..arrays import Bools, Ints
 
+MARGIN = 2.0
+"""In metres. Where there is room, planned routes keep this much more than they must from zones and from each other."""
+
 
 def closed_counts(closed: Bools | None) -> Ints:
     """`[y, x]`: how many cells of row y are closed to the west of column x. It has no rows if no cell is closed."""

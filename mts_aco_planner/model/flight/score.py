@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import NamedTuple
 from weakref import WeakKeyDictionary
 
@@ -50,22 +50,22 @@ class Finds(NamedTuple):
         return np.maximum(1 - np.cumsum(found), 0)
 
 
-def finds_of(problem: Problem, trajectories: Sequence[Trajectory], points: int = POINTS) -> Finds:
+def finds_of(problem: Problem, trajectories: Sequence[Trajectory], check: Callable[[], None] = lambda: None) -> Finds:
     """What the fleet finds on these trajectories, which are in the grid frame. The same flights give the same finds.
 
-    `points` is the size of the sample. Fewer points give a quicker and rougher answer. A target that jumps between
-    cells has one sample for all plans, whatever `points` is.
+    `check` is called every few milliseconds, and may raise an exception to end the work.
     """
     edges = sample.period_edges(problem)
     segments = segments_of(problem, trajectories, sample.drift_of(problem), edges)
     if sample.jumps_between_cells(problem):
         targets = _chain_sample(problem)
     else:
-        starts, mass = _points_near(problem, segments, points)
+        starts, mass = _points_near(problem, segments, POINTS)
         targets = sample.moving_sample(problem, starts, mass, edges, np.random.default_rng(0))
+    check()
     if (pairs := pairs_to_test(segments, targets)) > MAX_PAIRS:
         targets = targets.thinned(math.ceil(pairs / MAX_PAIRS) | 1)  # An odd stride keeps all directions of the walks.
-    seen = exposures(problem, segments, targets)
+    seen = exposures(problem, segments, targets, check)
     hazard = np.maximum(seen.hazard, 1e-6)
     found = -np.expm1(-seen.hazard)
     wait = 1 / hazard + np.exp(-hazard) / np.expm1(-hazard)  # The mean share of an exposure that passes before a find.

@@ -6,7 +6,7 @@ the logarithm of that probability is the *hazard* of the exposure. Hazards add u
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from typing import NamedTuple, TypeVar, cast
 
 import numpy as np
@@ -27,6 +27,9 @@ MAX_SEGMENTS = 100_000
 
 MAX_BLOCKS = 512
 """To find the segments near a target, the ground is divided into at most this many blocks along each axis."""
+
+PAIRS_IN_BATCH = 30_000
+"""So many pairs of a target and a segment fit in the processor's cache."""
 
 CERTAIN_HAZARD = 1e6
 """Stands in for the infinite hazard of a pass that cannot miss."""
@@ -103,9 +106,17 @@ def segments_of(problem: Problem, trajectories: Sequence[Trajectory], drift: com
     return _rows(joined, np.argsort(joined.begins + joined.seconds / 2, kind="stable"))
 
 
-def exposures(problem: Problem, segments: Segments, targets: TargetSample) -> Exposures:
-    """All exposures of `targets` to the fleet's sensors. The `segments` must break where the targets' periods do."""
-    parts = [Exposures(np.empty(0, dtype=int), *np.empty((3, 0))), *_exposures_by_period(problem, segments, targets)]
+def exposures(
+    problem: Problem, segments: Segments, targets: TargetSample, check: Callable[[], None] = lambda: None
+) -> Exposures:
+    """All exposures of `targets` to the fleet's sensors. The `segments` must break where the targets' periods do.
+
+    `check` is called every few milliseconds, and may raise an exception to end the work.
+    """
+    parts = [Exposures(np.empty(0, dtype=int), *np.empty((3, 0)))]
+    for part in _exposures_in_batches(problem, segments, targets):
+        parts.append(part)
+        check()
     joined = Exposures(*map(np.concatenate, zip(*parts, strict=True)))
     return _rows(joined, np.argsort(joined.target, kind="stable"))
 
@@ -122,7 +133,7 @@ def _rows(table: Table, index: Ints | slice) -> Table:
     return type(table)(*(cast(np.ndarray, column)[index] for column in table))
 
 
-def _exposures_by_period(problem: Problem, segments: Segments, targets: TargetSample) -> Iterator[Exposures]:
+def _exposures_in_batches(problem: Problem, segments: Segments, targets: TargetSample) -> Iterator[Exposures]:
     sensors = [problem.sensor_of(uav) for uav in problem.uavs]
     chances = np.array([sensor.detection_probability for sensor in sensors])
     speeds = np.array([problem.aircraft_of(uav).speed for uav in problem.uavs])
@@ -130,17 +141,16 @@ def _exposures_by_period(problem: Problem, segments: Segments, targets: TargetSa
     for period in np.flatnonzero(np.diff(firsts)).tolist():
         flown = _rows(segments, slice(firsts[period], firsts[period + 1]))
         places = targets.places(period)
-        target, segment = _SegmentIndex(flown).pairs(places)
-        enters, leaves = _shares_inside(places[target], flown, segment)
-        (inside,) = np.nonzero(leaves > enters)
-        target = target[inside]
-        segment = segment[inside]
-        begins = flown.begins[segment] + enters[inside] * flown.seconds[segment]
-        seconds = (leaves - enters)[inside] * flown.seconds[segment]
-        uav = flown.uav[segment]
-        chance = chances[uav] * problem.detectability_at(places[target] + targets.drift * begins)
-        passes = seconds * speeds[uav] / (2 * flown.radius[segment])
-        yield Exposures(target, begins, seconds, np.minimum(passes * pass_hazard(chance), MAX_EXPOSURE_HAZARD))
+        for target, segment in _SegmentIndex(flown).pairs(places):
+            enters, leaves = _shares_inside(places[target], flown, segment)
+            (inside,) = np.nonzero(leaves > enters)
+            seen = target[inside]
+            by = segment[inside]
+            begins = flown.begins[by] + enters[inside] * flown.seconds[by]
+            seconds = (leaves - enters)[inside] * flown.seconds[by]
+            chance = chances[flown.uav[by]] * problem.detectability_at(places[seen] + targets.drift * begins)
+            passes = seconds * speeds[flown.uav[by]] / (2 * flown.radius[by])
+            yield Exposures(seen, begins, seconds, np.minimum(passes * pass_hazard(chance), MAX_EXPOSURE_HAZARD))
 
 
 class _SegmentIndex:
@@ -162,15 +172,16 @@ class _SegmentIndex:
         """The number of `pairs`."""
         return int(self._counts.take(self._block_at(places)).sum())
 
-    def pairs(self, places: np.ndarray) -> tuple[Ints, Ints]:
-        """Each target, paired with every segment whose swath may cover it."""
+    def pairs(self, places: np.ndarray) -> Iterator[tuple[Ints, Ints]]:
+        """Each target, paired with every segment whose swath may cover it. They come in batches."""
         counts = self._counts
         by_block = self._segment[np.argsort(self._block, kind="stable")]
         block = self._block_at(places)
         (near,) = np.nonzero((counts > 0).take(block))
-        block = block[near]
-        index, number = expand(counts[block])
-        return near[index], by_block[(np.cumsum(counts) - counts)[block][index] + number]
+        firsts = np.cumsum(counts) - counts
+        for batch in np.array_split(near, 1 + counts[block].sum() // PAIRS_IN_BATCH):
+            index, number = expand(counts[block[batch]])
+            yield batch[index], by_block[firsts[block[batch]][index] + number]
 
     def _block_at(self, places: np.ndarray) -> Ints:
         column = np.clip(places.real * (1 / self._side) - self._west, 0, self._width - 1).astype(np.int32)

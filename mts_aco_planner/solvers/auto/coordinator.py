@@ -11,7 +11,7 @@ from ..bounds import Relaxation
 from ..core.beyond_horizon import redirect_idle_tails
 from ..core.board import plan_of, steps_flown
 from ..core.greedy import follow
-from ..core.threads import thread_pool
+from ..core.threads import REPEATABLE_ISLANDS, thread_pool
 from ..step_run import StepRun
 from .budget import Budget, next_round
 from .construction import make_goal_candidates
@@ -33,9 +33,6 @@ PROOF_STAGE, PROOF_SHARE = 2, 0.1
 
 LANES_SHARE = 0.2
 """The largest share of the time that is spent on plans in lanes."""
-
-REPEATABLE_ISLANDS = 2
-"""With a count of iterations, the number of islands must not depend on the machine."""
 
 ISLAND_BYTES = 1e9
 """The most memory that all islands may use together."""

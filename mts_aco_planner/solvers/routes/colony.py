@@ -15,7 +15,7 @@ from .core.ants import HEADINGS, LENGTHS, Pheromones
 from .core.coverage import make_coverage
 from .core.plan import Places, as_points
 from .core.rules import Rules, make_rules
-from .core.sampling import Sampler
+from .core.sampling import JUDGING_POINTS_PER_RADIUS, Sampler
 from .core.workspace import RouteWorkspace
 from .run import RouteRun
 
@@ -29,7 +29,6 @@ MAX_NODES = 40_000
 """For the whole fleet."""
 
 POINTS_PER_RADIUS = 2.0
-JUDGING_POINTS_PER_RADIUS = 3.0
 
 
 class Tour(NamedTuple):

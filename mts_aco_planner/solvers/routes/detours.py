@@ -11,12 +11,10 @@ import numpy as np
 
 from ...model import Problem
 from ...model.arrays import Floats
+from ...model.flight.clearance import MARGIN
 from ...model.flight.trajectory import corners
 from ...model.target.sample import drift_of, spread_of
 from .roadmap import Roadmap
-
-MARGIN = 2.0
-"""In metres. Where there is room, a detour stays this much farther from a zone than it must."""
 
 PRECISION = 0.5
 """In metres. A leg that ends before a zone gets at least this near to its margin."""

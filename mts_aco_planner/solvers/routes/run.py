@@ -15,7 +15,7 @@ from ...model.flight.route import routes_of
 from ...model.flight.trajectory import Trajectory
 from ...model.objective import score_flights
 from ..result import Result
-from ..run import SolverRun
+from ..run import QUICK_CELLS, SolverRun
 from ..stop import POLL_SECONDS
 from .bound import lower_bound
 from .legalise import Legaliser
@@ -23,11 +23,12 @@ from .legalise import Legaliser
 OFFER_SHARE = 0.1
 """The share of the time that may go into scoring plans on the way."""
 
-LATE_SECONDS = 0.035
-"""A last plan is scored only if that ends within this time of a cancel, or of the time limit."""
+LATE_SECONDS = 0.025
+"""Scoring a plan is given up this long after a cancel, if there is another plan to return."""
 
-QUICK_CELLS = 250_000
-"""When the time is already up, the bound is computed only on a grid of at most this many cells."""
+
+class _TooLateError(Exception):
+    """Ends the scoring of a plan."""
 
 
 def plans_routes(solver: object) -> bool:
@@ -93,17 +94,23 @@ class RouteRun(SolverRun):
 
     @property
     def has_time_to_offer(self) -> bool:
-        """Whether an offer would end soon enough after a cancel, or after the time limit."""
+        """Whether an offer would end soon enough after the time limit."""
         if self.trajectories is None or (self.stop.iterations is not None and not self.halt[0]):
             return True
-        seconds_left = 0.0 if self.clock.cancelled else (self.stop.seconds or math.inf) - self.seconds
-        return self.offer_seconds <= seconds_left + LATE_SECONDS
+        return self.seconds + self.offer_seconds <= (self.stop.seconds or math.inf) + LATE_SECONDS
 
     def offer_routes(self, plan: Sequence[Floats]) -> float:
-        """Make each UAV's waypoints legal, and keep the plan if it is the best so far. Returns its cost."""
+        """Make each UAV's waypoints legal, and keep the plan if it is the best so far.
+
+        Returns its cost, which is infinite if a cancel left no time to score it.
+        """
         self._offer_began = self.seconds
-        trajectories = self.legaliser.legal_flights(plan)
-        score = score_flights(self.problem, trajectories)
+        try:
+            self._check_cancel(self.offer_seconds)
+            trajectories = self.legaliser.legal_flights(plan)
+            score = score_flights(self.problem, trajectories, self._check_cancel)
+        except _TooLateError:
+            return math.inf
         self.offer_seconds = self.seconds - self._offer_began
         self.clock.margin = 1.25 * self.offer_seconds + POLL_SECONDS  # The last plan may take longer to score.
         cost = self.cost_of(score)
@@ -117,6 +124,10 @@ class RouteRun(SolverRun):
         if is_first and (not self.halt[0] or self.problem.grid.cells <= QUICK_CELLS):
             self.lower_bound = max(self.lower_bound, lower_bound(self.problem))
         return cost
+
+    def _check_cancel(self, seconds_needed: float = 0.0) -> None:
+        if self.trajectories is not None and self.seconds + seconds_needed > self.clock.cancelled_at + LATE_SECONDS:
+            raise _TooLateError
 
     def cost_of(self, score: Score) -> float:
         """What the solver minimises: ET in seconds, or 1 − Pd for that objective."""

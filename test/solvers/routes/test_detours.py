@@ -9,8 +9,9 @@ from scipy.ndimage import label
 from timed_checker import closed_ground
 
 from mts_aco_planner import Aircraft, Grid, Problem, Sensor, Uav
+from mts_aco_planner.model.flight.clearance import MARGIN
 from mts_aco_planner.model.target.drift import DriftMotion
-from mts_aco_planner.solvers.routes.detours import MARGIN, Detours, flying_box
+from mts_aco_planner.solvers.routes.detours import Detours, flying_box
 
 
 def zoned(closed, resolution=20.0, **fields):

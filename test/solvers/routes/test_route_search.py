@@ -10,6 +10,8 @@ from timed_checker import route_faults, timed_problem
 
 from mts_aco_planner import Aircraft, Grid, InputError, Problem, Sensor, Stop, Uav, evaluate, load_scenario, solve
 from mts_aco_planner.solvers.routes.patterns import best_pattern
+from mts_aco_planner.solvers.routes.run import RouteRun
+from mts_aco_planner.solvers.stop import Clock
 
 
 def found(problem, result):
@@ -162,3 +164,16 @@ def test_auto_follows_a_target_that_crosses_a_cell_in_each_step():
         solve(problem, solver, stop=Stop(iterations=count)) for solver, count in [("auto", 40), ("aco-h", 3)]
     )
     assert found(problem, auto) > 1.01 * found(problem, colony)
+
+
+def test_a_plan_that_is_offered_long_after_a_cancel_is_not_scored():
+    problem = search(np.ones((10, 10)), [Uav("a", (0, 0))], 60)
+    short, long = [np.array([[30.0, 10.0]])], [np.array([[190.0, 10.0]])]
+    stop = Stop(iterations=1)
+    run = RouteRun(problem, "auto", stop, 0, 1, None, None, Clock(stop))
+    run.clock.cancelled_at = -1.0
+    first_cost = run.offer_routes(short)
+    assert first_cost < 60
+    assert run.offer_routes(long) == math.inf
+    run.clock.cancelled_at = math.inf
+    assert run.offer_routes(long) < first_cost

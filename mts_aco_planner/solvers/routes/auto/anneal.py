@@ -16,6 +16,7 @@ from ...core.rng import random_below, random_unit
 from ..core.coverage import Coverage, cover, has_loaded, unseen_place
 from ..core.plan import RouteArrays, add_leg, time_route, update_track
 from ..core.rules import Rules, in_box, value_at
+from .neighbours import align_leg, neighbours_of
 from .operators import MOST_ADDED, aim_at, change
 from .prices import Prices, adjust_time_price
 from .window import MAX_WINDOW, WindowArrays, open_window, worth_of
@@ -26,8 +27,8 @@ MOST_LEGS = 5
 TRIALS = 12
 """For each leg of a window."""
 
-AIMED_SHARE = 0.12
-"""Of the trials. These aim a leg at mass that is left, and the others change the window blindly."""
+ALIGNED_SHARE, AIMED_SHARE = 0.35, 0.08
+"""Of the trials. These lay a leg beside a neighbour, and aim a leg at mass that is left. The others are blind."""
 
 
 @kernel
@@ -80,11 +81,17 @@ def _anneal_window(
     free = around.before + 1
     fixed_at_end = 2 if around.after else int(craft.returns)
     shortest_step = min(max(0.3 * math.sqrt(prices.temperature), 0.02), 1.0)
+    near = neighbours_of(rules, routes, uav, first, last, window.near)
 
     worth = worth_of(rules, coverage, routes, window, around, window.places, count, -math.inf)
     for _ in range(TRIALS * (last - first)):
         _copy(window.places, window.trial, count)
-        if random_unit(rng) < AIMED_SHARE and has_loaded(coverage):
+        draw = random_unit(rng)
+        if draw < ALIGNED_SHARE:
+            tried = count
+            if not align_leg(rules, routes, near, window.trial, count, free, count - fixed_at_end, rng):
+                continue
+        elif draw < ALIGNED_SHARE + AIMED_SHARE and has_loaded(coverage):
             goal = unseen_place(coverage, rng) + rules.drift * window.arrivals[count // 2]
             tried = count + aim_at(craft, window.trial, count, free, count - fixed_at_end, goal, rng)
         else:

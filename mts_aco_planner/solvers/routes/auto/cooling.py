@@ -13,6 +13,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ....model.arrays import Floats, Ints
+from ...core.threads import Countdown
 from ..core.curves import write_curves
 from ..core.plan import Places
 from ..core.rules import Rules
@@ -72,6 +73,8 @@ class Cooling:
     sharp_rules: Rules
     sweep_seconds: float
     """About how long one island takes to sweep over the whole fleet."""
+    is_repeatable: bool
+    """Otherwise an island that has done its share sweeps on until all the others have."""
     _sweeps: int = 0
 
     def anneal(self, candidate: Candidate, hottest: float, span: Span) -> Annealed:
@@ -107,14 +110,18 @@ class Cooling:
     def _sweep(self, candidate: Candidate, temperature: float, points_per_radius: float) -> Candidate:
         shares = self._shares(candidate.plan)
         has_rivals = sum(len(share.uavs) for share in shares) > len(candidate.plan)
+        countdown = Countdown(len(shares))
 
         def work(share: _Share) -> tuple[float, Candidate]:
             island = share.island
-            island.refresh_sample(points_per_radius, is_rough=temperature > FROZEN)
-            before = island.load(candidate.plan)
             prices = prices_at(island.rules, temperature, candidate.time_prices.copy())
-            for _ in range(share.sweeps):
-                island.anneal(prices, share.uavs)
+            with countdown:
+                island.refresh_sample(points_per_radius, is_rough=temperature > FROZEN)
+                before = island.load(candidate.plan)
+                for _ in range(share.sweeps):
+                    island.anneal(prices, share.uavs, island.halt)
+            while not (self.is_repeatable or countdown.is_over[0]):
+                island.anneal(prices, island.random.permutation(share.uavs), countdown.is_over)
             plan = island.plan
             return island.load(plan) - before if has_rivals else 0.0, Candidate(plan, prices.time)
 
@@ -134,7 +141,7 @@ class Cooling:
         for uav in self.islands[0].random.permutation(len(plan)):
             groups[sizes.argmin()].append(uav)
             sizes[sizes.argmin()] += len(plan[uav])
-        sweeps = np.clip(sizes.max() / sizes + 0.25, 1, 3).astype(int)
+        sweeps = np.clip(sizes.max() / sizes + 0.25, 1, 3 if self.is_repeatable else 1).astype(int)
         group_of = np.arange(len(self.islands)) % len(groups)
         return [
             _Share(island, np.array(groups[group]), sweeps[group])

@@ -13,11 +13,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ...core.threads import thread_pool
+from ...core.threads import REPEATABLE_ISLANDS, thread_pool
 from ..core.packets import Packets
 from ..core.plan import Places, as_places, as_points
 from ..core.rules import make_rules
-from ..core.sampling import Sampler
+from ..core.sampling import JUDGING_POINTS_PER_RADIUS, Sampler
 from ..patterns import PATTERNS
 from ..run import RouteRun
 from .cooling import Annealed, Candidate, Cooling, with_curves
@@ -25,11 +25,7 @@ from .island import FIRST_POINTS_PER_RADIUS, RouteIsland
 from .prices import FIRST_TIME_PRICE
 from .span import Span, rounds, seeding_spans, whole_span
 
-REPEATABLE_ISLANDS = 2
-"""With a count of iterations, the number of islands must not depend on the machine."""
-
 MAX_ISLANDS = 16
-JUDGING_POINTS_PER_RADIUS = 3.0
 
 PATTERN_SECONDS, SWEEPS_FOR_PATTERNS = 2.5, 100
 """The standard patterns take about half a second. They are tried in a run with these seconds, and these sweeps."""
@@ -85,9 +81,9 @@ class RouteCoordinator:
         run = self._run
         warm_plans = self._offer_warm_start()
         first_plan = self._offer_first_plan()
+        warm_plans += self._offer_patterns()
         if run.halt[0]:
             return
-        warm_plans += self._offer_patterns()
         islands = REPEATABLE_ISLANDS if run.stop.iterations else min(run.threads, MAX_ISLANDS)
         self._islands += [self._new_island() for _ in range(1, islands)]
         with thread_pool(run.threads, run.halt) as pool:
@@ -136,8 +132,9 @@ class RouteCoordinator:
             return []
         cost = run.cost
         for pattern in PATTERNS.values():
-            pattern.plan_routes(run)
-        run.iterations = 0
+            if not run.halt[0]:
+                pattern.plan_routes(run)
+        run.iterations = 0  # A pattern counts itself as the run's one iteration.
         if run.cost < cost and run.trajectories is not None:
             return [as_places([trajectory.points for trajectory in run.trajectories])]
         return []
@@ -177,7 +174,8 @@ class RouteCoordinator:
 
     def _cooling(self, islands: list[RouteIsland], pool: ThreadPoolExecutor) -> Cooling:
         on_islands = pool.map if len(islands) > 1 else map
-        return Cooling(islands, on_islands, self._curved_rules, self._sharp_rules, self._sweep_seconds)
+        is_repeatable = self._run.stop.iterations is not None
+        return Cooling(islands, on_islands, self._curved_rules, self._sharp_rules, self._sweep_seconds, is_repeatable)
 
     def _anneal_together(self, pool: ThreadPoolExecutor, contender: Contender, span: Span, is_last: bool) -> None:
         annealed = self._cooling(self._islands, pool).anneal(contender.candidate, contender.hottest, span)
@@ -210,5 +208,4 @@ class RouteCoordinator:
     def _offer(self, plan: Places) -> None:
         run = self._run
         run.evaluations = sum(island.evaluations for island in self._islands)
-        if run.has_time_to_offer or not run.clock.cancelled:  # A late plan is better than a round that is lost.
-            run.offer_routes(as_points(plan))
+        run.offer_routes(as_points(plan))

@@ -11,10 +11,11 @@ import math
 import numpy as np
 
 from ....model.arrays import Floats, Ints
+from ....model.flight.clearance import MARGIN
 from ...core.jit import glue, inline, int64, is_raised, kernel, part
 from ...core.rng import random_below, random_unit
 from ..core.coverage import Coverage, begin_trial, cover, gain_of
-from ..core.limits import MARGIN, is_clear
+from ..core.limits import is_clear
 from ..core.passes import describe_pass
 from ..core.plan import RouteArrays, add_leg, time_route, update_track
 from ..core.rules import Rules, value_at

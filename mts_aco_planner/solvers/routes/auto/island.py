@@ -103,13 +103,15 @@ class RouteIsland(RouteWorkspace):
     def _without_zones(self, plan: Places) -> Places:
         return plan if self.problem.no_fly is None else cut_at_zones(self.rules, plan)
 
-    def anneal(self, prices: Prices, uavs: Ints) -> None:
-        """Sweep once over the present routes of `uavs`."""
+    def anneal(self, prices: Prices, uavs: Ints, halt: Ints) -> None:
+        """Sweep once over the present routes of `uavs`, or until the flag `halt` is raised."""
         rules, coverage, routes = self.rules, self.coverage, self.routes
         if prices.temperature > COLDEST_EXCHANGE:
-            self.evaluations += exchange(rules, coverage, routes, self._proposal, prices, uavs, self.rng, self.halt)
+            self.evaluations += exchange(rules, coverage, routes, self._proposal, prices, uavs, self.rng, halt)
         for uav in uavs.tolist():
-            self.evaluations += sweep(rules, coverage, routes, self._window, prices, uav, self.rng, self.halt)
+            if halt[0]:
+                break
+            self.evaluations += sweep(rules, coverage, routes, self._window, prices, uav, self.rng, halt)
 
     def _towards_rich_places(self, share: float) -> Places:
         """Beginnings in which about `share` of the UAVs fly to a place that is drawn from the belief."""

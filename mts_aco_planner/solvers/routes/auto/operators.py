@@ -48,7 +48,7 @@ def aim_at(uav: Any, places: np.ndarray, count: int, first: int, end: int, goal:
     added = int(index == end or random_unit(rng) < 0.5)
     _make_room(places, count, index, added)
     neighbour = index + 1 if index + 1 < count + added and random_unit(rng) < 0.5 else index - 1
-    places[index] = goal + _direction_of(goal - places[neighbour]) * uav.radius * 6 * random_unit(rng) ** 2
+    places[index] = goal + direction_of(goal - places[neighbour]) * uav.radius * 6 * random_unit(rng) ** 2
     return added
 
 
@@ -78,7 +78,7 @@ def _move(places: np.ndarray, count: int, index: int, last: int, step: float, rn
         places[index] += step * _random_direction(rng)
     elif draw < 0.46:
         neighbour = index + 1 if index + 1 < count and random_unit(rng) < 0.5 else index - 1
-        places[index] += _either_way(step, rng) * _direction_of(places[index] - places[neighbour])
+        places[index] += _either_way(step, rng) * direction_of(places[index] - places[neighbour])
     elif draw < 0.62 and index < last < count - 1:
         _slide_leg(places, index, _either_way(step, rng))
     elif draw < 0.76:
@@ -86,19 +86,24 @@ def _move(places: np.ndarray, count: int, index: int, last: int, step: float, rn
     elif draw < 0.82:
         _shift(places, index, last, step * _random_direction(rng), True)
     elif draw < 0.96:  # This makes a pair of lanes longer or shorter.
-        _shift(places, index, last, _either_way(step, rng) * _direction_of(places[index] - places[index - 1]), False)
+        _shift(places, index, last, _either_way(step, rng) * direction_of(places[index] - places[index - 1]), False)
     else:
         _reverse(places, index, last)
 
 
 @inline
 def _slide_leg(places: np.ndarray, index: int, metres: float) -> None:
-    """Move a leg sideways. Its ends slide along the legs before and after it, where those are steep enough."""
-    sideways = 1j * _direction_of(places[index + 1] - places[index])
-    for waypoint, neighbour in ((index, index - 1), (index + 1, index + 2)):
-        along = _direction_of(places[waypoint] - places[neighbour])
-        steepness = (along * sideways.conjugate()).real
-        places[waypoint] += metres * (along * (1 / steepness) if abs(steepness) > 0.3 else sideways)
+    sideways = 1j * direction_of(places[index + 1] - places[index])
+    slide_sideways(places, index, index - 1, sideways, metres)
+    slide_sideways(places, index + 1, index + 2, sideways, metres)
+
+
+@inline
+def slide_sideways(places: np.ndarray, waypoint: int, neighbour: int, sideways: complex, metres: float) -> None:
+    """Move a waypoint by `metres` in the direction `sideways`. It stays on its leg to `neighbour` if that is steep."""
+    along = direction_of(places[waypoint] - places[neighbour])
+    steepness = (along * sideways.conjugate()).real
+    places[waypoint] += metres * (along * (1 / steepness) if abs(steepness) > 0.3 else sideways)
 
 
 @inline
@@ -129,7 +134,7 @@ def _add_hairpin(places: np.ndarray, count: int, leg: int, radius: float, rng: I
     at_start = random_unit(rng) < 0.5
     direction = _random_direction(rng)
     if random_unit(rng) < 0.5:
-        direction = _either_way(1.0, rng) * _direction_of(places[leg + 1] - places[leg])
+        direction = _either_way(1.0, rng) * direction_of(places[leg + 1] - places[leg])
     out = places[leg if at_start else leg + 1] + direction * radius * 2 * 8 ** random_unit(rng)
     across = out + 1j * direction * _either_way(2 * radius, rng)
     _make_room(places, count, leg + 1, 2)
@@ -141,10 +146,10 @@ def _add_hairpin(places: np.ndarray, count: int, leg: int, radius: float, rng: I
 @inline
 def _split_corner(places: np.ndarray, count: int, index: int, step: float, rng: Ints) -> int:
     """Two corners in place of one: either its tip is cut off, or it is made wider."""
-    back = _direction_of(places[index - 1] - places[index])
-    onward = _direction_of(places[index + 1] - places[index])
+    back = direction_of(places[index - 1] - places[index])
+    onward = direction_of(places[index + 1] - places[index])
     if random_unit(rng) < 0.5:
-        onward = _direction_of(onward - back)
+        onward = direction_of(onward - back)
         back = -onward
     _make_room(places, count, index, 1)
     places[index] += step * back
@@ -165,10 +170,10 @@ def _round_corner(uav: Any, places: np.ndarray, count: int, index: int, rng: Int
     gentlest_turn = math.sqrt(8 * uav.most_stray / uav.curve_radius)
     added = min(max(int(abs(turn) / gentlest_turn), 1), MOST_ADDED)
     if random_unit(rng) < 0.5:  # The curve would cut the corner, so it is moved out towards it.
-        outwards = _direction_of(_direction_of(leg_in) - _direction_of(leg_out))
+        outwards = direction_of(direction_of(leg_in) - direction_of(leg_out))
         corner += outwards * radius * (1 / math.cos(turn / 2) - 1) * random_unit(rng)
     _make_room(places, count, index, added)
-    write_arc(corner, _direction_of(leg_in), turn, radius, places[index : index + added + 1])
+    write_arc(corner, direction_of(leg_in), turn, radius, places[index : index + added + 1])
     return added
 
 
@@ -193,7 +198,7 @@ def _random_direction(rng: Ints) -> complex:
 
 
 @inline
-def _direction_of(leg: complex) -> complex:
+def direction_of(leg: complex) -> complex:
     return leg * (1 / length_of(leg))
 
 

@@ -74,7 +74,7 @@ class Spirals:
         """A spiral around the middle of some rich places, or around a place on the way there."""
         random = self.random
         team = self.rules.uavs[uavs]
-        size = math.sqrt(2 * team["radius"] @ self._flight_metres(team) / math.pi)
+        size = math.sqrt(2 * team["radius"] @ self._reach(team) / math.pi)
         middle = random.choice(self.rich_places)
         reach = size * 2 ** random.uniform(-1, 2)
         for _ in range(2):
@@ -116,7 +116,7 @@ class Spirals:
         team = rules.uavs.view(np.ndarray)[uavs]
         radii = team["radius"]
         pitch = 2 * radii.sum()
-        metres = self._flight_metres(team)
+        metres = self._reach(team)
         turns = math.sqrt(metres.max() / (math.pi * pitch)) + 1.5
         corner = np.arange(min(math.ceil(turns * SIDES), self.capacity + SIDES))
         angle = (1 if shape.turns_left else -1) * 2 * math.pi / SIDES
@@ -142,7 +142,7 @@ class Spirals:
             routes.append(places[: np.append(is_too_far, True).argmax()])
         return SpiralTeam(uavs, shape, routes)
 
-    def _flight_metres(self, team: np.ndarray) -> Floats:
+    def _reach(self, team: np.ndarray) -> Floats:
         """About how far each UAV gets. It loses a little time in corners."""
         return np.minimum(team["range"], 0.95 * team["speed"] * self.rules.duration)
 

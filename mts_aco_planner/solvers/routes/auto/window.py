@@ -7,10 +7,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ....model.arrays import Floats
+from ....model.arrays import Floats, Ints
+from ....model.flight.clearance import MARGIN
 from ...core.jit import inline, part
 from ..core.coverage import Coverage, begin_trial, gain_of
-from ..core.limits import MARGIN, intrusion, is_clear
+from ..core.limits import intrusion, is_clear
 from ..core.passes import describe_pass, make_passes
 from ..core.plan import RouteArrays
 from ..core.rules import Rules, value_at
@@ -19,6 +20,9 @@ from .prices import Prices, TimePrice, finding_rate, length_cost, time_price
 
 MAX_WINDOW = 24
 """In waypoints, with the fixed ones at either end."""
+
+MOST_NEAR = 256
+"""A window knows at most this many of the legs near it."""
 
 ILLEGAL = 1e3
 """The cost of a leg through a zone. No gain makes up for it."""
@@ -36,12 +40,14 @@ class WindowArrays(NamedTuple):
     speeds: Floats
     arrivals: Floats
     passes: np.recarray
+    near: Ints
+    """The UAV and the number of each leg that is near to the window."""
 
 
 def make_window_arrays() -> WindowArrays:
     places, trial = np.zeros((2, MAX_WINDOW), dtype=complex)
     speeds, arrivals = np.zeros((2, MAX_WINDOW))
-    return WindowArrays(places, trial, speeds, arrivals, make_passes(1))
+    return WindowArrays(places, trial, speeds, arrivals, make_passes(1), np.zeros((MOST_NEAR, 2), dtype=np.int64))
 
 
 class Surroundings(NamedTuple):

@@ -9,6 +9,7 @@ import numpy as np
 
 from ....model.arrays import Floats
 from ....model.flight import clearance
+from ....model.flight.clearance import MARGIN
 from ...core.jit import inline, part
 from .rules import Rules
 from .timing import length_of, metres_after
@@ -18,9 +19,6 @@ TICK = 1.0
 
 ENDED = 1e9
 """Where a track is after its route has ended."""
-
-MARGIN = 2.0
-"""In metres. Where there is room, routes keep this much more than their distance from zones and from each other."""
 
 _is_clear = part(clearance.is_clear)
 

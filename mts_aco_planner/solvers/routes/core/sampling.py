@@ -32,6 +32,9 @@ CHAIN_MOVES_IN_SECOND = 2_000_000
 CHAIN_TRACKS = 4_000, 100_000
 """For a target that jumps between cells: the moves that are drawn for each second of the run, and the points."""
 
+JUDGING_POINTS_PER_RADIUS = 3.0
+"""For a sample on which plans are only compared."""
+
 MAX_PERIODS = 64
 PERIOD_RADII = 0.7
 """A period lasts until a drifting target has strayed by about this many sensor radii."""

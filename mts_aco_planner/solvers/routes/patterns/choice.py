@@ -37,6 +37,8 @@ class LayoutSearch:
     pattern: Pattern
     random: np.random.Generator
     halt: Ints
+    may_give_up: bool = False
+    """Whether a halt leaves the plan unfinished, because the run has another."""
 
     def best_for(self, team: Team, others: Sequence[PatternRoute], tries: int) -> tuple[list[np.ndarray], float]:
         """Each UAV's waypoints in the best of about `tries` layouts, and the team's gain."""

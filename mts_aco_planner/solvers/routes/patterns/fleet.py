@@ -42,9 +42,10 @@ def offer_patterns(run: RouteRun, pattern: Pattern) -> None:
     """Offer a plan in which the fleet shares a pattern, and one in which each UAV has its own."""
     unswept = Unswept(run.problem)
     for seed, team_size in enumerate((len(run.problem.uavs), 1)):
-        search = LayoutSearch(run.problem, unswept, pattern, np.random.default_rng(seed), run.halt)
+        has_plan = run.trajectories is not None
+        search = LayoutSearch(run.problem, unswept, pattern, np.random.default_rng(seed), run.halt, has_plan)
         plan = _plan(search, team_size, _tries(run.problem))
-        if run.halt[0] and run.trajectories is not None:
+        if run.halt[0] and has_plan:
             return
         run.iterations = 1
         run.evaluations += 1
@@ -83,7 +84,7 @@ def _plan(search: LayoutSearch, team_size: int, tries: int) -> list[Floats]:
 def _add_pattern(search: LayoutSearch, team: Team, routes: list[PatternRoute], tries: int) -> bool:
     """Add the team's best pattern to its routes, and say whether it did. A UAV's first pattern need not gain."""
     patterns, gain = search.best_for(team, [route for route in routes if route not in team], tries)
-    if gain < LEAST_GAIN and len(team[0].waypoints) > 1:
+    if (search.halt[0] and search.may_give_up) or (gain < LEAST_GAIN and len(team[0].waypoints) > 1):
         return False
     passages = [route.extend(route.over_open_ground(pattern)) for route, pattern in zip(team, patterns, strict=True)]
     search.unswept.sweep(team, passages)
