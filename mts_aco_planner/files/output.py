@@ -5,7 +5,7 @@ import os
 import secrets
 import shutil
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from ..errors import InputError
@@ -18,13 +18,29 @@ def check_writable(path: Path) -> None:
 
 
 @contextmanager
-def whole_file(path: Path) -> Iterator[Path]:
-    """Yield a draft to write to, with the same suffix. It takes the place of `path` only if the block succeeds."""
+def whole_file(path: Path, sync: bool = False) -> Iterator[Path]:
+    """Yield a draft to write to, with the same suffix. It takes the place of `path` only if the block succeeds.
+
+    With `sync`, that also holds through a power cut.
+    """
     with _draft_for(path) as (draft, target):
         yield draft
+        if sync:
+            _sync(draft)
         if target.exists():
             shutil.copymode(target, draft)
         draft.replace(target)
+        if sync:
+            with suppress(OSError):  # Not every file system can sync a folder.
+                _sync(target.parent)
+
+
+def _sync(path: Path) -> None:
+    descriptor = os.open(path, os.O_RDONLY)
+    try:
+        os.fsync(descriptor)
+    finally:
+        os.close(descriptor)
 
 
 @contextmanager

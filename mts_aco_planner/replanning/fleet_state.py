@@ -1,186 +1,221 @@
-"""What a planner knows of its fleet: each UAV's cell, home, distance flown and battery, and which UAVs are held."""
+"""A fleet as a planner needs it: which UAVs to plan for, where they are on the map, their homes and their ranges."""
 
 from __future__ import annotations
 
 import math
 import time
-from collections.abc import Callable, Iterable, Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from collections.abc import Callable, Iterable
+from contextlib import suppress
+from dataclasses import replace
+from typing import NamedTuple
 
 from ..errors import InputError
 from ..model import Cell, Grid, Uav
 from ..model.airspace import Airspace
-from ..model.frames import Offset, Position, cell_on_map, is_on_earth, lacks_offset, to_map_frame
-from .battery import BatteryGauge, full_range
-from .fleet_status import FleetStatus, Odometer, fleet_status, moved
+from ..model.frames import Offset, Position, to_map_frame
+from .battery import full_range
+from .fleet_reports import JITTER, FleetReports
+from .fleet_status import AT_RESERVE, FleetStatus, fleet_status, moved
+from .tracked_uav import TrackedUav
 
-POSE_WAIT = 1.0  # Seconds to wait for the first pose of a UAV.
-JITTER = 2.0  # A move of fewer metres is noise. On a fine grid, the limit is a quarter of a cell.
 ROUNDING = 1e-6  # A length on a grid with a float32 resolution may be wrong by this share.
+EDGE_MARGIN = 25.0  # A UAV on a route may be this many metres off the map, and is still planned for.
+HOME_METRES = 5.0  # A UAV has come home when it is this near,
+AWAY_METRES = 15.0  # and is away again when it is this far.
+
+Point = tuple[float, float]
+ToMap = Callable[[Position, str, str, Offset, str], Position]
+"""Converts a position, given its frame, the map frame, and the UAV's offset and name. It may raise InputError."""
 
 
-@dataclass(frozen=True)
-class FleetConfig:
-    """The UAVs of a fleet, and how to read what they report."""
+class Fix(NamedTuple):
+    """Where a UAV was at `time` on the ROS clock, and how it moved. It may be up to EDGE_MARGIN off the map."""
 
-    names: Sequence[str] = ()
-    offsets: Mapping[str, Offset] = field(default_factory=dict)
-    pose_timeout: float = 0.0  # A pose is valid for this many seconds. 0 means for ever.
-    battery_range: float = 0.0  # Metres on a full battery. 0 means that the UAV's range decides.
-    battery_reserve: float = 0.0  # No plan uses this share of a battery.
+    position: Point
+    velocity: Point
+    time: float
 
 
-@dataclass(frozen=True)
-class ReportedPose:
-    """A UAV's last valid pose, in its own frame."""
+class Limits(NamedTuple):
+    """The metres that a UAV may still fly, the way home included. With too few, it takes the shortest way home."""
 
-    position: Position
-    frame_id: str
-    received_at: float  # The pose's own stamp is not used, because it may be unset or from another clock.
+    home: Point
+    metres_left: float | None
+    must_return: bool
 
 
-class FleetState:
-    """Collects poses and battery readings, and gives the UAVs as a planner needs them. `clock` gives wall seconds."""
+def _by_offset(position: Position, _frame_id: str, _map_frame: str, offset: Offset, _uav: str) -> Position:
+    return to_map_frame(position, offset)
 
-    def __init__(self, clock: Callable[[], float] = time.monotonic) -> None:
-        self.odometers: dict[str, Odometer] = {}
-        """For this search, each in its UAV's own frame. An odometer starts at the UAV's home."""
-        self.held: dict[str, str] = {}
-        """Why each held UAV cannot be planned for, as `update_status` last found."""
-        self._clock = clock
-        self._config = FleetConfig()
-        self._poses: dict[str, ReportedPose] = {}
-        self._total_odometers: dict[str, Odometer] = {}  # These count over all searches, as a battery does.
-        self._gauges: dict[str, BatteryGauge] = {}
-        self._jitter = JITTER
-        self._first_pose_at: float | None = None
-        self._listening_since = clock()
 
-    def configure(self, config: FleetConfig) -> None:
-        """A UAV that leaves the fleet keeps its odometers, in case it returns."""
-        self._config = config
-        self._poses = {name: pose for name, pose in self._poses.items() if name in config.names}
-        self._gauges = {name: gauge for name, gauge in self._gauges.items() if name in config.names}
+class FleetState(FleetReports):
+    """`locate` and `update_status` serve the step model, and `fixes` and `limits` the timed model."""
 
-    def expect_pose(self, name: str) -> None:
-        """Forget the pose of the UAV `name`, and begin to wait for a new one."""
-        self._poses.pop(name, None)
-        self._listening_since = self._clock()
+    def __init__(self, clock: Callable[[], float] = time.monotonic, to_map: ToMap = _by_offset) -> None:
+        super().__init__(clock)
+        self.grid: Grid | None = None
+        self.frame_id = ""
+        self._convert = to_map
 
-    def restart(self) -> None:
-        """Begin a new search. Each UAV's next pose is its home, and the UAV has its whole range again."""
-        self.odometers = {}
-        self._poses = {}
-        self._first_pose_at = None
-        self._listening_since = self._clock()
-
-    def resume(self, odometers: Mapping[str, Odometer]) -> None:
-        """Go on from an earlier planner's `odometers`. The way that a UAV has flown since counts as a straight line."""
-        self.odometers.update(odometers)
-        for name, total in self._total_odometers.items():
-            self.odometers[name].note(total.last, self._jitter)
-
-    def note_pose(self, name: str, position: Position, frame_id: str) -> None:
-        """Record that the UAV `name` is at `position` of its own frame, which is called `frame_id`."""
-        now = self._clock()
-        self._poses[name] = ReportedPose(position, frame_id, now)
-        point = position[:2]
-        if is_on_earth(*point):
-            for odometers in (self.odometers, self._total_odometers):
-                odometers.setdefault(name, Odometer(point, point)).note(point, self._jitter)
-        if self._first_pose_at is None:
-            self._first_pose_at = now
-
-    def note_charge(self, name: str, charge: float) -> bool:
-        """Record the `charge`, from 0 to 1, of the UAV `name`. Return whether the UAV has a new battery."""
-        metres = self._total_metres(name)
-        gauge = self._gauges.setdefault(name, BatteryGauge(charge, metres))
-        return gauge.note(charge, metres)
-
-    @property
-    def charges(self) -> dict[str, float]:
-        return {name: gauge.charge for name, gauge in self._gauges.items()}
-
-    @property
-    def waits_for_poses(self) -> bool:
-        """Whether the first pose has only just come, so that the missing poses are worth waiting for."""
-        if self._first_pose_at is None or len(self._poses) == len(self._config.names):
-            return False
-        return self._clock() - self._first_pose_at < POSE_WAIT
-
-    @property
-    def silent(self) -> list[str]:
-        """The UAVs that have sent no pose, although they have had time to."""
-        if self._clock() - self._listening_since <= POSE_WAIT:
-            return []
-        return [name for name in self._config.names if name not in self._poses]
+    def note_map(self, grid: Grid, frame_id: str) -> None:
+        """Take the `grid` of the search, which lies in the frame `frame_id`."""
+        self.grid = grid
+        self.frame_id = frame_id
+        self._cell = grid.resolution
 
     def locate(self, grid: Grid, frame_id: str) -> tuple[dict[str, Cell], dict[str, str]]:
-        """Place the UAVs that have a pose on `grid`, which lies in the frame `frame_id`.
+        """The cell on `grid` of each UAV to plan for, and the reason for each UAV with a pose that is left out."""
+        self.note_map(grid, frame_id)
+        self._jitter = min(JITTER, grid.resolution / 4)  # A step on a fine grid must still count.
+        places, reasons = self._select(margin=0.0)
+        for name, place in places.items():
+            self._check_home(self.uavs[name], place, by_cell=True)
+        return {name: grid.cell_at(*place[:2]) for name, place in places.items()}, reasons
 
-        Return the cells by UAV, and the reason for each UAV that cannot be placed.
-        """
-        self._jitter = min(JITTER, grid.resolution / 4)
-        cells: dict[str, Cell] = {}
-        reasons: dict[str, str] = {}
-        for name in self._config.names:
-            if name in self._poses:
-                try:
-                    cells[name] = self._cell(name, grid, frame_id)
-                except InputError as error:
-                    reasons[name] = str(error)
-        return cells, reasons
-
-    def update_status(self, uavs: Iterable[Uav], grid: Grid, airspace: Airspace) -> FleetStatus:
+    def update_status(self, uavs: Iterable[Uav], grid: Grid, airspace: Airspace, horizon: int = 0) -> FleetStatus:
         """Decide which UAVs can fly on in the `airspace` of `grid`, and give these their homes and remaining ranges.
 
-        `uavs` are in their present cells, and have the whole range that the scenario gives them.
+        `uavs` are in their present cells, and have the whole range that the scenario gives them. A path has `horizon`
+        steps.
         """
-        present = [self._limited_by_battery(self._after_flight(uav, grid), uav.range) for uav in uavs]
-        status = fleet_status(airspace, grid.resolution, present)
-        self.held = status.held
+        longest_step = grid.resolution * (math.sqrt(2) if airspace.moves == 8 else 1.0)
+        present = [self._with_limits(uav, grid, airspace, horizon * longest_step) for uav in uavs]
+        landing = {uav.name: AT_RESERVE for uav in present if self.uavs[uav.name].reserve.is_home}
+        status = fleet_status(airspace, grid.resolution, [uav for uav in present if uav.name not in landing])
+        status.held.update(landing)
         return status
 
-    def _cell(self, name: str, grid: Grid, frame_id: str) -> Cell:
-        pose = self._poses[name]
-        timeout = self._config.pose_timeout
-        if 0 < timeout < self._clock() - pose.received_at:
-            raise InputError(f"it has been silent for more than pose_timeout, {timeout:g} s")
-        if lacks_offset(pose.frame_id, frame_id, self._offset(name)):
-            raise InputError(
-                f"its pose is in the frame {pose.frame_id!r} and the belief in {frame_id!r}; "
-                f"set {name}.offset, to [0, 0] if they coincide"
-            )
-        x, y, _ = to_map_frame(pose.position, self._offset(name))
-        cell = cell_on_map(grid, x, y)
-        if cell is None:
+    def fixes(self) -> tuple[dict[str, Fix], dict[str, str]]:
+        """The fix of each UAV to plan for, and the reason for each UAV with a pose that is left out."""
+        self._jitter = JITTER
+        places, reasons = self._select(EDGE_MARGIN)
+        fixes = {}
+        for name, place in places.items():
+            uav = self.uavs[name]
+            self._check_home(uav, place, by_cell=False)
+            if uav.reserve.is_home:
+                reasons[name] = AT_RESERVE
+            else:
+                fixes[name] = self._fix(uav, place)
+        return fixes, reasons
+
+    def limits(self, uav: Uav, horizon_metres: float) -> Limits:
+        """The limits of a UAV that has a fix, given as the scenario describes it. A plan flies `horizon_metres`."""
+        tracked = self.uavs[uav.name]
+        home = self.home_of(uav.name)
+        way_home = math.dist(self._place(tracked)[:2], home)
+        left = self._battery_metres(tracked, uav, horizon_metres + way_home)
+        if uav.range is not None:
+            left = min(left, max(uav.range - tracked.sorties.metres, 0.0))
+        if tracked.reserve.must_return:
+            home = self._on_map(home)
+        return Limits(home, left if left < math.inf else None, uav.return_home or tracked.reserve.must_return)
+
+    def home_of(self, name: str) -> Point:
+        """The home of a UAV that has a pose. Raises InputError if its frame is not joined to the map frame."""
+        uav = self.uavs[name]
+        sortie = uav.sorties.sortie
+        assert sortie, "a pose begins a sortie"
+        assert uav.pose
+        with suppress(InputError):  # The poses may since have got the right name for the same frame.
+            return self._to_map(name, sortie.home, sortie.frame_id or uav.pose.frame_id)[:2]
+        return self._to_map(name, sortie.home, uav.pose.frame_id)[:2]
+
+    def _select(self, margin: float) -> tuple[dict[str, Position], dict[str, str]]:
+        """Only UAVs that search are planned for. While none does, all are, so that a path can be seen beforehand."""
+        places: dict[str, Position] = {}
+        reasons: dict[str, str] = {}
+        for name, uav in self.uavs.items():
+            if uav.heard_at is not None:
+                try:
+                    places[name] = self._checked_place(uav, margin)
+                except InputError as error:
+                    reasons[name] = str(error)
+        idle = {name: why for name, place in places.items() if (why := self._why_not_searching(self.uavs[name], place))}
+        if not any(name not in idle and not self.uavs[name].reserve.is_home for name in places):
+            idle = {name: f"{why}, and {AT_RESERVE}" for name, why in idle.items() if name in self.at_reserve}
+        return {name: place for name, place in places.items() if name not in idle}, reasons | idle
+
+    def _why_not_searching(self, uav: TrackedUav, place: Position) -> str | None:
+        status = uav.sorties.status
+        if not uav.sorties.is_searching:
+            return f"its status is {status.value}" if status else "it is on the ground"
+        lowest = self.config.min_altitude
+        if status is None and lowest and place[2] < lowest:
+            return f"it is below min_altitude, {lowest:g} m"
+        return None
+
+    def _checked_place(self, uav: TrackedUav, margin: float) -> Position:
+        pose = self.present_pose(uav.name)
+        x, y, z = self._to_map(uav.name, pose.position, pose.frame_id)
+        if math.dist((x, y), self._on_map((x, y))) > margin:
             raise InputError(f"it is off the map, at ({x:.8g}, {y:.8g})")
-        return cell
+        return x, y, z
+
+    def _place(self, uav: TrackedUav) -> Position:
+        assert uav.pose, "only a UAV with a pose is placed"
+        return self._to_map(uav.name, uav.pose.position, uav.pose.frame_id)
+
+    def _fix(self, uav: TrackedUav, place: Position) -> Fix:
+        assert uav.pose, "only a UAV with a pose is placed"
+        x, y, z = uav.pose.position
+        along_x, along_y = uav.velocity
+        east, north, _ = self._to_map(uav.name, (x + along_x, y + along_y, z), uav.pose.frame_id)
+        return Fix(place[:2], (east - place[0], north - place[1]), uav.pose.time)
+
+    def _check_home(self, uav: TrackedUav, place: Position, by_cell: bool) -> None:
+        """Note that a UAV at `place` is planned for, and whether it has come home at its reserve."""
+        uav.planned_at = self._clock()
+        if not self._is_at_reserve(uav):
+            return
+        assert self.grid, "`note_map` comes first"
+        home = self._on_map(self.home_of(uav.name))
+        is_near = math.dist(place[:2], home) <= (AWAY_METRES if uav.reserve.is_home else HOME_METRES)
+        is_in_cell = self.grid.cell_at(*place[:2]) == self.grid.cell_at(*home)
+        uav.reserve.is_home = is_near or (by_cell and is_in_cell)
+
+    def _with_limits(self, uav: Uav, grid: Grid, airspace: Airspace, horizon_metres: float) -> Uav:
+        """The UAV with its home, and with the range that it has left at the centre of its cell."""
+        tracked = self.uavs[uav.name]
+        present = self._after_flight(uav, grid) if uav.may_land else uav
+        if self._battery_metres(tracked, uav, 0.0) == math.inf:
+            return present
+        home = grid.cell_at(*self._on_map(self.home_of(uav.name)))
+        way_home = math.inf if airspace.is_closed(home) else airspace.distance(uav.cell, home) * grid.resolution
+        has_way_home = way_home < math.inf  # Without one, it may as well search until its reserve.
+        left = self._battery_metres(tracked, uav, horizon_metres + way_home if has_way_home else 0.0)
+        present = replace(present, range=left if present.range is None else min(left, present.range))
+        if tracked.reserve.must_return and (has_way_home or left == 0):
+            return replace(present, return_home=True, home=home)
+        return present
 
     def _after_flight(self, uav: Uav, grid: Grid) -> Uav:
-        """The UAV with its home, and with the range that it has left at the centre of its cell."""
-        if not uav.may_land or uav.name not in self.odometers:
-            return uav
-        odometer = self.odometers[uav.name]
-        start = to_map_frame((*odometer.start, 0.0), self._offset(uav.name))[:2]
-        last = to_map_frame((*odometer.last, 0.0), self._offset(uav.name))[:2]
+        tracked = self.uavs[uav.name]
+        sortie = tracked.sorties.sortie
+        assert sortie, "a pose begins a sortie"
+        assert tracked.pose
+        counted = self._to_map(uav.name, (*sortie.last, tracked.pose.position[2]), tracked.pose.frame_id)
         tolerance = ROUNDING * grid.resolution * max(grid.shape)
-        to_centre = max(math.dist(last, grid.centre(uav.cell)) - tolerance, 0.0)
-        metres = (1 - ROUNDING) * odometer.metres + to_centre
-        return moved(replace(uav, home=grid.cell_at(*start)), uav.cell, metres)
+        to_centre = max(math.dist(counted[:2], grid.centre(uav.cell)) - tolerance, 0.0)
+        metres = (1 - ROUNDING) * sortie.metres + to_centre
+        return moved(replace(uav, home=grid.cell_at(*self.home_of(uav.name))), uav.cell, metres)
 
-    def _limited_by_battery(self, uav: Uav, whole_range: float | None) -> Uav:
-        if uav.name not in self._gauges:
-            return uav
-        reserve = self._config.battery_reserve
-        on_full_battery = full_range(self._config.battery_range, whole_range, reserve)
-        left = self._gauges[uav.name].range_left(self._total_metres(uav.name), on_full_battery, reserve)
-        limit = math.inf if uav.range is None else uav.range
-        return replace(uav, range=left) if left < limit else uav
+    def _battery_metres(self, tracked: TrackedUav, uav: Uav, metres_needed: float) -> float:
+        """The metres to the reserve. Once they are no more than `metres_needed`, the UAV must return."""
+        share = self.config.battery_reserve
+        left = tracked.battery.range_left(full_range(self.config.battery_range, uav.range, share), share)
+        tracked.needs_home = uav.may_land
+        tracked.reserve.must_return |= left <= metres_needed
+        tracked.reserve.is_reached |= left == 0
+        return 0.0 if tracked.reserve.is_reached else left
 
-    def _total_metres(self, name: str) -> float:
-        odometer = self._total_odometers.get(name)
-        return odometer.metres if odometer else 0.0
+    def _on_map(self, point: Point) -> Point:
+        """`point`, or the centre of the nearest cell if it is off the map."""
+        if self.grid is None:
+            return point
+        x, y = self.grid.cell_at(*point)
+        nearest = min(max(x, 0), self.grid.width - 1), min(max(y, 0), self.grid.height - 1)
+        return point if nearest == (x, y) else self.grid.centre(nearest)
 
-    def _offset(self, name: str) -> Offset:
-        return self._config.offsets.get(name, ())
+    def _to_map(self, name: str, position: Position, frame_id: str) -> Position:
+        return self._convert(position, frame_id, self.frame_id, self.config.offsets.get(name, ()), name)

@@ -14,6 +14,7 @@ from ..model.validation import fits_range
 OUT_OF_RANGE = "it has used up its range"
 SHUT_IN = "it has no cell to move to"
 NO_WAY_HOME = "it has no way home"
+AT_RESERVE = f"{OUT_OF_RANGE} and needs a new battery"
 
 
 class FleetStatus(NamedTuple):
@@ -24,7 +25,7 @@ class FleetStatus(NamedTuple):
 
     @property
     def why_none_flies(self) -> str:
-        if set(self.held.values()) == {OUT_OF_RANGE}:
+        if self.held and set(self.held.values()) <= {OUT_OF_RANGE, AT_RESERVE}:
             return "the fleet is out of range"
         return "no UAV can fly on"
 

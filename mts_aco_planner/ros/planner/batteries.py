@@ -2,30 +2,28 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from functools import partial
 from typing import Any
 
 from rclpy.node import Node
 from sensor_msgs.msg import BatteryState
 
-from ...errors import InputError
 from ...replanning.fleet_state import FleetState
 from ..common.diagnostics import Diagnostics
 from ..common.names import uav_topic
-from ..common.qos import subscribe_stream
+from ..common.qos import best_effort, create_subscription
 
-MAX_CHARGE = 1.05  # A gauge may read a little over 1.
+DEPTH = 10  # The readings of several packs come together, and none may replace another in the queue.
 
 
 class BatterySubscriptions:
-    """Passes each UAV's charge to `fleet`, and calls `on_swap` when a UAV has a new battery."""
+    """Passes each UAV's battery readings to `fleet`."""
 
-    def __init__(self, node: Node, diagnostics: Diagnostics, fleet: FleetState, on_swap: Callable[[], None]) -> None:
+    def __init__(self, node: Node, diagnostics: Diagnostics, fleet: FleetState) -> None:
         self._node = node
         self._diagnostics = diagnostics
         self._fleet = fleet
-        self._on_swap = on_swap
         self._subscriptions: dict[str, Any] = {}
 
     def configure(self, names: Sequence[str]) -> None:
@@ -35,15 +33,13 @@ class BatterySubscriptions:
             self._diagnostics.clear(uav_topic(name, "battery"))
         for name in names:
             if name not in self._subscriptions:
-                topic = uav_topic(name, "battery")
-                receive = self._diagnostics.catch_bad_input(topic, partial(self._on_battery, name))
-                self._subscriptions[name] = subscribe_stream(self._node, BatteryState, topic, receive)
+                self._subscribe(name)
+
+    def _subscribe(self, name: str) -> None:
+        topic = uav_topic(name, "battery")
+        receive = self._diagnostics.catch_bad_input(topic, partial(self._on_battery, name))
+        self._subscriptions[name] = create_subscription(self._node, BatteryState, topic, receive, best_effort(DEPTH))
 
     def _on_battery(self, name: str, message: BatteryState) -> None:
-        charge = float(message.percentage)
-        if charge > MAX_CHARGE:
-            raise InputError(f"its percentage is {charge:g}, but must be from 0 to 1")
-        if charge >= 0:  # NaN means unknown, and so does a negative number from some drivers.
-            is_new_battery = self._fleet.note_charge(name, min(charge, 1.0))
-            if is_new_battery:
-                self._on_swap()
+        pack = message.location or message.serial_number or message.header.frame_id
+        self._fleet.note_battery(name, float(message.percentage), bool(message.present), pack)
