@@ -1,7 +1,9 @@
 import numpy as np
 import pytest
 
+from mts_aco_planner.errors import InputError
 from mts_aco_planner.model import Grid
+from mts_aco_planner.model.frames import Transform
 from mts_aco_planner.replanning.zones import Zones, closed_cells
 
 
@@ -30,3 +32,29 @@ def test_zones_add_up_and_one_off_the_map_closes_nothing():
     west, east, away = (Zones(Grid(1, 1, origin=(x, 0.0)), one) for x in (0.0, 2.0, 3.0))
     assert closed_cells(grid, west, None, east).tolist() == [[True, False, True]]
     assert closed_cells(grid, away) is None
+
+
+@pytest.mark.parametrize("closes_outside", [False, True])
+@pytest.mark.parametrize("yaw", [0.0, 0.4, np.pi / 2])
+def test_a_large_disc_and_the_outside_of_its_mask(yaw, closes_outside):
+    mask, grid = Grid(60, 60, 5.0, (250.0, 40.0), yaw), Grid(83, 61, 7.0, (-60.0, -20.0))
+    y, x = np.indices(mask.shape)
+    zones = Zones(mask, np.hypot(x - 29.5, y - 29.5) < 22, closes_outside)
+    closed = zones.on(grid)
+
+    y, x = np.indices(grid.shape)
+    from_middle = mask.from_map_frame(grid.to_map_frame(np.dstack([x, y]) * 7.0 + 3.5)) - 150
+    radius, outside_by = np.hypot(*from_middle.T).T, np.abs(from_middle).max(axis=2) - 150
+    assert closed[radius < 109].all()
+    assert not closed[(radius > 120) & (outside_by < -6)].any()
+    assert (closed[outside_by > -3] == closes_outside).all()
+
+
+def test_zones_follow_a_turned_or_upside_down_frame_but_not_a_tilted_one():
+    zones, grid = Zones(Grid(3, 2, 10.0, (10.0, 0.0)), np.array([[0, 0, 1], [0, 0, 0]], dtype=bool)), Grid(9, 9, 10.0)
+    turned = zones.moved(Transform.of_offset((50, 10, 0, np.pi / 2)))
+    assert np.argwhere(turned.on(grid)).tolist() == [[4, 4]]
+    north_east_down = zones.moved(Transform.of_quaternion((1, 1, 0, 0), (0, 0, 0)))
+    assert np.argwhere(north_east_down.on(grid)).tolist() == [[3, 0]]
+    with pytest.raises(InputError, match="rolled or pitched"):
+        zones.moved(Transform.of_quaternion((0.2, 0, 0, 1), (0, 0, 0)))

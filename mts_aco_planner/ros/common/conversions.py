@@ -10,16 +10,15 @@ from typing import Any
 
 import numpy as np
 from builtin_interfaces.msg import Time
-from geometry_msgs.msg import Point, Pose, PoseStamped, Quaternion
+from geometry_msgs.msg import Point, Pose, PoseStamped, PoseWithCovarianceStamped, Quaternion
 from nav_msgs.msg import MapMetaData, OccupancyGrid, Odometry, Path
 from std_msgs.msg import Header
 
+from ...belief.rounding import to_occupancy
 from ...errors import InputError
 from ...model import Grid, check_size
 from ...model.frames import FARTHEST, Position
 
-OCCUPANCY_PEAK = 98  # RViz's costmap colours end here.
-FAINT_SHARE = 0.05  # Rounding faint cells up to 1 may add at most this share to a belief's mass.
 LAST_SECOND = 2**31 - 1  # A builtin_interfaces/Time holds no later second.
 
 
@@ -67,8 +66,8 @@ def read_point(point: Point) -> Position:
     return position
 
 
-def read_position(message: PoseStamped | Odometry) -> Position:
-    pose = message.pose.pose if isinstance(message, Odometry) else message.pose
+def read_position(message: PoseStamped | PoseWithCovarianceStamped | Odometry) -> Position:
+    pose = message.pose if isinstance(message, PoseStamped) else message.pose.pose
     return read_point(pose.position)
 
 
@@ -118,16 +117,6 @@ def read_belief(message: Any) -> StampedBelief:
     return StampedBelief(grid, np.maximum(cells, 0), message.header.frame_id, stamp, started)
 
 
-def to_occupancy(weights: np.ndarray) -> np.ndarray:
-    """Scale to a peak of 98. Faint cells stay at 1, unless there are so many that they would swamp the peak."""
-    scaled = weights / (weights.max() or 1.0) * OCCUPANCY_PEAK
-    cells = np.rint(scaled).astype(np.int8)
-    faint = (cells == 0) & (weights > 0)
-    if np.count_nonzero(faint) - scaled[faint].sum() <= FAINT_SHARE * scaled.sum():
-        cells[faint] = 1
-    return cells
-
-
 def to_occupancy_grid(belief: StampedBelief) -> OccupancyGrid:
     return OccupancyGrid(
         header=to_header(belief.frame_id, belief.stamp),
@@ -136,19 +125,24 @@ def to_occupancy_grid(belief: StampedBelief) -> OccupancyGrid:
     )
 
 
-def to_path(waypoints: Sequence[Position], frame_id: str, start: float, step_seconds: float) -> Path:
-    """Waypoints due one step apart from `start`, each heading along the leg that leaves it."""
-    path = Path(header=to_header(frame_id, start))
+def to_path(waypoints: Sequence[Position], frame_id: str, dues: Sequence[float], now: float | None = None) -> Path:
+    """Each waypoint is stamped with its time in `dues`, and heads along the leg that leaves it.
+
+    The header has the time `now`, or else the first due time. An empty path needs `now` to have a stamp.
+    """
+    if now is None:
+        now = dues[0] if len(dues) else 0.0
+    path = Path(header=to_header(frame_id, now))
     heading = 0.0
-    for step, here in enumerate(waypoints):
-        there = waypoints[min(step + 1, len(waypoints) - 1)]
-        if there[:2] != here[:2]:
+    for number, (here, due) in enumerate(zip(waypoints, dues, strict=True)):
+        there = waypoints[min(number + 1, len(waypoints) - 1)]
+        if (there[0], there[1]) != (here[0], here[1]):
             heading = math.atan2(there[1] - here[1], there[0] - here[0])
         # Filling in place is faster, because a message builds each of its parts even if it is given one.
         waypoint = PoseStamped()
         waypoint.header.frame_id = frame_id
         stamp = waypoint.header.stamp
-        stamp.sec, stamp.nanosec = _split(start + step * step_seconds)
+        stamp.sec, stamp.nanosec = _split(float(due))
         position = waypoint.pose.position
         position.x, position.y, position.z = map(float, here)
         waypoint.pose.orientation.z = math.sin(heading / 2)

@@ -11,6 +11,8 @@ from diagnostic_msgs.msg import DiagnosticArray, DiagnosticStatus, KeyValue
 from rclpy.node import Node
 
 from ...errors import InputError
+from .qos import create_publisher
+from .qos_mismatches import QosMismatches
 from .spin import create_wall_timer
 
 Report = Callable[[], tuple[str, Mapping[str, object]]]
@@ -34,8 +36,9 @@ class Diagnostics:
         self._logged_at: dict[str, float] = {}
         self._clock_reading = 0
         self._clock_moved_at = time.monotonic()
-        self._publisher = node.create_publisher(DiagnosticArray, "/diagnostics", 10)
-        create_wall_timer(node, PERIOD, self.publish)
+        self._mismatches = QosMismatches(node)
+        self._publisher = create_publisher(node, DiagnosticArray, "/diagnostics", 10)
+        create_wall_timer(node, PERIOD, self._tick)
 
     def warn(self, key: str, text: str) -> None:
         if self._record(key, DiagnosticStatus.WARN, text):
@@ -44,6 +47,14 @@ class Diagnostics:
     def error(self, key: str, text: str) -> None:
         if self._record(key, DiagnosticStatus.ERROR, text):
             self._node.get_logger().error(text)
+
+    def announce(self, text: str) -> None:
+        """Report an event, which does not last as a fault does: once in the log, and once on /diagnostics."""
+        self._unpublished[text] = (DiagnosticStatus.WARN, text)
+        self._node.get_logger().warning(text)
+
+    def refuse(self, topic: str, error: InputError) -> None:
+        self.warn(topic, f"refused a message on {topic}: {error}")
 
     def clear(self, key: str) -> None:
         self._faults.pop(key, None)
@@ -55,7 +66,7 @@ class Diagnostics:
             try:
                 callback(message)
             except InputError as error:
-                self.warn(topic, f"refused a message on {topic}: {error}")
+                self.refuse(topic, error)
             else:
                 self.clear(topic)
 
@@ -76,6 +87,14 @@ class Diagnostics:
         message = DiagnosticArray(status=[status])
         message.header.stamp = self._node.get_clock().now().to_msg()
         self._publisher.publish(message)
+
+    def _tick(self) -> None:
+        for topic, mismatch in self._mismatches.check_some().items():
+            if mismatch:
+                self.warn(f"qos {topic}", mismatch)
+            else:
+                self.clear(f"qos {topic}")
+        self.publish()
 
     def _record(self, key: str, level: bytes, text: str) -> bool:
         """Record a fault, and say whether it is time to log it."""

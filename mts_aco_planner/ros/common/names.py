@@ -2,20 +2,27 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Mapping, Sequence
 from typing import Literal
 
-from geometry_msgs.msg import PoseStamped
+from geometry_msgs.msg import PoseStamped, PoseWithCovarianceStamped
 from nav_msgs.msg import Odometry
+from sensor_msgs.msg import NavSatFix
 
 from ...errors import InputError
-from ...model.frames import Offset, Position, check_on_earth, lacks_offset, to_map_frame
+from ...model.frames import Offset, Position, check_on_earth, is_on_earth, lacks_offset, to_map_frame
 from ...model.uav_name import check_uav_name
 
-UavTopic = Literal["pose", "path", "battery", "detection"]
+UavTopic = Literal["pose", "path", "battery", "detection", "status", "airspace"]
 UavService = Literal["takeoff", "hold", "return", "resume"]
 
-POSE_TYPES = {"PoseStamped": PoseStamped, "Odometry": Odometry}
+POSE_TYPES = {
+    "PoseStamped": PoseStamped,
+    "PoseWithCovarianceStamped": PoseWithCovarianceStamped,
+    "Odometry": Odometry,
+    "NavSatFix": NavSatFix,
+}
 
 
 def uav_topic(uav: str, topic: UavTopic) -> str:
@@ -35,8 +42,10 @@ def check_fleet(names: Sequence[str], offsets: Mapping[str, Offset]) -> None:
         if names.count(name) > 1:
             raise InputError(f"two UAVs are called {name}; give each its own name", "uavs")
     for name, offset in offsets.items():
-        if len(offset) not in (0, 2, 3):
-            raise InputError(f"parameter {name}.offset must be [x, y] or [x, y, z], not {list(offset)}")
+        if len(offset) not in (0, 2, 3, 4) or not is_on_earth(*offset):
+            raise InputError(f"parameter {name}.offset must be [x, y], [x, y, z] or [x, y, z, yaw], not {list(offset)}")
+        if len(offset) == 4 and abs(offset[3]) > math.tau:
+            raise InputError(f"the yaw of parameter {name}.offset is in radians, so it cannot be {offset[3]:g}")
 
 
 def place_in_map_frame(uav: str, position: Position, uav_frame: str, map_frame: str, offset: Offset) -> Position:

@@ -23,6 +23,7 @@ from rclpy.node import Node
 from rclpy.parameter import Parameter
 
 from ...errors import InputError
+from .qos_overrides import PREFIX, check_overrides
 
 Settings = TypeVar("Settings")
 
@@ -99,6 +100,7 @@ class Parameters(Generic[Settings]):
         self._declared: dict[str, ParameterRule] = {}
         self._declaring = False
         self.values = self._declare_and_read()
+        check_overrides(node)
         self._warn_of_typos()
         # The set callback only checks. A change is applied afterwards, once ROS has accepted all of it.
         self._changed = node.create_guard_condition(self._apply)
@@ -182,7 +184,7 @@ class Parameters(Generic[Settings]):
 
     def _warn_of_typos(self) -> None:
         for name in getattr(self._node, "_parameter_overrides", ()):
-            if not self._node.has_parameter(name) and not name.startswith("qos_overrides."):
+            if not self._node.has_parameter(name) and not name.startswith(PREFIX):
                 nearest = difflib.get_close_matches(name, self._declared, n=1)
                 hint = f"; did you mean {nearest[0]}?" if nearest else ""
                 self._node.get_logger().warning(f"unknown parameter {name} is ignored{hint}")

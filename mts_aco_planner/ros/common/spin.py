@@ -5,7 +5,9 @@ from __future__ import annotations
 import os
 import signal
 import sys
+import tempfile
 from collections.abc import Callable, Sequence
+from pathlib import Path
 from typing import Any
 
 import rclpy
@@ -16,6 +18,8 @@ from rclpy.signals import SignalHandlerOptions
 
 from ...errors import InputError
 from ...replanning.worker import any_worker_alive
+from .arguments import for_any_namespace, warn_of_ignored_sections
+from .qos_overrides import warn_of_unused_overrides
 
 SIGNAL_LATENCY = 0.1  # The longest wait, in seconds. Python handles a signal only between waits.
 
@@ -41,9 +45,13 @@ def run(make_node: Callable[[], Node], args: Sequence[str] | None = None) -> Non
     signals: list[int] = []
     for number in (signal.SIGINT, signal.SIGTERM):
         signal.signal(number, lambda received, _: signals.append(received))
-    rclpy.init(args=None if args is None else list(args), signal_handler_options=SignalHandlerOptions.NO)
+    args = sys.argv if args is None else args
     try:
-        _spin(make_node(), until=lambda: bool(signals))
+        _init(args)
+        node = make_node()
+        warn_of_ignored_sections(node, args)
+        warn_of_unused_overrides(node)
+        _spin(node, until=lambda: bool(signals))
     except InputError as error:
         print(f"error: {error}", file=sys.stderr)
         raise SystemExit(2) from None
@@ -52,6 +60,14 @@ def run(make_node: Callable[[], Node], args: Sequence[str] | None = None) -> Non
     if any_worker_alive():  # The worker still compiles, and LLVM can crash if the interpreter shuts down.
         sys.stdout.flush()
         os._exit(0)
+
+
+def _init(args: Sequence[str]) -> None:
+    with tempfile.TemporaryDirectory() as folder:
+        try:
+            rclpy.init(args=for_any_namespace(args, Path(folder)), signal_handler_options=SignalHandlerOptions.NO)
+        except RuntimeError as error:
+            raise InputError(f"ROS cannot use the command line: {error}") from None
 
 
 def _spin(node: Node, until: Callable[[], bool]) -> None:
