@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..model import BayesFilter, Cell, Problem
+from ..model import BayesFilter, Cell, Grid, Problem
 from ..model.arrays import Floats
 
 BELIEF_FLOOR = 1e-3
@@ -21,6 +21,25 @@ MAX_HISTORY = 8
 """The most earlier beliefs that are kept, one for each step, so that the filter can go back to them."""
 LONGEST_DRIFT = 20_000
 """In steps. The target moves no more than this between two updates. A longer gap means that the clock was changed."""
+LEAST_ALARM_RATE = 1e-100
+"""A lower rate of false alarms would overflow the likelihood ratio."""
+
+
+def likelihood_ratio(chance: float, cells: float, false_alarm_rate: float) -> float:
+    """How much likelier a report is with the target in its cell, for a look that finds with `chance` in `cells` cells.
+
+    False alarms fall evenly over a look's cells, and whether or not the target is there.
+    """
+    return chance * cells / max(false_alarm_rate, LEAST_ALARM_RATE) + 1 - chance
+
+
+def clue_blob(grid: Grid, cell: tuple[float, float], radius: float) -> Floats:
+    """A Gaussian that sums to 1, around a `cell` that need not be whole. `radius` is in cells."""
+    east, north = ((np.arange(count) - at) ** 2 for count, at in zip((grid.width, grid.height), cell, strict=True))
+    blob = np.outer(
+        np.exp((north.min() - north) / radius / radius / 2), np.exp((east.min() - east) / radius / radius / 2)
+    )
+    return blob / blob.sum()
 
 
 @dataclass(eq=False)
@@ -190,13 +209,10 @@ class EvidenceFilter(BayesFilter):
         self.last_detection = detection, float(self.belief.flat[detection.index])
 
     def _take_clue(self, clue: Clue) -> None:
-        grid = self.problem.grid
-        east = np.arange(grid.width) - clue.cell[0]
-        north = np.arange(grid.height) - clue.cell[1]
-        blob = np.outer(np.exp(-0.5 * (north / clue.radius) ** 2), np.exp(-0.5 * (east / clue.radius) ** 2))
+        blob = clue_blob(self.problem.grid, clue.cell, clue.radius)
         weight = 1.0 if self.ruled_out else clue.weight
         self.ruled_out = False
-        self._set_belief((1 - weight) * self.belief + weight * blob / blob.sum())
+        self._set_belief((1 - weight) * self.belief + weight * blob)
 
     def _set_belief(self, weights: Floats) -> None:
         total = weights.sum()

@@ -1,4 +1,7 @@
-"""A search in progress as a file: a NumPy .npz of `header` (JSON text), `prior` and `belief`. Nothing is pickled."""
+"""A search in progress as a file: a NumPy .npz of `header` (JSON text), `prior` and `belief`. Nothing is pickled.
+
+A belief on finer cells than the prior's is in `fine_belief` too, and the header's `split` says how much finer they are.
+"""
 
 from __future__ import annotations
 
@@ -11,10 +14,11 @@ from typing import Any
 
 import numpy as np
 
+from ..belief.fine_grid import laid_on
 from ..belief.tracker import Found, SearchState
 from ..errors import InputError
 from ..model import Grid
-from ..model.checks import number
+from ..model.checks import number, whole
 from ..model.problem import normalised
 
 FORMAT = 1
@@ -54,10 +58,17 @@ def write_checkpoint(checkpoint: Checkpoint, path: Path) -> None:
     unfinished draft.
     """
     header = np.array(json.dumps(_header(checkpoint)))
+    grid = checkpoint.prior.grid
+    belief = checkpoint.progress.belief
+    rasters: dict[str, Any] = {
+        "prior": checkpoint.prior.weights.astype(np.float32),
+        "belief": laid_on(belief, grid, grid),
+    }
+    if belief.shape != grid.shape:
+        rasters["fine_belief"] = belief.astype(np.float32)
     draft = path.with_name(f".{path.name}.draft")
     with draft.open("wb") as file:
-        prior = checkpoint.prior.weights.astype(np.float32)
-        np.savez(file, header=header, prior=prior, belief=checkpoint.progress.belief)
+        np.savez(file, header=header, **rasters)
         file.flush()
         os.fsync(file.fileno())
     draft.replace(path)
@@ -69,7 +80,8 @@ def read_checkpoint(path: Path) -> Checkpoint:
         with path.open("rb") as file, np.load(file, allow_pickle=False) as archive:
             header = json.loads(str(archive["header"]))
             if header["format"] <= FORMAT:
-                return _checkpoint(header, archive["prior"], archive["belief"])
+                split = whole(header.get("split", 1), "split", 1)
+                return _checkpoint(header, archive["prior"], archive["fine_belief" if split > 1 else "belief"], split)
     except PermissionError:
         raise InputError(f"{path} may not be read; mend its permissions", "checkpoint") from None
     except Exception as error:  # zipfile and NumPy raise many kinds of error for damaged bytes.
@@ -102,6 +114,7 @@ def _header(checkpoint: Checkpoint) -> dict[str, Any]:
         "prior_received": prior.received,
         "frame_id": prior.frame_id,
         "grid": {"resolution": prior.grid.resolution, "origin": prior.grid.origin, "yaw": prior.grid.yaw},
+        "split": len(progress.belief) // prior.grid.height,
         "started": progress.started,
         "elapsed": progress.elapsed,
         "clock": progress.clock,
@@ -111,13 +124,13 @@ def _header(checkpoint: Checkpoint) -> dict[str, Any]:
     }
 
 
-def _checkpoint(header: dict[str, Any], weights: np.ndarray, belief: np.ndarray) -> Checkpoint:
+def _checkpoint(header: dict[str, Any], weights: np.ndarray, belief: np.ndarray, split: int) -> Checkpoint:
     number(header["format"], "format", 1)
     height, width = weights.shape
     grid = Grid(width, height, **header["grid"])
     normalised(weights, grid)  # refuses NaN and the like
     progress = SearchState(
-        normalised(belief, grid),
+        normalised(belief, Grid(width * split, height * split)),
         number(header["started"], "started", 0, LATEST),
         number(header["elapsed"], "elapsed", 0, LATEST),
         number(header["clock"], "clock", -LATEST, LATEST),

@@ -1,4 +1,4 @@
-"""belief_node: a prior, poses, detections and clues in; the belief and `target_found` out."""
+"""belief_node: a prior, poses, detections and clues in; the belief, markers and `target_found` out."""
 
 from __future__ import annotations
 
@@ -12,24 +12,30 @@ from nav_msgs.msg import OccupancyGrid
 from rclpy.node import Node
 from std_srvs.srv import Trigger
 
-from ..belief.tracker import BeliefTracker, SearchState
+from ..belief.swath_tracker import tracker_for
+from ..belief.tracker import SearchState, Tracker
 from ..errors import InputError
 from ..files.checkpoints import Checkpoint, Prior
 from ..model.arrays import Floats
-from ..model.frames import Position, check_on_earth, same_frame
+from ..model.frames import Position
 from .belief.checkpoint_writer import CheckpointWriter
-from .belief.sensing import subscribe_poses
+from .belief.clock import SearchClock
+from .belief.find_publisher import FindPublisher
+from .belief.flight_markers import FlightMarkers
 from .belief.settings import BeliefSettings
 from .common import conversions as convert
 from .common.diagnostics import Diagnostics
+from .common.frames import Frames
 from .common.names import uav_topic
 from .common.optional_msgs import BeliefPublisher
 from .common.parameters import Parameters
-from .common.qos import LATCHED, AnyQosSubscription
+from .common.poses import PoseSubscriptions
+from .common.qos import AnyQosSubscription, subscribe_events
 from .common.spin import create_wall_timer, ros_time, run
 
 TICK = 0.1  # Wall seconds between ticks.
 BUDGET = 0.08  # The filter may use this many wall seconds of a tick. Poses are read in the rest.
+MARKER_PERIOD = 0.5  # Wall seconds between markers.
 SAVE_PERIOD = 1.0  # Wall seconds between checkpoints.
 RESUME_WAIT = 2.0  # Wall seconds for which a resumed search may stay unpublished, to catch up and to confirm its prior.
 
@@ -48,11 +54,10 @@ class BeliefNode(Node):
         self._settings = settings
         self._checkpoints = CheckpointWriter(settings.checkpoint) if settings.checkpoint else None
         self._prior = settings.prior
-        self._search: BeliefTracker | None = None  # It begins once there is a prior and the clock runs.
+        self._search: Tracker | None = None  # It begins once there is a prior and the clock runs.
         self._resumed: SearchState | None = None
         self._ended: SearchState | None = None  # This is the search before the present one.
         self._published: Floats | None = None
-        self._announced = False
         self._publish_at = -math.inf
         self._save_at = -math.inf
         self._resumed_at = -math.inf
@@ -61,33 +66,40 @@ class BeliefNode(Node):
             self._prior = settings.prior_to_resume(self._checkpoints.saved, self._checkpoints.path)
             self._resumed = self._checkpoints.saved.progress
             self._prior_unconfirmed = self._prior.received
+        if self._prior:
+            settings.problem(self._prior.grid, self._prior.weights)  # A fault must not wait until the clock runs.
 
         self._diagnostics = Diagnostics(self, self._report)
+        self._search_clock = SearchClock(self, self._diagnostics)
+        self._frames = Frames(self)
+        self._markers_out = FlightMarkers(self, self._diagnostics, self._frames, settings)
         self._belief_out = BeliefPublisher(self)
-        self._found_out = self.create_publisher(PointStamped, "target_found", LATCHED)
+        self._found_out = FindPublisher(self)
         self._subscribe()
         self.create_service(Trigger, "~/reset", self._on_reset)
         create_wall_timer(self, TICK, self._tick)
+        create_wall_timer(self, MARKER_PERIOD, self._publish_markers)
         self._tick()
 
     def destroy_node(self) -> None:
         if self._checkpoints:
             if self._search:
-                self._search.advance(ros_time(self), BUDGET)
+                self._search.advance(self._now(self._search), BUDGET)
                 self._save(self._search)
             self._checkpoints.close()
         super().destroy_node()
 
     def _subscribe(self) -> None:
-        catch_bad_input = self._diagnostics.catch_bad_input
-        AnyQosSubscription(self, OccupancyGrid, "prior", catch_bad_input("prior", self._on_prior))
-        subscribe_poses(self, self._diagnostics, self._settings, self._on_pose)
-        # These subscriptions are volatile, because a latched clue or detection would count again after each restart.
+        settings = self._settings
+        AnyQosSubscription(self, OccupancyGrid, "prior", self._diagnostics.catch_bad_input("prior", self._on_prior))
+        self._poses = PoseSubscriptions(self, self._diagnostics, self._frames, self._on_pose)
+        self._poses.configure(settings.fleet, settings.pose_type, settings.anchor_of_poses)
         events: dict[str, Callable[[PointStamped], None]] = {"clicked_point": self._on_clue}
-        for name in self._settings.fleet:
+        for name in settings.fleet:
             events[uav_topic(name, "detection")] = partial(self._on_detection, name)
         for topic, callback in events.items():
-            self.create_subscription(PointStamped, topic, catch_bad_input(topic, callback), QUEUE_DEPTH)
+            receive = self._frames.wait_for_tf(self._diagnostics, topic, callback)
+            subscribe_events(self, PointStamped, topic, receive, QUEUE_DEPTH)
 
     def _configure(self, settings: BeliefSettings) -> None:
         self._settings = settings
@@ -103,8 +115,7 @@ class BeliefNode(Node):
             return
         if self._prior:
             kept = f"; the last one is kept, numbered, beside {self._checkpoints.path}" if self._checkpoints else ""
-            self._diagnostics.warn("new prior", f"another prior has come, and begins a new search{kept}")
-            self._diagnostics.clear("new prior")
+            self._diagnostics.announce(f"another prior has come, and begins a new search{kept}")
         self._prior = prior
         self._restart()
 
@@ -116,26 +127,36 @@ class BeliefNode(Node):
 
     def _on_pose(self, name: str, position: Position, frame_id: str, stamp: float) -> None:
         if self._search:
-            placed = self._settings.place(name, position, frame_id, self._frame_id)
-            self._search.fly(name, placed, ros_time(self), stamp)
+            placed = self._frames.to_map(position, frame_id, self._frame_id, self._settings.offset.get(name, ()), name)
+            now = self._now(self._search)
+            self._search.fly(name, placed, now, stamp)
+            self._markers_out.note_pose(name, placed, now)
 
     def _on_detection(self, name: str, message: PointStamped) -> None:
-        point = self._settings.place(name, convert.read_point(message.point), message.header.frame_id, self._frame_id)
+        point = self._place(message, name)
         search = self._running()
-        search.detect(name, point, ros_time(self))
-        if search.found and not self._announced:
+        search.detect(name, point, self._now(search), convert.to_seconds(message.header.stamp))
+        if search.found and not self._found_out.has_published:
             self._resumed_at = -math.inf
             self._tick()
 
     def _on_clue(self, message: PointStamped) -> None:
-        if not same_frame(message.header.frame_id, self._frame_id):
-            raise InputError(f"it is in the frame {message.header.frame_id!r}, but the map is in {self._frame_id!r}")
-        x, y, z = convert.read_point(message.point)
-        check_on_earth((x, y, z))
-        self._running().add_clue((x, y, z), ros_time(self))
+        x, y, z = self._place(message)
+        search = self._running()
+        search.add_clue((x, y, z), self._now(search))
         self.get_logger().info(f"a clue at ({x:.1f}, {y:.1f}) m")
 
-    def _running(self) -> BeliefTracker:
+    def _place(self, message: PointStamped, uav: str = "") -> Position:
+        """The point of `message` in the map frame. A clue comes from no UAV."""
+        offset = self._settings.offset.get(uav, ())
+        stamp = convert.to_seconds(message.header.stamp)
+        point = convert.read_point(message.point)
+        return self._frames.to_map(point, message.header.frame_id, self._frame_id, offset, uav, stamp)
+
+    def _now(self, search: Tracker) -> float:
+        return self._search_clock.now_for(search.watch)
+
+    def _running(self) -> Tracker:
         if self._search is None:
             raise InputError(f"no search has begun; the node is {self._state()}")
         return self._search
@@ -145,12 +166,10 @@ class BeliefNode(Node):
             self._ended = self._search.progress
         elif self._resumed:
             self._ended = self._resumed
-        if self._announced:  # Only a new publisher forgets the latched message.
-            self.destroy_publisher(self._found_out)
-            self._found_out = self.create_publisher(PointStamped, "target_found", LATCHED)
+        self._found_out.withdraw()
+        self._markers_out.restart()
         self._search = None
         self._resumed = None
-        self._announced = False
         self._resumed_at = -math.inf
         self._begin()
 
@@ -160,7 +179,7 @@ class BeliefNode(Node):
             return
         problem = self._settings.problem(self._prior.grid, self._prior.weights)
         progress = self._resumed or SearchState(problem.belief, _start_after(self._ended, now), 0.0, now)
-        self._search = BeliefTracker(problem, self._settings, progress)
+        self._search = tracker_for(problem, self._settings, progress)
         self._published = None
         self._publish_at = -math.inf
         if self._resumed:
@@ -176,10 +195,10 @@ class BeliefNode(Node):
         search = self._search
         if search is None:
             return
-        ready = search.advance(ros_time(self), BUDGET) and not self._prior_unconfirmed
+        ready = search.advance(self._now(search), BUDGET) and not self._prior_unconfirmed
         wall = time.monotonic()
         if ready or wall - self._resumed_at > RESUME_WAIT:
-            if search.found and not self._announced:
+            if search.found and not self._found_out.has_published:
                 self._announce(search)
             if wall >= self._publish_at and search.filter.belief is not self._published:
                 self._publish(search)
@@ -187,30 +206,30 @@ class BeliefNode(Node):
             self._save(search)
         self._report_faults(search)
 
-    def _publish(self, search: BeliefTracker) -> None:
+    def _publish(self, search: Tracker) -> None:
         state = search.progress
         stamp = state.started + state.elapsed
         due = max(self._publish_at, time.monotonic() - TICK)  # Waiting for a tick must not lower the rate.
         self._publish_at = due + 1 / self._settings.publish_rate
         self._published = state.belief
-        self._belief_out.publish(
-            convert.StampedBelief(search.problem.grid, state.belief, self._frame_id, stamp, state.started)
-        )
+        self._belief_out.publish(convert.StampedBelief(search.grid, state.belief, self._frame_id, stamp, state.started))
 
-    def _announce(self, search: BeliefTracker) -> None:
+    def _publish_markers(self) -> None:
+        if self._search:
+            self._markers_out.publish(self._search, self._frame_id, ros_time(self))
+
+    def _announce(self, search: Tracker) -> None:
         assert search.found
         self._save(search)
-        header = convert.to_header(self._frame_id, search.started + search.found.elapsed)
-        self._found_out.publish(PointStamped(header=header, point=convert.to_point(search.found.point)))
-        self._announced = True
+        self._found_out.publish(search.found.point, self._frame_id, search.started + search.found.elapsed)
         self.get_logger().info(self._state())
 
-    def _save(self, search: BeliefTracker) -> None:
+    def _save(self, search: Tracker) -> None:
         if self._checkpoints and self._prior:
             self._checkpoints.save(Checkpoint(self._settings.scenario_name, self._prior, search.progress))
             self._save_at = time.monotonic() + SAVE_PERIOD
 
-    def _report_faults(self, search: BeliefTracker) -> None:
+    def _report_faults(self, search: Tracker) -> None:
         if search.filter.ruled_out and not search.found:
             self._diagnostics.error("map", RULED_OUT)
         else:
@@ -220,8 +239,9 @@ class BeliefNode(Node):
             self._diagnostics.error("disk", disk_fault)
         else:
             self._diagnostics.clear("disk")
-        if search.behind > 1 and search.behind * search.problem.step_seconds > LONGEST_LAG:
-            self._diagnostics.warn("lag", f"catching up on {search.behind} steps of motion")
+        behind = round(search.lag / search.problem.step_seconds)
+        if behind > 1 and search.lag > LONGEST_LAG:
+            self._diagnostics.warn("lag", f"catching up on {behind} steps of motion")
         else:
             self._diagnostics.clear("lag")
 
@@ -235,9 +255,8 @@ class BeliefNode(Node):
     def _report(self) -> tuple[str, dict[str, object]]:
         if self._search is None:
             return self._state(), {}
-        evidence = self._search.filter
-        searched = f"{max(1 - evidence.unfound, 0.0):.4f}"
-        return self._state(), {"step": evidence.step, "searched": searched, "resumed": self._resumed is not None}
+        searched = f"{max(1 - self._search.filter.unfound, 0.0):.4f}"
+        return self._state(), {"step": self._search.step, "searched": searched, "resumed": self._resumed is not None}
 
     @property
     def _frame_id(self) -> str:

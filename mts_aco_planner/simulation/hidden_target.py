@@ -30,7 +30,7 @@ class HiddenTarget:
         self.step = 0
         self._target = Targets(problem, 1, np.random.default_rng(for_target))
         self._look_random = np.random.default_rng(for_looks)
-        self._watch = Stopwatch(now, elapsed)
+        self.watch = Stopwatch(now, elapsed)
         self._look_counters = [LookCounter(problem) for _ in problem.uavs]
 
     @property
@@ -39,11 +39,11 @@ class HiddenTarget:
 
     def advance(self, now: float, budget: float = math.inf) -> None:
         """Move up to `now`, or as near as `budget` wall seconds allow."""
-        jumped_back = self._watch.read(now)
+        jumped_back = self.watch.read(now)
         if jumped_back:
             for counter in self._look_counters:
                 counter.cut()
-        goal = step_at(self._watch.elapsed, self.problem.step_seconds)
+        goal = step_at(self.watch.elapsed, self.problem.step_seconds)
         deadline = time.monotonic() + budget
         if self.problem.motion is None:
             self.step = goal
@@ -59,6 +59,6 @@ class HiddenTarget:
         `rules` and `stamp` are as in `LookCounter.fly_to`.
         """
         uav = self.problem.names.index(name)
-        looks = self._look_counters[uav].fly_to(position, self._watch.elapsed, rules, stamp)
+        looks = self._look_counters[uav].fly_to(position, self.watch.elapsed, rules, stamp)
         cells = (cell for _, cell in looks if sees_the_map(self.problem, uav, cell))
         return any(self._target.detected(uav, cell, self._look_random)[0] for cell in cells)

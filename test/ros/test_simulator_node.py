@@ -44,7 +44,7 @@ class Simulation:
             graph.receive(messages)
 
     def send(self, points, frame="map"):
-        self._path.publish(to_path([(x, y, 30.0) for x, y in points], frame, 0.0, 60.0))
+        self._path.publish(to_path([(x, y, 30.0) for x, y in points], frame, [0.0] * len(points)))
 
     @property
     def track(self):

@@ -31,6 +31,9 @@ MAX_BLOCKS = 512
 PAIRS_IN_BATCH = 30_000
 """So many pairs of a target and a segment fit in the processor's cache."""
 
+LEAST_MOVE = 1e-6
+"""In metres. A hover counts as a flight of this length."""
+
 CERTAIN_HAZARD = 1e6
 """Stands in for the infinite hazard of a pass that cannot miss."""
 
@@ -85,6 +88,19 @@ def pass_hazard(detection_probability: float | Floats) -> Floats:
     """The hazard of one straight pass overhead at cruise speed."""
     miss = 1 - np.asarray(detection_probability)
     return np.where(miss > 0, -np.log(np.maximum(miss, 1e-300)), CERTAIN_HAZARD)
+
+
+def exposure_hazard(passes: Floats, detection_probability: float | Floats) -> Floats:
+    """The hazard of an exposure that lasts as long as this many straight `passes` overhead."""
+    return np.minimum(passes * pass_hazard(detection_probability), MAX_EXPOSURE_HAZARD)
+
+
+def shares_inside(places: np.ndarray, start: complex, end: complex, radius: float) -> tuple[Floats, Floats]:
+    """The shares of one straight flight at which each place enters the disc and leaves it. Equal ones mean never."""
+    move = end - start
+    if abs(move) < LEAST_MOVE:
+        move = LEAST_MOVE
+    return _chord((places - start) * (1 / move), (radius / abs(move)) ** 2)
 
 
 def segments_of(problem: Problem, trajectories: Sequence[Trajectory], drift: complex, breaks: Floats) -> Segments:
@@ -142,7 +158,7 @@ def _exposures_in_batches(problem: Problem, segments: Segments, targets: TargetS
         flown = _rows(segments, slice(firsts[period], firsts[period + 1]))
         places = targets.places(period)
         for target, segment in _SegmentIndex(flown).pairs(places):
-            enters, leaves = _shares_inside(places[target], flown, segment)
+            enters, leaves = _shares_of_segments(places[target], flown, segment)
             (inside,) = np.nonzero(leaves > enters)
             seen = target[inside]
             by = segment[inside]
@@ -150,7 +166,7 @@ def _exposures_in_batches(problem: Problem, segments: Segments, targets: TargetS
             seconds = (leaves - enters)[inside] * flown.seconds[by]
             chance = chances[flown.uav[by]] * problem.detectability_at(places[seen] + targets.drift * begins)
             passes = seconds * speeds[flown.uav[by]] / (2 * flown.radius[by])
-            yield Exposures(seen, begins, seconds, np.minimum(passes * pass_hazard(chance), MAX_EXPOSURE_HAZARD))
+            yield Exposures(seen, begins, seconds, exposure_hazard(passes, chance))
 
 
 class _SegmentIndex:
@@ -189,12 +205,17 @@ class _SegmentIndex:
         return row * np.int32(self._width) + column
 
 
-def _shares_inside(places: np.ndarray, segments: Segments, segment: Ints) -> tuple[Floats, Floats]:
-    """The shares of each `segment` at which its place enters the disc and leaves it. Equal ones mean never."""
+def _shares_of_segments(places: np.ndarray, segments: Segments, segment: Ints) -> tuple[Floats, Floats]:
+    """As `shares_inside`, where each place has a `segment` of its own."""
     move = segments.end - segments.start
-    move[np.abs(move) < 1e-6] = 1e-6
-    scaled = (places - segments.start[segment]) * (1 / move)[segment]  # Here the segment runs from 0 to 1.
-    half_chord = np.sqrt(np.maximum(((segments.radius / np.abs(move)) ** 2)[segment] - scaled.imag**2, 0))
+    move[np.abs(move) < LEAST_MOVE] = LEAST_MOVE
+    scaled = (places - segments.start[segment]) * (1 / move)[segment]
+    return _chord(scaled, ((segments.radius / np.abs(move)) ** 2)[segment])
+
+
+def _chord(scaled: np.ndarray, squared_radius: float | Floats) -> tuple[Floats, Floats]:
+    """The places and the radius are scaled so that the flight runs from 0 to 1."""
+    half_chord = np.sqrt(np.maximum(squared_radius - scaled.imag**2, 0))
     return np.clip(scaled.real - half_chord, 0, 1), np.clip(scaled.real + half_chord, 0, 1)
 
 

@@ -22,14 +22,11 @@ class DriftMotion(KernelMotion):
     """
 
     def __init__(self, velocity: tuple[float, float], variance: float) -> None:
-        if not math.hypot(*velocity) + 4 * math.sqrt(variance) <= MAX_REACH:
-            raise InputError(
-                f"takes the target over {MAX_REACH} cells in a step; use larger cells or a shorter step_time", "motion"
-            )
+        check_reach(math.hypot(*velocity) + 4 * math.sqrt(variance))
         self.velocity = velocity
         self.variance = variance
         east, north = map(math.floor, velocity)
-        spreading = _spreading(variance)
+        spreading = spreading_of(variance)
         super().__init__([_kernel(east + x, north + y, spreading) for y in (0, 1) for x in (0, 1)])
 
     def turn(self, step: int) -> int:
@@ -37,12 +34,20 @@ class DriftMotion(KernelMotion):
         return x + 2 * y
 
 
+def check_reach(cells: float) -> None:
+    """Refuse a target that may move this many `cells` in a step, if that is too many."""
+    if not cells <= MAX_REACH:
+        raise InputError(
+            f"takes the target over {MAX_REACH} cells in a step; use larger cells or a shorter step_time", "motion"
+        )
+
+
 def _extra_cells(speed: float, step: int) -> int:
     """The cells, 0 or 1, that a `speed` of less than a cell a step moves the target in `step`."""
     return math.floor(step * speed + 0.5) - math.floor((step - 1) * speed + 0.5)
 
 
-def _spreading(variance: float) -> Floats:
+def spreading_of(variance: float) -> Floats:
     """The chance of each move along one axis. A move is a few short random steps, whose variances add up."""
     chances = np.ones(1)
     steps = math.ceil(2 * variance)

@@ -84,17 +84,18 @@ class KernelMotion(Motion):
         keys = [f"motion.kernels[{index}]" for index in range(len(kernels))]
         if len(kernels) == 1:
             keys = ["motion.kernel"]
-        self._moves = [_moves_of(kernel, key) for kernel, key in zip(kernels, keys, strict=True)]
+        self.moves = [_moves_of(kernel, key) for kernel, key in zip(kernels, keys, strict=True)]
+        """For each kernel: dx, dy and the probability of each of its moves."""
         self.turns = len(kernels)
-        self.speed = max(int(max(np.abs(dx).max(), np.abs(dy).max())) for dx, dy, _ in self._moves)
+        self.speed = max(int(max(np.abs(dx).max(), np.abs(dy).max())) for dx, dy, _ in self.moves)
 
     def entries(self, window: Window) -> int:
-        return window.cells * sum(len(chances) for _, _, chances in self._moves)
+        return window.cells * sum(len(chances) for _, _, chances in self.moves)
 
     def _build(self, turn: int, window: Window) -> csr_matrix:
         from scipy.sparse import csr_matrix
 
-        dx, dy, chances = self._moves[turn]
+        dx, dy, chances = self.moves[turn]
         x = np.arange(window.width)[:, None] + dx
         y = np.arange(window.height)[:, None] + dy
         inside = ((y >= 0) & (y < window.height))[:, None] & ((x >= 0) & (x < window.width))[None]

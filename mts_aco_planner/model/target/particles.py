@@ -14,6 +14,7 @@ from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
+from ...errors import InputError
 from ..arrays import Floats, Ints
 from ..grid import Grid, Window
 from ..size_limits import check_memory
@@ -55,7 +56,7 @@ class Cloud:
         return float(np.median(distances))
 
     def cells(self, time: float, grid: Grid) -> Ints:
-        return np.floor((self.at(time) - grid.origin) / grid.resolution).astype(np.int32)
+        return np.floor(grid.from_map_frame(self.at(time)) / grid.resolution).astype(np.int32)
 
     def blob(self, grid: Grid) -> Floats:
         """A particle's mass along one axis at step 0."""
@@ -84,7 +85,12 @@ class ParticleMotion(Motion):
     """
 
     def __init__(self, grid: Grid, cloud: Cloud, step_seconds: float) -> None:
-        steps = max(1, math.floor(cloud.times[-1] / step_seconds + 1e-9))
+        self.cloud = cloud
+        cloud = Cloud(cloud.times, grid.from_map_frame(cloud.places))
+        grid = Grid(grid.width, grid.height, grid.resolution)  # From here on, the grid frame is the map frame.
+        steps = math.floor(cloud.times[-1] / step_seconds + 1e-9)
+        if steps == 0:
+            raise InputError("end before the first step does; use a shorter step_time", "motion.particles")
         velocities = np.diff(cloud.places, axis=0) / np.diff(cloud.times)[:, None, None]
         fastest = np.abs(velocities).max() * step_seconds / grid.resolution
         self._grid = grid
@@ -106,6 +112,10 @@ class ParticleMotion(Motion):
         if phase == (length - 1) // 2:
             return jump
         return len(self._jumps)
+
+    def check_fits(self, grid: Grid) -> None:
+        if grid.shape != self._grid.shape:
+            raise InputError("are laid on a grid of another size than the belief's", "motion.particles")
 
     def entries(self, window: Window) -> int:
         clouds = sum(self._around(jump).cells * (16 if jump.widens else 4) for jump in self._jumps)

@@ -28,7 +28,7 @@ MAX_PERIODS = 128
 WALKS = 8192
 """How many different random walks the points of a drifting target share."""
 
-_PLASTIC_NUMBER = 1.324717957244746
+PLASTIC_NUMBER = 1.324717957244746
 
 
 @dataclass(frozen=True, eq=False)
@@ -88,7 +88,7 @@ def evenly_drawn(mass: Floats, count: int) -> Ints:
 
 def evenly_scattered(count: int) -> np.ndarray:
     """Places in the unit square, of which every run of neighbours covers the square evenly (the R2 sequence)."""
-    x, y = np.arange(1, count + 1) / np.array([[_PLASTIC_NUMBER], [_PLASTIC_NUMBER**2]])
+    x, y = np.arange(1, count + 1) / np.array([[PLASTIC_NUMBER], [PLASTIC_NUMBER**2]])
     return x - np.floor(x) + 1j * (y - np.floor(y))
 
 

@@ -2,82 +2,77 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass
-from functools import partial
 
 import numpy as np
-from geometry_msgs.msg import PoseStamped
-from nav_msgs.msg import Odometry
-from rclpy.node import Node
 
 from ...belief.looks import LookRules
 from ...errors import InputError
 from ...model import Grid, Problem, Uav, check_size
-from ...model.frames import Position
-from ..common.conversions import read_position, to_seconds
-from ..common.diagnostics import Diagnostics
-from ..common.names import POSE_TYPES, check_fleet, place_in_map_frame, uav_topic
+from ...model.flight.aircraft import CRUISE_SPEED
+from ...model.regrid import detectability_on, motion_on
+from ..common.names import POSE_TYPES, check_fleet
 from ..common.parameters import parameter
-from ..common.qos import subscribe_stream
-from ..common.scenario import FleetSettings
+from ..common.poses import ANCHOR_DESCRIPTION, pose_anchor
+from ..common.scenario import RADIUS_DESCRIPTION, SPEED_DESCRIPTION, TimedSettings
 
 
 @dataclass(frozen=True)
-class SensingSettings(LookRules, FleetSettings):
+class SensingSettings(LookRules, TimedSettings):
     uavs: tuple[str, ...] = parameter((), "The UAVs' names. Empty: the scenario's.", read_only=True)
     scenario: str = parameter("", "A scenario file or shipped name, for prior, motion and sensors.", read_only=True)
     frame_id: str = parameter("map", "Frame of the scenario's map, and of a prior that names none.", read_only=True)
     step_time: float = parameter(
         0.0, "Seconds a step takes. 0: the scenario's, or else a cell at 5 m/s.", minimum=0, read_only=True
     )
+    speed: float = parameter(0.0, SPEED_DESCRIPTION, minimum=0, read_only=True)
+    sensor_radius: float = parameter(0.0, RADIUS_DESCRIPTION, minimum=0, read_only=True)
     min_altitude: float = parameter(LookRules.min_altitude, "A UAV below this z of the map frame sees nothing.")
     max_altitude: float = parameter(LookRules.max_altitude, "A UAV above this z of the map frame sees nothing.")
     max_gap: float = parameter(LookRules.max_gap, "Poses more seconds apart are not joined.", above=0, maximum=600)
     max_speed: float = parameter(
-        0.0, "Poses that need more metres a second are not joined. 0: ten cells a step.", minimum=0, maximum=1e4
+        0.0, "Poses that need more m/s are not joined. 0: ten cells a step, or 50 if timed.", minimum=0, maximum=1e4
     )
     pose_type: str = parameter(
         "PoseStamped", "The message type of <uav>/pose.", choices=tuple(POSE_TYPES), read_only=True
     )
+    anchor: tuple[float, ...] = parameter((), ANCHOR_DESCRIPTION, items=float, read_only=True)
     offset: Mapping[str, tuple[float, ...]] = parameter(
-        (), "Where this UAV's own origin is in the map frame: [x, y] or [x, y, z].", items=float, per_uav=True
+        (), "This UAV's own frame in the map frame: [x, y], [x, y, z] or [x, y, z, yaw].", items=float, per_uav=True
     )
 
     def __post_init__(self) -> None:
-        _ = self.template  # This refuses a scenario that cannot be read.
         if not self.fleet:
             raise InputError("there is no UAV; set the parameter uavs or scenario")
         check_size(1, len(self.fleet), 1)
         check_fleet(self.fleet, self.offset)
+        self.check_model()
+        _ = self.anchor_of_poses
         if self.min_altitude >= self.max_altitude:
             raise InputError(f"parameter min_altitude must be below max_altitude, which is {self.max_altitude:g}")
+
+    @property
+    def anchor_of_poses(self) -> tuple[float, ...]:
+        return pose_anchor(self.pose_type, self.anchor, self.template, self.offset)
 
     def problem(self, grid: Grid, weights: np.ndarray) -> Problem:
         """The prior `weights` on `grid`, with the scenario's motion and sensors. Only the planner needs its limits."""
         template = self.template or Problem(grid, weights, [Uav("any", (0, 0))], 1, hover=True)
-        sensors = {uav.name: uav.sensor for uav in template.uavs}
-        uavs = [Uav(name, (0, 0), sensors.get(name)) for name in self.fleet]
-        step_time = self.step_time or template.step_time
-        return Problem(grid, weights, uavs, 1, template.motion, template.sensor, step_time, hover=True)
-
-    def place(self, name: str, position: Position, uav_frame: str, map_frame: str) -> Position:
-        """Convert a `position` that the UAV `name` reports in `uav_frame` to `map_frame`."""
-        return place_in_map_frame(name, position, uav_frame, map_frame, self.offset.get(name, ()))
-
-
-def subscribe_poses(
-    node: Node,
-    diagnostics: Diagnostics,
-    settings: SensingSettings,
-    on_pose: Callable[[str, Position, str, float], None],
-) -> None:
-    """For each pose of the fleet, call `on_pose` with the UAV's name and the pose's position, frame and stamp."""
-
-    def receive(name: str, message: PoseStamped | Odometry) -> None:
-        on_pose(name, read_position(message), message.header.frame_id, to_seconds(message.header.stamp))
-
-    for name in settings.fleet:
-        topic = uav_topic(name, "pose")
-        callback = diagnostics.catch_bad_input(topic, partial(receive, name))
-        subscribe_stream(node, POSE_TYPES[settings.pose_type], topic, callback)
+        own = {uav.name: Uav(uav.name, (0, 0), uav.sensor, aircraft=uav.aircraft) for uav in template.uavs}
+        uavs = [own.get(name) or Uav(name, (0, 0)) for name in self.fleet]
+        if not self.is_timed:
+            step_time = self.step_time or template.step_time or grid.resolution / CRUISE_SPEED
+            motion = motion_on(template, grid, step_time)
+            return Problem(grid, weights, uavs, 1, motion, template.sensor, step_time, hover=True)
+        return Problem(
+            grid,
+            weights,
+            uavs,
+            motion=motion_on(template, grid, template.step_seconds),
+            sensor=self.fleet_sensor,
+            step_time=template.step_seconds,
+            duration=1.0,  # A search goes on for as long as the nodes run.
+            aircraft=self.fleet_aircraft,
+            detectability=detectability_on(template, grid),
+        )

@@ -18,15 +18,15 @@ class BeliefSettings(SensingSettings, TrackerRules):
     publish_rate: float = parameter(1.0, "The most beliefs that are published a wall second.", above=0, maximum=10)
     false_alarm_rate: float = parameter(
         TrackerRules.false_alarm_rate,
-        "The chance that a look reports a target that is not there.",
+        "The chance that a look, or a timed pass, reports a target that is not there.",
         minimum=0,
         maximum=1,
     )
     confirm_probability: float = parameter(
-        TrackerRules.confirm_probability, "The belief in a detection's cell that confirms it.", above=0, maximum=1
+        TrackerRules.confirm_probability, "The belief at a detection's place that confirms it.", above=0, maximum=1
     )
     clue_weight: float = parameter(TrackerRules.clue_weight, "The chance that a clue is right.", above=0, maximum=1)
-    clue_radius: float = parameter(0.0, "A clue's standard deviation in metres. 0: two cells.", minimum=0)
+    clue_radius: float = parameter(0.0, "A clue's standard deviation in metres. 0: two cells of the prior.", minimum=0)
 
     @property
     def scenario_name(self) -> str:

@@ -13,7 +13,7 @@ from std_msgs.msg import Header
 
 from .conversions import StampedBelief, read_belief, to_occupancy_grid
 from .diagnostics import Diagnostics
-from .qos import LATCHED, AnyQosSubscription
+from .qos import LATCHED, AnyQosSubscription, create_publisher
 
 if TYPE_CHECKING:
     from ...solvers import Result
@@ -32,8 +32,8 @@ class BeliefPublisher:
     """Publishes `belief`, and `belief_map` too if mts_aco_msgs is built."""
 
     def __init__(self, node: Node) -> None:
-        self._coarse = node.create_publisher(OccupancyGrid, "belief", LATCHED)
-        self._exact = node.create_publisher(BeliefMap, "belief_map", LATCHED) if AVAILABLE else None
+        self._coarse = create_publisher(node, OccupancyGrid, "belief", LATCHED)
+        self._exact = create_publisher(node, BeliefMap, "belief_map", LATCHED) if AVAILABLE else None
 
     def publish(self, belief: StampedBelief) -> None:
         coarse = to_occupancy_grid(belief)
@@ -79,7 +79,7 @@ class SearchPlanPublisher:
     """Publishes `plan` if mts_aco_msgs is built."""
 
     def __init__(self, node: Node) -> None:
-        self._publisher = node.create_publisher(SearchPlan, "plan", LATCHED) if AVAILABLE else None
+        self._publisher = create_publisher(node, SearchPlan, "plan", LATCHED) if AVAILABLE else None
 
     def publish(self, header: Header, paths: Mapping[str, Path], result: Result | None = None) -> None:
         """Without a result, the plan is a hold."""

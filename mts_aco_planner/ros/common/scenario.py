@@ -2,19 +2,26 @@
 
 from __future__ import annotations
 
+import difflib
+from collections.abc import Sequence
+from dataclasses import replace
 from functools import lru_cache
 
 from ...errors import InputError
 from ...files import load_scenario
-from ...model import Problem
+from ...model import Aircraft, Problem, Sensor, Uav
+from ...model.checks import number
+from ...model.flight.aircraft import SPEED_LIMITS
+from ...model.flight.feasibility import RADIUS_LIMITS
+
+DEFAULT_RADIUS = 20.0  # The metres that a sensor sees in the timed model, if nothing says otherwise.
+SPEED_DESCRIPTION = "Cruise speed in m/s. Without a scenario, it chooses the timed model. 0: the scenario's."
+RADIUS_DESCRIPTION = f"Metres that a sensor sees in the timed model. 0: the scenario's, or else {DEFAULT_RADIUS:g}."
 
 
 def load_for_nodes(source: str) -> Problem:
-    """The problem of `source`, which is a file or a shipped name, if the nodes can fly it."""
-    problem = load_scenario(source)
-    if problem.is_timed:
-        raise InputError(f"{source} has a duration, but the nodes plan in steps; give it a horizon instead", "scenario")
-    return problem
+    """The problem of `source`, which is a file or a shipped name."""
+    return load_scenario(source)
 
 
 # Each change of a parameter makes new settings. The cache holds the scenario in use, and one that is proposed.
@@ -46,7 +53,69 @@ class FleetSettings(ScenarioSettings):
 
     @property
     def fleet(self) -> tuple[str, ...]:
-        """The names in `uavs` or, if there are none, the names in the scenario."""
-        if self.uavs or self.template is None:
+        """The names in `uavs` or, if there are none, the names in the scenario.
+
+        Raises InputError for a name that may be a misspelling, if that would lose what the scenario gives its UAV.
+        """
+        template = self.template
+        if template is None:
             return self.uavs
-        return tuple(self.template.names)
+        check_names(self.uavs, template)
+        return self.uavs or tuple(template.names)
+
+
+class TimedSettings(FleetSettings):
+    """The base of settings that declare `speed` and `sensor_radius` too. These replace the scenario's for the fleet."""
+
+    speed: float
+    sensor_radius: float
+
+    @property
+    def is_timed(self) -> bool:
+        return self.template.is_timed if self.template else self.speed > 0
+
+    @property
+    def fleet_aircraft(self) -> Aircraft:
+        """In the timed model, the aircraft of each UAV that has none of its own."""
+        aircraft = self.template.aircraft if self.template else Aircraft()
+        return replace(aircraft, speed=self.speed or aircraft.speed)
+
+    @property
+    def fleet_sensor(self) -> Sensor:
+        """In the timed model, the sensor of each UAV that has none of its own."""
+        sensor = self.template.sensor if self.template else Sensor(radius=DEFAULT_RADIUS)
+        return replace(sensor, radius=self.sensor_radius or sensor.radius)
+
+    def check_model(self) -> None:
+        """Refuse a `speed` or a `sensor_radius` that is out of range, or that would have no effect."""
+        for name, limits in {"speed": SPEED_LIMITS, "sensor_radius": RADIUS_LIMITS}.items():
+            if value := getattr(self, name):
+                number(value, f"parameter {name}", *limits)
+                if not self.is_timed:
+                    cure = "give the scenario a duration in place of its horizon" if self.template else "set speed too"
+                    raise InputError(f"parameter {name} means nothing in a search in steps; {cure}, or unset it")
+
+
+def check_names(names: Sequence[str], scenario: Problem) -> None:
+    """Refuse a name that `scenario` lacks, if a UAV with settings of its own is left out at the same time."""
+    unknown = [name for name in names if name not in scenario.names]
+    if not unknown:
+        return
+    lost = {uav.name: keys for uav in scenario.uavs if uav.name not in names and (keys := _own_keys(uav))}
+    if lost:
+        (nearest,) = difflib.get_close_matches(unknown[0], lost, n=1, cutoff=0)
+        raise InputError(
+            f"the scenario has no UAV called {unknown[0]}, so it would fly without the {' and '.join(lost[nearest])} "
+            f"of {nearest}; correct the name, or add it to the scenario, which has {', '.join(scenario.names)}",
+            "uavs",
+        )
+
+
+def _own_keys(uav: Uav) -> list[str]:
+    given = {
+        "sensor": uav.sensor is not None,
+        "aircraft": uav.aircraft is not None,
+        "range": uav.range is not None,
+        "return_home": uav.return_home,
+    }
+    return [key for key, is_given in given.items() if is_given]

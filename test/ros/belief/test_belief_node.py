@@ -107,7 +107,7 @@ def test_a_prior_and_poses_are_enough_and_bad_messages_are_refused(graph):
     for topic, cell, frame, words in [
         ("clicked_point", (9, 0), "map", "off the map"),
         ("clicked_point", (1, 0), "odom", "in the frame 'odom'"),
-        ("kite/detection", (1, 0), "camera", "set kite.offset"),
+        ("kite/detection", (1, 0), "camera", "in the frame 'camera'"),
         ("kite/detection", (math.inf, 0), "map", "not finite"),
     ]:
         field.send_point(topic, cell, frame)
@@ -242,12 +242,13 @@ def test_the_simulated_target_is_confirmed_by_a_uav_with_its_own_origin(graph, t
     field.start(false_alarm_rate=0.01, **shared)
     field.start("target_node", **shared)
     field.hover((5, 0), z=0.0)
-    graph.until(lambda: field.poses.get_subscription_count() == 2 and markers and field.beliefs)
+    graph.until(lambda: field.poses.get_subscription_count() == 2 and field.beliefs)
+    graph.until(lambda: any(message.markers[0].ns == "target" for message in markers))
     graph.spin(0.3)
     assert not detections
     field.hover((5, 0))
     (find,) = graph.until(lambda: detections and field.finds)
-    (marker,) = markers[-1].markers
+    marker = [marker for message in markers for marker in message.markers if marker.ns == "target"][-1]
     assert (find.point.x, find.point.y) == (marker.pose.position.x, marker.pose.position.y) == GRID.centre((2, 1))
     assert (detections[0].point.x, detections[0].point.y) == GRID.centre((5, 0))
 

@@ -1,0 +1,122 @@
+"""A simulated UAV in the timed model: it flies its paths on time, and stops before closed cells."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+
+from ..belief.trails import Trail
+from ..model import Grid, Problem, Uav
+from ..model.arrays import Bools, Floats
+from ..model.flight.tracking import Reference
+from ..model.flight.trajectory import fly
+
+Point = tuple[float, float]
+
+CATCH_UP = 1.2
+"""A UAV that is late flies up to this many times its cruise speed."""
+STOP_SHORT = 2.0
+"""In metres before a closed cell."""
+RANGE_SLACK = 0.02
+"""A UAV may fly this share more than its range, as a planner that knows it only by poses may be wrong by so much."""
+SPENT_SHARE = 0.05
+"""A UAV at rest has used up its range if it has less than this share to spare."""
+
+
+class TimedUav:
+    """`uav` of `problem`. Points are in the map frame, and times are seconds of the search."""
+
+    def __init__(self, problem: Problem, uav: Uav) -> None:
+        x, y = problem.grid.to_map_frame(problem.start_of(uav)).tolist()
+        self.home = self.point = x, y
+        self.heading = problem.grid.yaw
+        self.metres = 0.0
+        self.trail = Trail()
+        self.is_stopped = False
+        """Whether its path has been cut at a closed cell."""
+        self._uav = uav
+        self._aircraft = problem.aircraft_of(uav)
+        self._reference = Reference((x, y, 0.0), 0.0, self._aircraft.acceptance_radius, CATCH_UP * self._aircraft.speed)
+        self._grid = problem.grid
+        self._closed: Bools | None = None
+        self._seconds = 0.0
+        self.trail.add((x, y, 0.0), 0.0)
+
+    @property
+    def lateness(self) -> float:
+        return self._reference.lateness
+
+    @property
+    def is_flat(self) -> bool:
+        """Whether it has flown beyond its range. It then holds, and sees nothing."""
+        return self._uav.range is not None and self.metres > self._uav.range * (1 + RANGE_SLACK)
+
+    @property
+    def is_spent(self) -> bool:
+        """Whether it has come to rest with no range to speak of."""
+        if self._uav.range is None or not self._reference.finished:
+            return False
+        way_home = math.dist(self.point, self.home) if self._uav.return_home else 0.0
+        return self._uav.range - self.metres - way_home <= SPENT_SHARE * self._uav.range
+
+    def follow(self, points: Sequence[Point], dues: Sequence[float]) -> None:
+        """Take a new path. An empty one means hold. One whose stamps give no times is flown at the UAV's own pace."""
+        if len(set(dues)) == 1 and (len(dues) > 1 or dues[0] < self._seconds):
+            flight = fly(np.array([self.point, *points]), self._aircraft)
+            points, dues = flight.points.tolist(), (self._seconds + flight.arrivals).tolist()
+        if not self.is_flat:
+            self._reference.follow(
+                [((*point, 0.0), due) for point, due in zip(points, dues, strict=True)], self._seconds
+            )
+            self.is_stopped = False
+            self._stop_before_closed_cells()
+
+    def close(self, grid: Grid, closed: Bools | None) -> None:
+        self._grid = grid
+        self._closed = closed
+        self._stop_before_closed_cells()
+
+    def advance_to(self, seconds: float) -> None:
+        (x, y, _), (east, north, _), _ = self._reference.at(seconds)
+        was_flat = self.is_flat
+        self._seconds = seconds
+        self.metres += math.dist(self.point, (x, y))
+        self.point = x, y
+        self.trail.add((x, y, 0.0), seconds)
+        if math.hypot(east, north) > 0.1:
+            self.heading = math.atan2(north, east)
+        if self.is_flat and not was_flat:
+            self._reference.follow([], seconds)
+
+    def _stop_before_closed_cells(self) -> None:
+        """A UAV that is in closed cells may leave them."""
+        ahead = self._reference.ahead
+        if self._closed is None or not ahead:
+            return
+        points = np.array([self.point, *(waypoint.position[:2] for waypoint in ahead)])
+        distances = np.append(0, np.cumsum(np.hypot(*np.diff(points, axis=0).T)))
+        entry = _first_entry(self._grid, self._closed, points, distances)
+        if entry is None:
+            return
+        stop = max(entry - STOP_SHORT, 0.0)
+        kept = np.vstack([points[distances < stop], _places_after(stop, points, distances)])
+        dues = [self._seconds, *(waypoint.due for waypoint in ahead)][: len(kept) - 1]
+        dues.append(self._seconds + fly(kept, self._aircraft).seconds if stop else self._seconds)
+        path = [((x, y, 0.0), due) for (x, y), due in zip(kept.tolist(), np.maximum.accumulate(dues), strict=True)]
+        self._reference.follow(path if stop else [], self._seconds)
+        self.is_stopped = True
+
+
+def _first_entry(grid: Grid, closed: Bools, points: Floats, distances: Floats) -> float | None:
+    """After how many metres the way through `points` first leads from an open cell into a closed one."""
+    metres = np.arange(0, distances[-1], min(grid.resolution / 4, STOP_SHORT / 2))
+    places = grid.from_map_frame(_places_after(metres, points, distances)) @ [1, 1j]
+    is_closed = closed.take(grid.indices_at(places))
+    (entries,) = np.nonzero(is_closed[1:] & ~is_closed[:-1])
+    return float(metres[entries[0]]) if len(entries) else None
+
+
+def _places_after(metres: float | Floats, points: Floats, distances: Floats) -> Floats:
+    return np.stack([np.interp(metres, distances, axis) for axis in points.T], axis=-1)
