@@ -1,8 +1,8 @@
 """planner_node as a real process: how soon paths follow a belief, and whether its memory grows. Linux only.
 
-python benchmarks/nodes.py [delay | memory] [--beliefs K] [--replans K] [--planning-time S]
+python benchmarks/nodes.py [delay | memory] [--timed] [--beliefs K] [--replans K] [--planning-time S]
 
-It exits 1 if a figure misses its limit.
+With --timed, the node plans routes of 20 minutes for a target that drifts. It exits 1 if a figure misses its limit.
 """
 
 from __future__ import annotations
@@ -29,9 +29,17 @@ from rclpy.serialization import deserialize_message, serialize_message
 from std_msgs.msg import Header
 
 from mts_aco_planner.model import Grid
+from mts_aco_planner.model.flight.tracking import Reference
 from mts_aco_planner.ros.bringup import node_specs
 from mts_aco_planner.ros.bringup.processes import NodeProcess, private_network
-from mts_aco_planner.ros.common.conversions import StampedBelief, to_occupancy_grid, to_pose, to_seconds, to_stamp
+from mts_aco_planner.ros.common.conversions import (
+    StampedBelief,
+    read_position,
+    to_occupancy_grid,
+    to_pose,
+    to_seconds,
+    to_stamp,
+)
 from mts_aco_planner.ros.common.qos import BEST_EFFORT, LATCHED
 
 RESOLUTION = 10.0
@@ -42,6 +50,19 @@ ROUNDING = 1e-5  # seconds, of a stamp
 PLAN_TIMEOUT = 120.0  # seconds for a plan; the first may have to compile
 WARM_BELIEFS = 3
 WARM_REPLANS = 200
+ALTITUDE = 30.0
+STEER_RATE = 10  # times a second that a UAV on a route moves on
+
+TIMED_SCENARIO = """
+format: 1
+grid: {resolution: 10.0}
+belief: {point: [0, 0], spread: 100}
+motion: {drift: {speed: 0.6, direction: 80, spread: 250}}
+duration: 1200
+aircraft: {speed: 10.0}
+sensor: {radius: 35.0, detection_probability: 0.9}
+uavs: [{name: uav0, position: [0, 0]}]
+"""
 
 
 class Report(NamedTuple):
@@ -121,7 +142,7 @@ class SimulatedFleet:
             self.executor.spin_once(timeout_sec=0.005)
 
     def _pose(self, name: str) -> bytes:
-        pose = PoseStamped(header=Header(frame_id="map"), pose=to_pose((*self.places[name], 30.0)))
+        pose = PoseStamped(header=Header(frame_id="map"), pose=to_pose((*self.places[name], ALTITUDE)))
         return serialize_message(pose)
 
     def _publish_poses(self) -> None:
@@ -138,6 +159,26 @@ class SimulatedFleet:
         self.reports.append(Report(stamp, float(values["belief_stamp"]), solver_seconds))
 
 
+class TimedFleet(SimulatedFleet):
+    """Its UAVs fly their routes on time, as a vehicle's node does."""
+
+    def __init__(self, side: int, rows: int) -> None:
+        super().__init__(side, rows)
+        self._references = {name: Reference((*place, ALTITUDE), time.time()) for name, place in self.places.items()}
+        self.node.create_timer(1 / STEER_RATE, self._move)
+
+    def fly(self) -> None:
+        for name, paths in self.paths.items():
+            poses = deserialize_message(paths[-1][1], PathMessage).poses[:8]  # A new path comes long before these end.
+            waypoints = [(read_position(pose), to_seconds(pose.header.stamp)) for pose in poses]
+            self._references[name].follow(waypoints, time.time())
+
+    def _move(self) -> None:
+        for name, reference in self._references.items():
+            self.places[name] = reference.at(time.time()).position[:2]
+            self._poses[name] = self._pose(name)
+
+
 def _stamp(path: bytes) -> float:
     return to_seconds(deserialize_message(path, PathMessage).header.stamp)
 
@@ -149,16 +190,21 @@ def _hills(side: int, random: np.random.Generator) -> np.ndarray:
 
 
 @contextmanager
-def flight(side: int, rows: int, planning_time: float) -> Iterator[tuple[SimulatedFleet, NodeProcess]]:
+def flight(side: int, rows: int, planning_time: float, timed: bool) -> Iterator[tuple[SimulatedFleet, NodeProcess]]:
     """A fleet and its planner, once the first paths have come."""
     with ExitStack() as stack:
         logs = Path(stack.enter_context(tempfile.TemporaryDirectory()))
         stack.enter_context(private_network(logs))
         rclpy.init(args=[])
         stack.callback(rclpy.try_shutdown)
-        fleet = SimulatedFleet(side, rows)
+        fleet = TimedFleet(side, rows) if timed else SimulatedFleet(side, rows)
         stack.callback(fleet.node.destroy_node)
-        settings: dict[str, Any] = {"uavs": list(fleet.places), "planning_time": planning_time, "step_time": 1.0}
+        settings: dict[str, Any] = {"uavs": list(fleet.places), "planning_time": planning_time}
+        if timed:
+            (logs / "drift.yaml").write_text(TIMED_SCENARIO)
+            settings["scenario"] = str(logs / "drift.yaml")
+        else:
+            settings["step_time"] = 1.0
         planner = stack.enter_context(NodeProcess(node_specs.planner(**settings), logs))
         fleet.spin_until(partial(fleet.answered, fleet.publish_belief()), planner)
         yield fleet, planner
@@ -166,13 +212,15 @@ def flight(side: int, rows: int, planning_time: float) -> Iterator[tuple[Simulat
 
 def delay(options: argparse.Namespace) -> bool:
     """16 UAVs over 1000 x 1000 cells, and a new belief every second, whether or not the last has been answered."""
-    with flight(1000, 4, options.planning_time) as (fleet, planner):
+    with flight(1000, 4, options.planning_time, options.timed) as (fleet, planner):
         began = time.monotonic()
         sent = []
+        sizes = []
         for second in range(WARM_BELIEFS + options.beliefs):
             fleet.spin_until(lambda due=began + second: time.monotonic() >= due, planner)
             sent.append(fleet.publish_belief())
             fleet.fly()
+            sizes.append(resident_megabytes(planner.pid))
         fleet.spin_until(partial(fleet.answered, sent[-1]), planner)
     delays = [fleet.delay(moment) for moment in sent[WARM_BELIEFS:]]
     solving = np.median([report.solver_seconds for report in fleet.reports if report.stamp > sent[WARM_BELIEFS]])
@@ -181,12 +229,14 @@ def delay(options: argparse.Namespace) -> bool:
     header = ["Beliefs", "Planning time", "Solver's median", "Median", "99th percentile", "Worst", "Limit"]
     row = [len(delays), *(f"{1000 * s:.0f}" for s in (options.planning_time, solving, median, tail, worst, limit))]
     table("From a belief to all its paths, in ms", header, [row])
+    quarters = [f"{np.median(quarter):.0f}" for quarter in np.array_split(sizes, 4)]
+    table("The planner's median memory in each quarter of that run, in MB", ["1", "2", "3", "4"], [quarters])
     return bool(tail <= limit)
 
 
 def memory(options: argparse.Namespace) -> bool:
     """4 UAVs over 60 x 60 cells, and a new belief as soon as the last has been answered."""
-    with flight(60, 2, 0.02) as (fleet, planner):
+    with flight(60, 2, 0.02, options.timed) as (fleet, planner):
         sizes = []
         for replans in (WARM_REPLANS, options.replans):
             for _ in range(replans):
@@ -208,6 +258,7 @@ def main() -> None:
     parts = {part.__name__: part for part in (delay, memory)}
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
     parser.add_argument("part", nargs="?", choices=list(parts), help="default: both")
+    parser.add_argument("--timed", action="store_true", help="plan in seconds, for a moving target")
     parser.add_argument("--beliefs", type=int, default=200, help="samples of the delay, one a second")
     parser.add_argument("--replans", type=int, default=2000, help="over which memory is watched")
     parser.add_argument("--planning-time", type=float, default=1.0, help="for the delay, in seconds")

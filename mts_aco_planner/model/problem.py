@@ -19,6 +19,8 @@ from .feasibility import check_start_separation, check_starts, find_first_step
 from .flight.aircraft import CRUISE_SPEED, Aircraft
 from .flight.clearance import closed_counts, is_clear
 from .flight.feasibility import check_timed
+from .flight.in_flight import InFlight
+from .flight.trajectory import Trajectory, fly
 from .grid import Cell, Grid, Window
 from .size_limits import check_memory, check_size, checked_duration, estimate_bytes, limits_bytes
 from .target.motion import Motion
@@ -58,7 +60,8 @@ class Problem:
         separation: The least distance between two UAVs, in metres.
         underway: Whether the fleet is already flying, and must be planned for wherever it is. A UAV in a closed cell
             then leaves by the shortest path, two UAVs that are too near come no nearer, a UAV that the others block
-            waits, and a UAV that is late flies straight home.
+            waits, and a UAV that is late flies straight home. In the timed model, each UAV's `in_flight` says how it
+            is moving, and a UAV hovers where its route ends, unless that is its home.
         duration: The seconds to plan, in place of a horizon. `moves` and `hover` then have no effect, and `step_time`
             only says how often a target moves whose motion is given in steps.
         aircraft: In the timed model, the aircraft of each UAV that has none of its own.
@@ -243,6 +246,23 @@ class Problem:
         if self.is_timed and uav.position is not None:
             return self.grid.from_map_frame(np.array(uav.position))
         return (np.array(uav.cell) + 0.5) * self.grid.resolution
+
+    def committed_of(self, uav: Uav) -> Floats:
+        """The waypoints with which each route of `uav` begins, in the grid frame. The first is its start."""
+        if uav.in_flight is None or not uav.in_flight.committed:
+            return self.start_of(uav)[None]
+        return np.vstack([self.start_of(uav), self.grid.from_map_frame(np.array(uav.in_flight.committed))])
+
+    def home_of(self, uav: Uav) -> Floats:
+        """Where a route of `uav` ends if it must return, in the grid frame."""
+        if uav.in_flight is None or uav.in_flight.home is None:
+            return self.start_of(uav)
+        return self.grid.from_map_frame(np.array(uav.in_flight.home))
+
+    def fly(self, uav: Uav, points: Floats) -> Trajectory:
+        """The flight of `uav` through `points`, from the speed that it has at second 0."""
+        state = uav.in_flight or InFlight()
+        return fly(points, self.aircraft_of(uav), state.speed, state.wait)
 
     def is_clear(self, start: Floats, end: Floats, clearance: float) -> bool:
         """Whether a leg between two points of the grid frame stays more than `clearance` metres from closed cells."""

@@ -12,6 +12,7 @@ from ..errors import InputError
 from .arrays import Ints
 from .checks import number, positive, whole
 from .flight.aircraft import Aircraft
+from .flight.in_flight import InFlight
 from .grid import Cell
 
 SLACK = 1e-9
@@ -61,6 +62,7 @@ class Uav:
         home: The cell where it took off, if that is no longer `cell`.
         aircraft: How it flies in the timed model. None means the aircraft of the problem.
         position: Where in `cell` its route starts, in metres of the map frame. None means the centre.
+        in_flight: In a timed problem that is `underway`, how it is moving at `position`, which may be off the grid.
     """
 
     name: str
@@ -71,6 +73,7 @@ class Uav:
     home: Cell | None = None
     aircraft: Aircraft | None = None
     position: tuple[float, float] | None = None
+    in_flight: InFlight | None = None
 
     def __post_init__(self) -> None:
         if not isinstance(self.name, str) or not self.name.strip():

@@ -4,15 +4,18 @@ from __future__ import annotations
 
 import time
 from collections import deque
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from concurrent.futures import Future
+from contextlib import contextmanager
 from functools import partial
 from typing import Any
 
 from ..model import Problem
-from ..solvers import Result
+from ..solvers import Result, prepare
+from .base import AnyJob, AnyPlan, BaseReplanner
 from .deadline import Deadline
-from .replanner import Job, Plan, Replanner, prepare_jobs
+from .replanner import Replanner, prepare_jobs
+from .routes.replanner import RouteReplanner
 from .worker import Worker
 
 RETRY_SECONDS = 1.0
@@ -26,26 +29,30 @@ PACE_WINDOW = 3
 
 
 class PlanningError(RuntimeError):
-    """The solver raised. Another plan will be tried."""
+    """Planning has failed, and will be tried again. With `must_hold`, the last plan is no longer safe to fly."""
+
+    def __init__(self, message: str, must_hold: bool) -> None:
+        super().__init__(message)
+        self.must_hold = must_hold
 
 
 class Pace:
-    """How far the fleet flies while a plan is made.
+    """How far the fleet gets while a plan is made, in the unit of its replanner's `progress`.
 
     It is measured against the wall clock, so it holds for a fleet that stands still and for a fast simulation alike.
     """
 
     def __init__(self) -> None:
-        self._samples: deque[tuple[float, int]] = deque()
+        self._samples: deque[tuple[float, float]] = deque()
 
-    def note(self, now: float, steps_flown: int, planning_time: float) -> None:
-        """Note that the fleet has flown `steps_flown` steps in all at the wall time `now`. Times are in seconds."""
-        self._samples.append((now, steps_flown))
+    def note(self, now: float, progress: float, planning_time: float) -> None:
+        """Note that the fleet has made this `progress` in all at the wall time `now`. Times are in seconds."""
+        self._samples.append((now, progress))
         while len(self._samples) > 2 and now - self._samples[1][0] > PACE_WINDOW * planning_time:
             self._samples.popleft()
 
-    def steps_in(self, seconds: float) -> int:
-        """The steps that the fleet is expected to fly in the next `seconds`."""
+    def progress_in(self, seconds: float) -> float:
+        """The progress that the fleet is expected to make in the next `seconds`."""
         if len(self._samples) < 2:
             return 0
         start, flown_at_start = self._samples[0]
@@ -53,11 +60,11 @@ class Pace:
         watched = max(end - start, seconds)  # One step that is seen at once says little about the pace.
         if watched <= 0:
             return 0
-        return round((flown_at_end - flown_at_start) * seconds / watched)
+        return max(flown_at_end - flown_at_start, 0) * seconds / watched
 
 
 class BackgroundPlanner:
-    """Drives a `Replanner` without ever blocking.
+    """Drives a replanner without ever blocking.
 
     Args:
         wake: Is called from the worker's thread when there is something to collect.
@@ -65,7 +72,8 @@ class BackgroundPlanner:
     """
 
     def __init__(self, wake: Callable[[], None], clock: Callable[[], float]) -> None:
-        self.replanner = Replanner(clock)
+        self.replanner: BaseReplanner[Any] = Replanner(clock)
+        self._clock = clock
         self.worker = Worker(wake)
         self._pace = Pace()
         self._flying = False
@@ -73,7 +81,7 @@ class BackgroundPlanner:
         self._deadline = Deadline()
         self._options: dict[str, Any] = {}
         self._prepared: Future[Any] = Future()
-        self._running: tuple[Job, Future[Result]] | None = None
+        self._running: tuple[AnyJob, Future[Result]] | None = None
         self._retry_at = 0.0
         self._solved_in = 0.0
 
@@ -85,14 +93,24 @@ class BackgroundPlanner:
     def planning(self) -> bool:
         return self._running is not None
 
-    def configure(self, solver: str, seconds: float, **options: Any) -> None:
-        """Choose the solver, the planning time in `seconds`, and the `options` of `solve`.
+    def configure(
+        self, solver: str, seconds: float, timed: bool = False, acceleration: float = 0.0, **options: Any
+    ) -> None:
+        """Choose the solver, the planning time in `seconds`, the model, and the `options` of `solve`.
 
-        A new solver is compiled at once. A running job is cancelled.
+        `acceleration` is that of `Replanner`. A new solver is compiled at once. A running job is cancelled.
         """
-        if solver != self._solver:
+        is_other_model = timed != isinstance(self.replanner, RouteReplanner)
+        if is_other_model:
+            self.hold()
+            self.replanner = RouteReplanner(self._clock) if timed else Replanner(self._clock)
+        if solver != self._solver or is_other_model:
             # A failure here needs no report, because the first job fails in the same way.
-            self._prepared = self.worker.submit(partial(prepare_jobs, solver))
+            self._prepared = self.worker.submit(
+                partial(prepare, solver, timed=True) if timed else partial(prepare_jobs, solver)
+            )
+        if isinstance(self.replanner, Replanner):
+            self.replanner.acceleration = acceleration
         self._solver = solver
         self._deadline.seconds = seconds
         self._options = options
@@ -105,23 +123,35 @@ class BackgroundPlanner:
                 self.replanner.cancel()
             self._deadline.note_belief(heard_at)
 
+    def request(self) -> None:
+        self.replanner.request()
+
     def note_sent(self) -> None:
         """The last job's paths have been sent."""
         self._deadline.note_sent(time.monotonic(), self._solved_in)
 
-    def collect(self) -> Plan | None:
-        """The plan that has just been finished or diverted, if any. Raises PlanningError if the solver failed."""
-        try:
-            plan = self.replanner.divert() or self._finished()
-        except Exception as error:
-            self.replanner.cancel()
-            self._retry_at = time.monotonic() + RETRY_SECONDS
-            raise PlanningError(f"the solver failed: {type(error).__name__}: {error}") from error
+    def collect(self) -> AnyPlan | None:
+        """The plan that has just been finished or diverted, if any. Raises PlanningError."""
+        with self._retried_on_failure("the paths could not be led around the closed cells", must_hold=True):
+            plan = self.replanner.divert()
+        with self._retried_on_failure("the solver failed", must_hold=False):
+            plan = plan or self._finished()
         if plan is not None:
             self._flying = True
         return plan
 
-    def _finished(self) -> Plan | None:
+    @contextmanager
+    def _retried_on_failure(self, what: str, must_hold: bool) -> Iterator[None]:
+        try:
+            yield
+        except Exception as error:
+            if must_hold:
+                self.hold()
+            self.replanner.cancel()
+            self._retry_at = time.monotonic() + RETRY_SECONDS
+            raise PlanningError(f"{what}: {type(error).__name__}: {error}", must_hold) from error
+
+    def _finished(self) -> AnyPlan | None:
         if self._running is None:
             return None
         job, future = self._running
@@ -132,19 +162,22 @@ class BackgroundPlanner:
         self._solved_in = result.seconds
         return self.replanner.finish(job, result)
 
-    def begin_if_due(self) -> Job | None:
-        """Start a job on the worker if one is due, and return it."""
+    def begin_if_due(self) -> AnyJob | None:
+        """Start a job on the worker if one is due, and return it. Raises PlanningError."""
         now = time.monotonic()
         seconds = self._deadline.seconds
         if self._flying:
-            self._pace.note(now, self.replanner.steps_flown, seconds)
+            self._pace.note(now, self.replanner.progress, seconds)
         expected_seconds = seconds
         if self._solved_in:
             expected_seconds = min(seconds, 2 * self._solved_in)  # A proof of optimality ends a job early.
-        lead = self._pace.steps_in(expected_seconds)
-        if self.planning or self.compiling or now < self._retry_at or not self.replanner.due(lead):
+        lead = self._pace.progress_in(expected_seconds)
+        if self.planning or self.compiling or now < self._retry_at:
             return None
-        job = self.replanner.begin(lead)
+        with self._retried_on_failure("no plan could be begun", must_hold=True):
+            if not self.replanner.due(lead):
+                return None
+            job: AnyJob = self.replanner.begin(lead)
         task = partial(job.solve, self._solver, seconds=self._deadline.begin(now), **self._options)
         self._running = job, self.worker.submit(task)
         return job

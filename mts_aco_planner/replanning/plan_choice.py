@@ -11,10 +11,8 @@ from dataclasses import replace
 from ..model import Paths, Problem, evaluate
 from ..solvers import Result
 from ..solvers.core.beyond_horizon import redirect_idle_paths
+from ..solvers.run import CLEARLY_BETTER
 from .repair import repair
-
-MARGIN = 0.01
-"""A new plan must be better by this share of the last plan's gain or of its cost, whichever is less."""
 
 ROUNDING = 1e-12
 """Gains that are nearer than this are equal."""
@@ -34,7 +32,7 @@ def choose(problem: Problem, solved: Result, rest: Paths | None) -> Result:
     plans = redirect_idle_paths(problem, [solved.paths, repair(problem, rest, {})])
     new, kept = (with_paths(problem, solved, paths) for paths in plans)
     to_beat = gain(problem, kept)
-    if gain(problem, new) > to_beat + MARGIN * min(to_beat, 1 - to_beat) + ROUNDING:
+    if gain(problem, new) > to_beat + CLEARLY_BETTER * min(to_beat, 1 - to_beat) + ROUNDING:
         return new
     return kept
 

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass, replace
+from itertools import pairwise
 
 from ..model import Cell, Problem, Uav
 from ..model.moves import within_range
@@ -12,6 +13,9 @@ from .join_path import join
 
 EARLY = 0.1
 """In steps. A hover counts as over this much sooner, because an arrival is always seen a little late."""
+
+MOST_UNSEEN = 4
+"""In steps. Between two poses, a UAV is believed to have flown a loop of at most this length."""
 
 OVERRUN = 2.0
 """In cells. A path in flight may seem this much longer than the range, because a UAV is seldom at a cell's centre."""
@@ -45,10 +49,19 @@ class PathProgress:
         before = self.flown
         if cell == self.path[self.flown]:
             self._hover(now)
-        elif cell in self.rest:
-            self.flown = self.path.index(cell, self.flown)
+        elif cell in self.rest and self._can_have_reached(step := self.path.index(cell, self.flown), now):
+            self.flown = step
             self.since = now
         return self.flown - before
+
+    def _can_have_reached(self, step: int, now: float) -> bool:
+        """A UAV may only touch a cell that its path visits much later: a diagonal move clips two."""
+        way = self.path[self.flown : step + 1]
+        moves = sum(here != there for here, there in pairwise(way))
+        cells_away = max(abs(way[-1][0] - way[0][0]), abs(way[-1][1] - way[0][1]))
+        if cells_away == 1:
+            return moves == 1 or (moves <= MOST_UNSEEN and moves <= now - self.since + EARLY)
+        return moves <= 2 * cells_away + min(now - self.since, MOST_UNSEEN)
 
     def _hover(self, now: float) -> None:
         """A hover changes no cell, so only the clock tells that it has been flown."""

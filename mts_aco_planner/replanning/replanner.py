@@ -1,12 +1,4 @@
-"""When to plan again, and from where. There are no threads here, and the caller brings the clock.
-
-    replanner.update(problem)                     # the belief and the UAVs' cells, as they are now
-    if replanner.due():
-        job = replanner.begin()
-        plan = replanner.finish(job, job.solve("auto", iterations=50))
-
-The fleet may fly on, and `update` may be called, between `begin` and `finish`.
-"""
+"""When to plan paths in steps again, and from where."""
 
 from __future__ import annotations
 
@@ -18,21 +10,21 @@ from typing import Any
 import numpy as np
 
 from ..model import Cell, Grid, Paths, Problem, Uav
+from ..model.arrays import Floats
 from ..solvers import Result, Stop, prepare, solve
 from ..solvers.bounds import quick_gain
 from ..solvers.core.board import make_board
+from .base import RESERVE, BaseReplanner, Timetable
 from .plan_choice import choose, rescored, with_paths
 from .problem_changes import closes_same_cells, forecast, is_same, placed
 from .progress import PathProgress, uses_up_range
 from .repair import repair
-
-RESERVE = 0.25
-"""A share of the horizon. A path with no more steps left than this is near its end."""
+from .step_times import step_durations
 
 
 @dataclass(frozen=True, eq=False)
 class Job:
-    """One run of the solver. It shares nothing with the Replanner but `cancel`, so any thread may solve it."""
+    """One run of the solver for a fleet that flies in steps."""
 
     problem: Problem  # as it was when the job began
     committed: Paths  # what each UAV is expected to fly meanwhile, its present cell first
@@ -66,6 +58,11 @@ class Plan:
     paths: Paths
     job: Job
     result: Result
+    timetables: dict[str, Timetable] = field(default_factory=dict)
+
+    @property
+    def seconds(self) -> float:
+        return max(self.problem.seconds, *(float(each.dues[-1] - each.dues[0]) for each in self.timetables.values()))
 
     def scored(self) -> Result:
         """The result with these paths, and with a score and a bound that hold for this problem."""
@@ -89,37 +86,28 @@ def prepare_jobs(solver: str) -> None:
     _quick_bound(problem)
 
 
-class Replanner:
-    """Follows the fleet along its paths, and says when a new plan is due.
-
-    A belief may change faster than plans are made, so a new one lets the running job finish, and is planned for next.
-    Only what makes a job useless cancels it: another grid, fleet or airspace, or a call of `cancel`.
-    `clock` gives the fleet's time in seconds, by which hovers are counted.
-    """
+class Replanner(BaseReplanner[Job]):
+    """`clock` gives the fleet's time in seconds, by which hovers are counted."""
 
     def __init__(self, clock: Callable[[], float] = lambda: 0.0) -> None:
-        self._clock = clock
-        self.steps_flown = 0  # by the fleet along its paths, over all plans
-        self._problem: Problem | None = None
+        super().__init__(clock)
+        self.acceleration = 0.0
+        """Above 0, steps are made long enough for UAVs that speed up and brake with this many m/s²."""
+        self._steps_flown = 0
         self._cells: dict[str, Cell] = {}
         self._ranges: dict[str, float | None] = {}
         self._progress: dict[str, PathProgress] = {}
         self._plan: Plan | None = None
-        self._job: Job | None = None
         self._flown_at_begin: dict[str, int] = {}
-        self._requested = False
+        self._steps_behind: dict[str, float] = {}
+        self._located_at = 0.0
+
+    @property
+    def progress(self) -> float:
+        return self._steps_flown
 
     def update(self, problem: Problem) -> bool:
-        """Take the latest belief, airspace and UAVs, and say whether the belief has changed."""
-        before = self._problem
-        self._problem = problem
-        is_new_belief = before is None or not np.array_equal(before.belief, problem.belief)
-        if before is None or before.grid != problem.grid:
-            self.reset()
-        elif _fleet_and_horizon(before) != _fleet_and_horizon(problem) or not closes_same_cells(before, problem):
-            self.cancel()
-        elif is_new_belief:
-            self.request()
+        is_new_belief = super().update(problem)
         self.locate({uav.name: uav.cell for uav in problem.uavs}, {uav.name: uav.range for uav in problem.uavs})
         return is_new_belief
 
@@ -129,33 +117,30 @@ class Replanner:
         self._ranges.update(ranges or {})
         self._progress = {name: progress for name, progress in self._progress.items() if name in cells}
         now = self._now()
-        steps = [progress.advance(cells[name], now) for name, progress in self._progress.items()]
-        self.steps_flown += max(steps, default=0)
+        steps = {name: progress.advance(cells[name], now) for name, progress in self._progress.items()}
+        self._steps_flown += max(steps.values(), default=0)
+        self._count_delays(steps, max(now - self._located_at, 0.0))
+        self._located_at = now
 
-    def request(self) -> None:
-        """Plan again, after the running job if there is one."""
-        self._requested = True
-
-    def cancel(self) -> None:
-        """Drop the running job, and plan again."""
-        if self._job:
-            self._job.cancel.set()
-        self._job = None
-        self.request()
+    def _count_delays(self, steps_flown: Mapping[str, int], steps_passed: float) -> None:
+        """The step that a UAV is flying does not count as lost."""
+        for name, flown in steps_flown.items():
+            assert self._problem is not None
+            if flown or self._progress[name].steps_left:
+                behind = max(self._steps_behind.get(name, 0.0) + steps_passed - flown, 0.0)
+                self._steps_behind[name] = behind
+                self.delays[name] = max(behind - 1, 0.0) * self._problem.step_seconds
 
     def reset(self) -> None:
-        """Cancel, and forget the paths too: the fleet no longer flies them."""
-        self.cancel()
+        super().reset()
         self._progress = {}
+        self._steps_behind = {}
 
-    def due(self, lead: int = 0) -> bool:
-        """Whether to begin a job, which will take as long as the fleet needs for `lead` steps."""
-        if self._problem is None or self._job is not None:
-            return False
-        reserve = lead + int(RESERVE * self._problem.horizon)
-        return self._requested or any(self._needs_plan(self._problem, uav, reserve) for uav in self._problem.uavs)
+    def _needs_plan(self, problem: Problem, lead: float) -> bool:
+        reserve = round(lead) + int(RESERVE * problem.horizon)
+        return any(self._uav_needs_plan(problem, uav, reserve) for uav in problem.uavs)
 
-    def _needs_plan(self, problem: Problem, uav: Uav, reserve: int) -> bool:
+    def _uav_needs_plan(self, problem: Problem, uav: Uav, reserve: int) -> bool:
         progress = self._progress.get(uav.name)
         if progress is None:
             return False
@@ -166,13 +151,12 @@ class Replanner:
             or progress.exceeds_range(problem, uav, self._ranges.get(uav.name))
         )
 
-    def begin(self, lead: int = 0) -> Job:
-        """Start a job that plans from `lead` steps further along the present paths."""
+    def begin(self, lead: float = 0) -> Job:
         problem = self._present()
         ahead = {name: [cell] for name, cell in self._cells.items()}
         for name, progress in self._progress.items():
             ahead[name] = progress.rest_from(problem, self._cells[name])
-        committed = {name: path[: lead + 1] for name, path in ahead.items()}
+        committed = {name: path[: round(lead) + 1] for name, path in ahead.items()}
         rest = {name: path[len(committed[name]) - 1 :] for name, path in ahead.items()}
         self._flown_at_begin = {name: progress.flown for name, progress in self._progress.items()}
         warm_start = rest if self._progress else None
@@ -194,7 +178,6 @@ class Replanner:
         return self._adopt(Plan(problem, paths, job, result))
 
     def divert(self) -> Plan | None:
-        """If the airspace has changed under the paths being flown, lead them around it at once."""
         if not (self._progress and self._plan and self._problem):
             return None
         if closes_same_cells(self._plan.problem, self._problem):
@@ -208,6 +191,7 @@ class Replanner:
     def _adopt(self, plan: Plan) -> Plan:
         # A hover that has begun goes on under the new plan.
         since = {name: progress.since for name, progress in self._progress.items()}
+        plan = replace(plan, timetables=self._timetables(plan))
         self._plan = plan
         self._progress = {}
         for uav in plan.problem.uavs:
@@ -215,6 +199,26 @@ class Replanner:
             is_last = uses_up_range(plan.problem, uav, path)
             self._progress[uav.name] = PathProgress(path, since.get(uav.name, self._now()), is_last=is_last)
         return plan
+
+    def _timetables(self, plan: Plan) -> dict[str, Timetable]:
+        timetables = {}
+        for name, durations in step_durations(plan.problem, plan.paths, self.acceleration).items():
+            path = plan.paths[name]
+            dues = self._first_dues(name, path)
+            dues = np.append(dues, dues[-1] + np.cumsum(durations[len(dues) - 1 :]))
+            timetables[name] = Timetable(np.array([plan.problem.grid.centre(cell) for cell in path]), dues)
+        return timetables
+
+    def _first_dues(self, name: str, path: list[Cell]) -> Floats:
+        """A real UAV is between two cells. If each new path began now, it would put off the UAV's next arrival."""
+        now = self._clock()
+        progress = self._progress.get(name)
+        if not (self.acceleration and progress and progress.steps_left and self._plan):
+            return np.array([now])
+        dues = self._plan.timetables[name].dues[progress.flown :][:2]
+        if not dues[0] - (dues[1] - dues[0]) < now < dues[1]:
+            return np.array([now])
+        return dues if path[1:2] == progress.rest[1:2] else dues[:1]
 
     def _deviated(self, name: str, committed: list[Cell], intended: list[Cell]) -> bool:
         """Whether a UAV left its new path, or stood still when it should have flown. A new plan may be better."""
@@ -231,7 +235,3 @@ class Replanner:
         if self._problem is None:
             raise RuntimeError("call update() before planning")
         return placed(self._problem, self._cells, self._ranges)
-
-
-def _fleet_and_horizon(problem: Problem) -> tuple[object, ...]:
-    return [(uav.name, uav.destination) for uav in problem.uavs], problem.horizon

@@ -4,34 +4,33 @@ from __future__ import annotations
 
 import time
 from collections.abc import Sequence
-from pathlib import Path
 
 from geometry_msgs.msg import PointStamped
-from nav_msgs.msg import OccupancyGrid
 from rclpy.node import Node
 from std_srvs.srv import Trigger
 
+from ..errors import InputError
 from ..model import Problem
 from ..replanning.background import BackgroundPlanner, PlanningError
-from ..replanning.fleet_state import FleetState
-from ..replanning.replanner import Job, Plan
+from ..replanning.base import AnyJob, AnyPlan
 from .common.conversions import StampedBelief
 from .common.diagnostics import Diagnostics
-from .common.keepout import Keepout, read_keepout
+from .common.frames import Frames
+from .common.keepout import Keepouts
 from .common.optional_msgs import BeliefSubscription
 from .common.parameters import Parameters
 from .common.qos import AnyQosSubscription
 from .common.spin import create_wall_timer, ros_time, run
-from .planner.batteries import BatterySubscriptions
+from .planner.fleet import Fleet
 from .planner.found_state import FoundState
-from .planner.logbook_writer import LogbookWriter
+from .planner.lateness import LatenessReport
 from .planner.paths import PathPublishers
 from .planner.plan_publisher import PlanPublisher
-from .planner.poses import PoseSubscriptions
 from .planner.problem_builder import CurrentProblem, NothingToPlanError, ProblemBuilder
 from .planner.settings import PlannerSettings
 
 TICK = 0.02  # Wall seconds between ticks.
+LATENESS_PERIOD = 0.5
 INPUTS = "belief", "belief_map", "keepout"
 
 
@@ -43,40 +42,39 @@ class PlannerNode(Node):
         settings = Parameters(self, PlannerSettings, self._configure).values
         self._belief: StampedBelief | None = None
         self._belief_received_at = 0.0  # This time is on the wall clock.
-        self._keepout: Keepout | None = None
         self._found = FoundState()
-        self._fleet = FleetState()
+        self._is_paused = settings.start_paused
 
         self._why_idle: str | None = "waiting for a belief"
         self._problem: Problem | None = None  # The planner was last given this problem.
-        self._job: Job | None = None  # This job has begun, and its paths are not yet published.
+        self._job: AnyJob | None = None  # This job has begun, and its paths are not yet published.
         self._job_belief_stamp = 0.0
         self._published_belief_stamp = 0.0
 
         self._diagnostics = Diagnostics(self, self._report)
         wake = self.create_guard_condition(self._tick).trigger
         self._planner = BackgroundPlanner(wake, clock=lambda: ros_time(self))
-        self._poses = PoseSubscriptions(self, self._diagnostics, self._fleet)
-        self._batteries = BatterySubscriptions(self, self._diagnostics, self._fleet, self._planner.replanner.request)
-        self._builder = ProblemBuilder(self._diagnostics, self._fleet, self._poses)
-        self._paths = PathPublishers(self)
+        self._frames = Frames(self)
+        self._fleet = Fleet(self, self._diagnostics, self._frames, settings, self._planner.request)
+        self._keepouts = Keepouts(self, self._diagnostics, self._frames, self._tick)
+        self._builder = ProblemBuilder(self._diagnostics, self._fleet, self._keepouts)
+        self._paths = PathPublishers(self, self._frames, self._fleet.frame_of)
+        self._lateness = LatenessReport(self._diagnostics)
         self._plans = PlanPublisher(self, self._diagnostics, self._paths, self._planner.worker)
-        self._logbook: LogbookWriter | None = None
-        if settings.logbook:
-            self._logbook = LogbookWriter(self, self._diagnostics, self._fleet, Path(settings.logbook).expanduser())
         self._configure(settings)
 
         catch_bad_input = self._diagnostics.catch_bad_input
         BeliefSubscription(self, self._diagnostics, self._on_belief)
         AnyQosSubscription(self, PointStamped, "target_found", catch_bad_input("target_found", self._on_found))
-        AnyQosSubscription(self, OccupancyGrid, "keepout", catch_bad_input("keepout", self._on_keepout))
         self.create_service(Trigger, "~/replan", self._on_replan)
+        self.create_service(Trigger, "~/pause", self._on_pause)
+        self.create_service(Trigger, "~/resume", self._on_resume)
         create_wall_timer(self, TICK, self._tick)
+        create_wall_timer(self, LATENESS_PERIOD, self._report_lateness)
 
     def destroy_node(self) -> None:
         self._planner.close()
-        if self._logbook:
-            self._logbook.write()
+        self._fleet.close()
         super().destroy_node()
 
     def _tick(self) -> None:
@@ -86,37 +84,42 @@ class PlannerNode(Node):
             self._idle(str(reason))
             return
         self._why_idle = None
-        self._follow_fleet(current)
-        self._publish_results()
-        self._begin_job_if_due()  # This comes last, so that the worker scores a new plan first.
+        try:
+            self._follow_fleet(current)
+            self._publish_results()
+            self._begin_job_if_due()  # This comes last, so that the worker scores a new plan first.
+        except PlanningError as error:
+            self._diagnostics.error("solver", str(error))
+            if error.must_hold:
+                self._hold()
+        except InputError as error:
+            self._diagnostics.error("solver", f"cannot plan: {error}")
+            self._hold()
 
     def _make_problem(self) -> CurrentProblem:
         if self._found.is_found:
             raise NothingToPlanError("the target is found; holding")
+        if self._is_paused:
+            raise NothingToPlanError("paused; call resume")
         if self._belief is None:
             raise NothingToPlanError("waiting for a belief")
-        return self._builder.build(self._settings, self._belief, self._keepout)
+        return self._builder.build(self._settings, self._belief)
 
     def _follow_fleet(self, current: CurrentProblem) -> None:
         """Bring the planner up to date, and hold the UAVs that are no longer in the problem."""
-        cells = {uav.name: uav.cell for uav in current.uavs}
-        if current.problem is self._problem:
-            self._planner.replanner.locate(cells, {uav.name: uav.range for uav in current.uavs})
-        else:
+        if current.problem is not self._problem:
             self._planner.update(current.problem, self._belief_received_at)
             self._problem = current.problem
-        self._paths.hold(self._paths.flying - cells.keys(), self._frame_id, ros_time(self))
+        self._planner.replanner.locate(*current.whereabouts)
+        self._paths.hold(self._paths.flying - set(current.problem.names), self._frame_id, ros_time(self))
 
     def _publish_results(self) -> None:
         """Publish a new plan's paths, and the last plan's score, if they are ready."""
-        try:
-            if plan := self._planner.collect():
-                self._send(plan)
-        except PlanningError as error:
-            self._diagnostics.error("solver", str(error))
+        if plan := self._planner.collect():
+            self._send(plan)
         self._plans.send_score()
 
-    def _send(self, plan: Plan) -> None:
+    def _send(self, plan: AnyPlan) -> None:
         self._plans.send(plan, self._settings.altitude, self._frame_id, ros_time(self))
         if plan.job is self._job:  # A plan that only avoids a new keep-out has an older job.
             self._job = None
@@ -126,7 +129,7 @@ class PlannerNode(Node):
 
     def _begin_job_if_due(self) -> None:
         if self._plans.paths_run_out(ros_time(self)):
-            self._planner.replanner.request()
+            self._planner.request()
         if job := self._planner.begin_if_due():
             assert self._belief, "a problem is made from a belief"
             self._job = job
@@ -134,18 +137,22 @@ class PlannerNode(Node):
 
     def _idle(self, reason: str) -> None:
         self._why_idle = reason
+        self._hold()
+
+    def _hold(self) -> None:
         if self._paths.flying:
             self._plans.hold(sorted(self._paths.flying), self._frame_id, ros_time(self))
         self._planner.hold()
 
     def _configure(self, settings: PlannerSettings) -> None:
         self._settings = settings
-        self._fleet.configure(settings.fleet_config)
-        self._poses.configure(settings.fleet, settings.pose_type)
-        self._batteries.configure(settings.fleet)
+        self._fleet.configure(settings)
+        self._keepouts.configure(settings.fleet)
         self._paths.configure(settings.fleet, settings.offset)
         options = {"seed": settings.seed, "threads": settings.threads or None, **settings.colony}
-        self._planner.configure(settings.solver, settings.planning_time, **options)
+        self._planner.configure(
+            settings.solver, settings.planning_time, settings.is_timed, settings.max_acceleration, **options
+        )
         if settings.fleet:
             self._diagnostics.clear("uavs")
         else:
@@ -159,15 +166,8 @@ class PlannerNode(Node):
         self._belief_received_at = received_at
         if before and before.frame_id != belief.frame_id:
             self._planner.replanner.reset()
-        if before and before.started != belief.started and self._settings.limits_flight:
-            self._fleet.restart()
-        if self._logbook:
-            self._logbook.note_search(belief.started)
+        self._fleet.note_belief(belief)
         self._found.note_belief(belief)
-        self._tick()
-
-    def _on_keepout(self, message: OccupancyGrid) -> None:
-        self._keepout = read_keepout(message)
         self._tick()
 
     def _on_found(self, message: PointStamped) -> None:
@@ -177,17 +177,35 @@ class PlannerNode(Node):
             self._plans.hold(self._settings.fleet, self._frame_id, ros_time(self))
 
     def _on_replan(self, _: Trigger.Request, response: Trigger.Response) -> Trigger.Response:
-        self._planner.replanner.request()
+        self._planner.request()
         self._tick()
         response.success = self._why_idle is None
         response.message = self._why_idle or "planning"
         return response
 
+    def _on_pause(self, _: Trigger.Request, response: Trigger.Response) -> Trigger.Response:
+        self._is_paused = True
+        self._tick()
+        self._plans.hold(self._settings.fleet, self._frame_id, ros_time(self))  # An earlier planner's paths end too.
+        response.success = True
+        response.message = "paused; the fleet holds"
+        return response
+
+    def _on_resume(self, _: Trigger.Request, response: Trigger.Response) -> Trigger.Response:
+        self._is_paused = False
+        self._tick()
+        response.success = True
+        response.message = f"resumed; {self._why_idle or 'planning'}"
+        return response
+
+    def _report_lateness(self) -> None:
+        self._lateness.note(self._planner.replanner.delays, ros_time(self))
+
     def _report(self) -> tuple[str, dict[str, object]]:
         values = self._plans.report() | {"belief_stamp": self._published_belief_stamp}
-        values |= {f"{name}.charge": f"{charge:.2f}" for name, charge in self._fleet.charges.items()}
         values |= {name: self.resolve_topic_name(name) for name in INPUTS}
-        values |= self._poses.topics()
+        values |= self._fleet.values() | self._keepouts.values()
+        values |= {f"{name}.lateness": f"{delay:.1f}" for name, delay in self._planner.replanner.delays.items()}
         return self._state(), values
 
     def _state(self) -> str:

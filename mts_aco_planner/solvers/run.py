@@ -12,6 +12,9 @@ from ..model.arrays import Ints
 from .result import Result
 from .stop import Clock, Stop
 
+CLEARLY_BETTER = 0.01
+"""A fleet in flight takes a new plan only if that is better by this share of the last plan's gain or cost."""
+
 QUICK_CELLS = 250_000
 """When the time is already up, the bound is computed only on a grid of at most this many cells."""
 

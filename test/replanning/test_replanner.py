@@ -122,7 +122,7 @@ def test_hovers_are_counted_by_the_clock_however_often_plans_come():
         replanner.locate({"a": (0, 4)})
         job = replanner.begin()
         rest = job.warm_start["a"]
-    assert (rest[:3], replanner.steps_flown) == ([(0, 4), (0, 4), (1, 4)], 2)
+    assert (rest[:3], replanner.progress) == ([(0, 4), (0, 4), (1, 4)], 2)
 
 
 def test_a_uav_that_hovers_as_planned_is_no_surprise():
@@ -169,7 +169,7 @@ def test_the_pace_follows_a_fleet_that_flies_and_then_stops():
     pace = Pace()
     for tenth in range(50):
         pace.note(tenth / 10, tenth // 2, 1.0)
-    assert pace.steps_in(1.0) == 5
+    assert round(pace.progress_in(1.0)) == 5
     for tenth in range(50, 90):
         pace.note(tenth / 10, 24, 1.0)
-    assert pace.steps_in(1.0) == 0
+    assert round(pace.progress_in(1.0)) == 0

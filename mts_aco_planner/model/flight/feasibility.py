@@ -21,8 +21,6 @@ BYTES_PER_MOVE = 40
 
 def check_timed(problem: Problem) -> None:
     """Refuse a problem with a `duration` that is too large, or has a UAV that cannot search."""
-    if problem.underway:
-        raise InputError("only a plan in steps can begin in the air; give a horizon in place of it", "duration")
     side = problem.grid.size.max()
     if side > MAX_SIDE:
         raise InputError(
@@ -34,7 +32,8 @@ def check_timed(problem: Problem) -> None:
         _check_chain(problem)
     for index, uav in enumerate(problem.uavs):
         _check_sensor(problem, uav, f"uavs[{index}].sensor" if uav.sensor else "sensor")
-        _check_start(problem, uav, f"uavs[{index}]")
+        if not problem.underway:
+            _check_start(problem, uav, f"uavs[{index}]")
 
 
 def _check_chain(problem: Problem) -> None:

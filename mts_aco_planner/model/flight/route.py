@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, NamedTuple
 import numpy as np
 
 from ..arrays import Floats
-from .trajectory import Trajectory, fly
+from .trajectory import Trajectory
 
 if TYPE_CHECKING:
     from ..problem import Problem
@@ -31,7 +31,7 @@ RouteInput = Mapping[str, Sequence[Sequence[float]]]
 
 def fly_fleet(problem: Problem, points: Sequence[Floats]) -> list[Trajectory]:
     """The trajectory of each UAV of `problem` through its `points`, which are in the grid frame."""
-    return [fly(route, problem.aircraft_of(uav)) for uav, route in zip(problem.uavs, points, strict=True)]
+    return [problem.fly(uav, route) for uav, route in zip(problem.uavs, points, strict=True)]
 
 
 def trajectories_of(problem: Problem, routes: RouteInput) -> list[Trajectory]:

@@ -49,15 +49,20 @@ class Traffic:
         self._tracks[len(self.flights)] = self._track(flight, self._times)
         self.flights.append(flight)
 
-    def conflict_of(self, flight: Trajectory, since: float = 0.0) -> Conflict | None:
-        """The first conflict of `flight`, which is known to have none before the second `since`."""
+    def conflict_of(self, flight: Trajectory, since: float = 0.0, limits: Floats | None = None) -> Conflict | None:
+        """The first conflict of `flight`, which is known to have none before the second `since`.
+
+        `limits` may give, for each of the flights here, a smaller distance than the separation.
+        """
+        if limits is None:
+            limits = np.full(len(self.flights), self.separation)
         ticks = math.ceil(flight.seconds / self._tick) + 1 if self.flights else 0
         for begin in range(max(int(since / self._tick), 0), min(ticks, len(self._times)), TICKS_AT_ONCE):
-            if conflict := self._conflict_in(slice(begin, begin + TICKS_AT_ONCE), flight):
+            if conflict := self._conflict_in(slice(begin, begin + TICKS_AT_ONCE), flight, limits):
                 return conflict
         return None
 
-    def _conflict_in(self, ticks: slice, flight: Trajectory) -> Conflict | None:
+    def _conflict_in(self, ticks: slice, flight: Trajectory, limits: Floats) -> Conflict | None:
         times = self._times[ticks]
         offsets = self._tracks[: len(self.flights), ticks] - self._track(flight, times)
         is_doubtful = np.abs(offsets) < self._doubtful_distance
@@ -67,7 +72,7 @@ class Traffic:
             begin, end = doubtful[other][0] - self._tick / 2, doubtful[other][-1] + self._tick / 2
             if conflicts and min(conflicts).second <= begin:
                 break
-            if (second := first_conflict(flight, self.flights[other], self.separation, begin, end)) is not None:
+            if (second := first_conflict(flight, self.flights[other], limits[other], begin, end)) is not None:
                 conflicts.append(Conflict(second, other))
         return min(conflicts, default=None)
 

@@ -2,13 +2,13 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..arrays import Floats
+from ..arrays import Floats, Ints
 from .aircraft import ACCELERATION, Aircraft, corner_speed, peak_speed
 
 SAME_PLACE = 1e-6
@@ -29,7 +29,7 @@ class Phases(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Trajectory:
-    """A flight from rest at the first waypoint to rest at the last. `fly` makes one."""
+    """A flight from the first waypoint to rest at the last. `fly` makes one."""
 
     points: Floats
     """The waypoints, as `[waypoint, axis]`."""
@@ -45,16 +45,29 @@ class Trajectory:
         return float(self.phases.seconds[-1])
 
     @property
+    def departure(self) -> float:
+        """The second at which it leaves the first waypoint."""
+        return float(self.phases.seconds[1])
+
+    @property
     def metres(self) -> float:
         return float(self.distances[-1])
 
     def distance_at(self, seconds: ArrayLike) -> Floats:
         """The metres that have been flown at each of these times."""
         phases = self.phases
-        times = np.clip(seconds, 0, self.seconds)
-        phase = np.searchsorted(phases.seconds, times, side="right") - 1
-        elapsed = times - phases.seconds[phase]
+        phase, elapsed = self._phase_at(seconds)
         return phases.metres[phase] + elapsed * (phases.speed[phase] + phases.acceleration[phase] * elapsed / 2)
+
+    def speed_at(self, seconds: ArrayLike) -> Floats:
+        phase, elapsed = self._phase_at(seconds)
+        return self.phases.speed[phase] + self.phases.acceleration[phase] * elapsed
+
+    def _phase_at(self, seconds: ArrayLike) -> tuple[Ints, Floats]:
+        """The phase at each of these times, and the seconds since it began."""
+        times = np.clip(seconds, 0, self.seconds)
+        phase = np.searchsorted(self.phases.seconds, times, side="right") - 1
+        return phase, times - self.phases.seconds[phase]
 
     def place_after(self, metres: ArrayLike) -> Floats:
         """Where the aircraft is after each of these distances. The last axis is x and y."""
@@ -70,6 +83,11 @@ class Trajectory:
             return self.points
         return np.vstack([self.points[self.distances < metres], self.place_after(metres)])
 
+    def hovering_until(self, second: float) -> Trajectory:
+        """The same flight, which then waits at its last waypoint until `second`."""
+        seconds = np.append(self.phases.seconds[:-1], max(second, self.seconds))
+        return replace(self, phases=self.phases._replace(seconds=seconds))
+
 
 def corners(points: ArrayLike) -> Floats:
     """`points` without those that repeat the point before, and without those on a straight run."""
@@ -83,12 +101,19 @@ def corners(points: ArrayLike) -> Floats:
     return points[np.concatenate([[True], is_corner, [True]])]
 
 
-def fly(points: Floats, aircraft: Aircraft) -> Trajectory:
-    """The flight of `aircraft` through the `corners` of `points`, which are `[waypoint, axis]` in metres."""
-    return fly_legs(corners(points), aircraft.speed, aircraft.acceptance_radius)
+def fly(points: Floats, aircraft: Aircraft, start_speed: float = 0.0, wait: float = 0.0) -> Trajectory:
+    """The flight of `aircraft` through the `corners` of `points`, which are `[waypoint, axis]` in metres.
+
+    It passes the first of them at `start_speed`, or else starts from rest there after `wait` seconds.
+    """
+    points = corners(points)
+    holds = np.append(wait, np.zeros(len(points) - 1))
+    return fly_legs(points, aircraft.speed, aircraft.acceptance_radius, holds, start_speed)
 
 
-def fly_legs(points: Floats, speeds: ArrayLike, acceptance_radius: float, holds: ArrayLike = 0.0) -> Trajectory:
+def fly_legs(
+    points: Floats, speeds: ArrayLike, acceptance_radius: float, holds: ArrayLike = 0.0, start_speed: float = 0.0
+) -> Trajectory:
     """A flight whose legs may each have their own speed, and which may wait at its waypoints.
 
     Args:
@@ -96,6 +121,7 @@ def fly_legs(points: Floats, speeds: ArrayLike, acceptance_radius: float, holds:
         speeds: The cruise speed of each leg, or one speed for all.
         acceptance_radius: The acceptance radius of the waypoints.
         holds: The seconds to wait at each waypoint.
+        start_speed: The speed at the first waypoint. It is lowered if the first legs are too short to brake from it.
     """
     legs = np.diff(points, axis=0)
     lengths = np.hypot(*legs.T)
@@ -107,6 +133,7 @@ def fly_legs(points: Floats, speeds: ArrayLike, acceptance_radius: float, holds:
     turn_cosines = (legs[:-1] * legs[1:]).sum(axis=1) / (lengths[:-1] * lengths[1:])
     through[1:-1] = np.minimum(cruise[:-1], cruise[1:])
     through[1:-1] = np.minimum(through[1:-1], corner_speed(turn_cosines, lengths[1:], acceptance_radius))
+    through[0] = min(start_speed, cruise[0]) if len(legs) else 0.0
     through[waits > 0] = 0
     through = _reachable(through, distances)
 

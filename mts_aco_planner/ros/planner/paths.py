@@ -2,25 +2,30 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping
 from typing import Any
 
+import numpy as np
 from nav_msgs.msg import Path
 from rclpy.node import Node
 
-from ...model.frames import Offset, Position, to_uav_frame
+from ...model.frames import Offset
+from ...replanning.base import Timetable
 from ..common.conversions import to_path
+from ..common.frames import Frames, local_frame
 from ..common.names import uav_topic
-from ..common.qos import LATCHED
+from ..common.qos import LATCHED, create_publisher
 
 
 class PathPublishers:
-    """Publishes each UAV's path in that UAV's own frame. Times are seconds on the ROS clock."""
+    """Publishes each UAV's path in the frame of its poses, which `frame_of` names. Times are on the ROS clock."""
 
-    def __init__(self, node: Node) -> None:
+    def __init__(self, node: Node, frames: Frames, frame_of: Callable[[str], str]) -> None:
         self.flying: set[str] = set()
         """The UAVs whose last path had waypoints."""
         self._node = node
+        self._frames = frames
+        self._frame_of = frame_of
         self._publishers: dict[str, Any] = {}
         self._offsets: Mapping[str, Offset] = {}
 
@@ -29,22 +34,23 @@ class PathPublishers:
         self._offsets = offsets
         for name in names:
             if name not in self._publishers:
-                self._publishers[name] = self._node.create_publisher(Path, uav_topic(name, "path"), LATCHED)
+                self._publishers[name] = create_publisher(self._node, Path, uav_topic(name, "path"), LATCHED)
 
-    def send(self, name: str, waypoints: Sequence[Position], frame_id: str, start: float, step_seconds: float) -> Path:
-        """Send the UAV `name` along `waypoints`, which are in the belief's frame. With no waypoints, the UAV holds.
+    def send(self, name: str, timetable: Timetable, altitude: float, map_frame: str, now: float) -> Path:
+        """Send the UAV `name` along `timetable`, at the z `altitude` of the frame `map_frame`."""
+        to_map = self._frames.transform(self._frame_of(name), map_frame, self._offsets.get(name, ()))
+        waypoints = to_map.inverse().points(np.insert(timetable.points, 2, altitude, axis=1))
+        self.flying.add(name)
+        return self._publish(name, waypoints.tolist(), timetable.dues.tolist(), map_frame, now)
 
-        The first waypoint is due at `start`, and each later one `step_seconds` after the one before.
-        """
-        offset = self._offsets.get(name, ())
-        path = to_path([to_uav_frame(waypoint, offset) for waypoint in waypoints], frame_id, start, step_seconds)
-        self._publishers[name].publish(path)
-        if waypoints:
-            self.flying.add(name)
-        else:
-            self.flying.discard(name)
-        return path
-
-    def hold(self, names: Iterable[str], frame_id: str, now: float) -> dict[str, Path]:
+    def hold(self, names: Iterable[str], map_frame: str, now: float) -> dict[str, Path]:
         """Send an empty path to each of the UAVs `names`, and return the messages."""
-        return {name: self.send(name, [], frame_id, now, 0.0) for name in names}
+        paths = {name: self._publish(name, [], [], map_frame, now) for name in names}
+        self.flying.difference_update(paths)
+        return paths
+
+    def _publish(self, name: str, waypoints: list[Any], dues: list[float], map_frame: str, now: float) -> Path:
+        frame_id = local_frame(self._frame_of(name), map_frame, self._offsets.get(name, ()))
+        path = to_path(waypoints, frame_id, dues, now)
+        self._publishers[name].publish(path)
+        return path

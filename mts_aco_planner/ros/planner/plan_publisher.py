@@ -11,7 +11,7 @@ from nav_msgs.msg import Path
 from rclpy.node import Node
 from std_msgs.msg import Header
 
-from ...replanning.replanner import Plan
+from ...replanning.base import AnyPlan
 from ...replanning.worker import Worker
 from ..common.conversions import to_header
 from ..common.diagnostics import Diagnostics
@@ -44,14 +44,10 @@ class PlanPublisher:
         self._seconds_left = math.inf
         self._counted_at = 0.0
 
-    def send(self, plan: Plan, altitude: float, frame_id: str, now: float) -> None:
-        """Publish the paths of `plan`, at `altitude` metres in the frame `frame_id`. The paths begin `now`."""
-        problem = plan.problem
-        sent = {}
-        for name, path in plan.paths.items():
-            waypoints = [(*problem.grid.centre(cell), altitude) for cell in path]
-            sent[name] = self._paths.send(name, waypoints, frame_id, now, problem.step_seconds)
-        self._seconds_left = problem.horizon * problem.step_seconds
+    def send(self, plan: AnyPlan, altitude: float, frame_id: str, now: float) -> None:
+        """Publish the paths of `plan`, at `altitude` metres in the frame `frame_id`."""
+        sent = {name: self._paths.send(name, each, altitude, frame_id, now) for name, each in plan.timetables.items()}
+        self._seconds_left = plan.seconds
         self._counted_at = now
         self._plans_sent += 1
         self._diagnostics.clear("solver")

@@ -2,31 +2,46 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
-from ...model import Cell, Problem, Uav, check_size
+import numpy as np
+
+from ...errors import InputError
+from ...model import Aircraft, Cell, Grid, Problem, Sensor, Uav, check_size
 from ...model.arrays import Bools
-from ...replanning.fleet_state import FleetConfig
+from ...model.flight.aircraft import CRUISE_SPEED
+from ...model.regrid import detectability_on, motion_on
 from ...replanning.fleet_status import has_limits
 from ...solvers import solver_names
 from ...solvers.registry import find_solver
 from ..common.conversions import StampedBelief
-from ..common.names import POSE_TYPES, check_fleet
 from ..common.parameters import parameter
-from ..common.scenario import FleetSettings
+from .fleet import FleetParameters
 
 DEFAULT_HORIZON = 40
+DEFAULT_DURATION = 600.0
+DEFAULT_SENSOR_RADIUS = 20.0
+TRACKING_MARGIN = 3.0  # Routes keep this many metres more than the separation, because no UAV flies its route exactly.
 SOLVER_DEFAULT = "-1: the solver's own."
 
 
 @dataclass(frozen=True)
-class PlannerSettings(FleetSettings):
+class PlannerSettings(FleetParameters):
     uavs: tuple[str, ...] = parameter((), "The UAVs' names, which begin their topics. Empty: the scenario's.")
     scenario: str = parameter("", "A scenario file or shipped name, for motion, sensor and limits. Empty: none.")
     horizon: int = parameter(0, f"Steps in a path. 0: the scenario's, or else {DEFAULT_HORIZON}.", minimum=0)
     step_time: float = parameter(0.0, "Seconds a step takes. 0: the scenario's, or else a cell at 5 m/s.", minimum=0)
+    max_acceleration: float = parameter(
+        0.0, "In m/s². Above 0, steps are lengthened until a UAV can fly them.", minimum=0, maximum=100
+    )
+    speed: float = parameter(0.0, "Cruise speed in m/s, to plan in seconds. 0: the scenario's, if any.", minimum=0)
+    sensor_radius: float = parameter(
+        0.0, f"In metres, with speed. 0: the scenario's, or else {DEFAULT_SENSOR_RADIUS:g}.", minimum=0
+    )
+    duration: float = parameter(0.0, f"Seconds of a route. 0: the scenario's, or else {DEFAULT_DURATION:g}.", minimum=0)
+    start_paused: bool = parameter(False, "Whether the fleet holds until ~/resume is called.", read_only=True)
     altitude: float = parameter(30.0, "Height of the waypoints in the belief's frame, in metres.")
     planning_time: float = parameter(1.0, "Wall seconds for each plan, from a new belief to its paths.", above=0)
     solver: str = parameter("auto", "The algorithm.", choices=tuple(solver_names()))
@@ -36,39 +51,37 @@ class PlannerSettings(FleetSettings):
     beta: float = parameter(-1.0, f"Weight of the heuristic. {SOLVER_DEFAULT}")
     rho: float = parameter(-1.0, f"Share of the pheromones that evaporates in an iteration. {SOLVER_DEFAULT}")
     ants: int = parameter(-1, f"Ants in an iteration. {SOLVER_DEFAULT}")
-    pose_type: str = parameter("PoseStamped", "The message type of <uav>/pose.", choices=tuple(POSE_TYPES))
-    pose_timeout: float = parameter(5.0, "Wall seconds without a pose that leave a UAV out. 0: never.", minimum=0)
-    battery_range: float = parameter(
-        0.0, "Metres on a full battery. 0: by the scenario's range.", minimum=0, maximum=1e9
-    )
-    battery_reserve: float = parameter(
-        0.2, "The share of a battery that is never planned with.", minimum=0, maximum=0.95
-    )
-    logbook: str = parameter("", "A file that keeps homes and distances over a restart. Empty: none.", read_only=True)
-    offset: Mapping[str, tuple[float, ...]] = parameter(
-        (), "Where this UAV's own origin is in the belief's frame: [x, y] or [x, y, z].", items=float, per_uav=True
-    )
 
     def __post_init__(self) -> None:
         _ = self.template  # This refuses a scenario that cannot be read.
         check_size(1, len(self.fleet), self.steps)
+        self._check_model()
         find_solver(self.solver, self.colony)
-        check_fleet(self.fleet, self.offset)
+        super().__post_init__()
+
+    def _check_model(self) -> None:
+        """Each model has parameters that would mean nothing in the other."""
+        if self.is_timed:
+            if self.horizon:
+                raise InputError("parameter horizon counts steps, but this plan is in seconds; set duration instead")
+            template = self.template
+            grid = template.grid if template else Grid(2, 2)
+            self.check_belief(StampedBelief(grid, np.ones(grid.shape), ""))
+            return
+        for name in ("speed", "sensor_radius", "duration"):
+            if getattr(self, name):
+                cure = "give the scenario a duration in place of its horizon" if self.scenario else "set speed too"
+                raise InputError(f"parameter {name} is for a plan in seconds; {cure}")
 
     @property
-    def fleet_config(self) -> FleetConfig:
-        return FleetConfig(self.fleet, self.offset, self.pose_timeout, self.battery_range, self.battery_reserve)
+    def is_timed(self) -> bool:
+        return self.template.is_timed if self.template else self.speed > 0
 
     @property
     def steps(self) -> int:
         if self.horizon:
             return self.horizon
         return self.template.horizon if self.template else DEFAULT_HORIZON
-
-    @property
-    def limits_flight(self) -> bool:
-        """Whether the scenario gives any UAV a range, or a home to return to."""
-        return self.template is not None and any(uav.may_land for uav in self.template.uavs)
 
     @property
     def colony(self) -> dict[str, Any]:
@@ -80,8 +93,21 @@ class PlannerSettings(FleetSettings):
         if self.template:
             for uav in self.template.uavs:
                 if uav.name == name:
-                    return replace(uav, cell=cell)
+                    return replace(uav, cell=cell, position=None)
         return Uav(name, cell)
+
+    def horizon_metres(self, uav: Uav) -> float:
+        """The longest route that `uav` can be given in the timed model."""
+        return (uav.aircraft or self._aircraft).speed * self._seconds
+
+    @property
+    def _aircraft(self) -> Aircraft:
+        aircraft = self.template.aircraft if self.template else Aircraft()
+        return replace(aircraft, speed=self.speed) if self.speed else aircraft
+
+    @property
+    def _seconds(self) -> float:
+        return self.duration or (self.template.seconds if self.template else DEFAULT_DURATION)
 
     def check_belief(self, belief: StampedBelief) -> None:
         """Raise InputError if no problem can be made from `belief`, wherever the UAVs are."""
@@ -90,30 +116,35 @@ class PlannerSettings(FleetSettings):
 
     def problem(self, belief: StampedBelief, uavs: Sequence[Uav], closed: Bools | None = None) -> Problem:
         """The scenario with this `belief` and these `uavs`. `closed` marks the no-fly cells of the belief's grid."""
+        fields = self._in_seconds(belief) if self.is_timed else self._in_steps(belief, uavs, closed)
         template = self.template
         if template is None:
-            return Problem(
-                belief.grid,
-                belief.weights,
-                uavs,
-                self.steps,
-                step_time=self.step_time or None,
-                no_fly=closed,
-                underway=closed is not None,
-            )
-        step_time = self.step_time or template.step_time
-        step_seconds = step_time or template.step_seconds * belief.grid.resolution / template.grid.resolution
-        return replace(
-            template,
-            grid=belief.grid,
-            belief=belief.weights,
-            uavs=uavs,
-            no_fly=closed,
-            underway=closed is not None or has_limits(template),
-            horizon=self.steps,
-            step_time=step_time,
-            elapsed=_steps_since_start(belief, step_seconds),
-        )
+            return Problem(belief.grid, belief.weights, uavs, no_fly=closed, **fields)
+        fields["motion"] = motion_on(template, belief.grid, fields["step_time"])
+        fields["elapsed"] = _steps_since_start(belief, fields["step_time"])
+        return replace(template, grid=belief.grid, belief=belief.weights, uavs=uavs, no_fly=closed, **fields)
+
+    def _in_steps(self, belief: StampedBelief, uavs: Sequence[Uav], closed: Bools | None) -> dict[str, Any]:
+        template = self.template
+        step_time = self.step_time or (template and template.step_time) or belief.grid.resolution / CRUISE_SPEED
+        is_underway = closed is not None or any(uav.return_home for uav in uavs)  # A battery can send any UAV home.
+        is_underway |= template is not None and has_limits(template)
+        return {"horizon": self.steps, "step_time": step_time, "underway": is_underway}
+
+    def _in_seconds(self, belief: StampedBelief) -> dict[str, Any]:
+        template = self.template
+        sensor = template.sensor if template else Sensor(radius=DEFAULT_SENSOR_RADIUS)
+        fields: dict[str, Any] = {
+            "duration": self._seconds,
+            "aircraft": self._aircraft,
+            "sensor": replace(sensor, radius=self.sensor_radius or sensor.radius),
+            "underway": True,
+        }
+        if template:
+            fields["step_time"] = self.step_time or template.step_seconds
+            fields["detectability"] = detectability_on(template, belief.grid)
+            fields["separation"] = template.separation and template.separation + TRACKING_MARGIN
+        return fields
 
 
 def _steps_since_start(belief: StampedBelief, step_seconds: float) -> int:

@@ -48,8 +48,10 @@ def lower_bound(problem: Problem) -> float:
 
 
 def _metres_flown(problem: Problem, uav: Uav, times: Floats) -> Floats:
-    """The most metres that a UAV can have flown by these times, from rest."""
+    """The most metres that a UAV can have flown by these times."""
     speed = problem.aircraft_of(uav).speed
+    if uav.in_flight:  # It may be at speed already, and may have to pass its range to get home.
+        return speed * times
     rising = np.minimum(times, speed / ACCELERATION)
     metres = ACCELERATION * rising**2 / 2 + speed * (times - rising)
     return metres if uav.range is None else np.minimum(metres, uav.range + TOLERANCE)
@@ -61,7 +63,7 @@ def _reach(problem: Problem, times: Floats) -> Floats:
     for uav in problem.uavs:
         radius = problem.sensor_of(uav).radius
         metres = _metres_flown(problem, uav, times)
-        if uav.return_home:
+        if uav.return_home and not uav.in_flight:
             metres = np.minimum(metres, metres[-1] / 2 + 1)  # The extra metre covers the tolerance of the duration.
         off_the_start = max(problem.grid.resolution, radius)  # A legal route may begin and end this far from it.
         reach = np.maximum(reach, metres + radius + off_the_start)

@@ -87,7 +87,7 @@ class RouteColony:
         ants = range(parameters.ants)
         share = ants[thread * len(ants) // len(self._workspaces) : (thread + 1) * len(ants) // len(self._workspaces)]
         key = subkeys(seed_key(run.seed), np.array([run.iterations], dtype=np.uint64))
-        tau = self._tau._replace(taken=np.empty((*workspace.routes.places.shape, 3), dtype=np.int64))
+        tau = self._tau._replace(taken=np.full((*workspace.routes.places.shape, 3), -1, dtype=np.int64))
         tours = []
         for ant in share:
             workspace.rng[:2] = subkeys(key, np.array([ant], dtype=np.uint64))[0], 0

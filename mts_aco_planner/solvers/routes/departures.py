@@ -10,7 +10,7 @@ import numpy as np
 from ...model import Problem
 from ...model.flight.aircraft import ACCELERATION
 from ...model.flight.separation import first_conflict
-from ...model.flight.trajectory import Trajectory, fly_legs
+from ...model.flight.trajectory import Trajectory
 from .sidesteps import Encounter
 
 SEPARATIONS_TO_LEAVE = 3
@@ -21,17 +21,25 @@ class Departures:
     """The first seconds of the `flights` that are planned for the fleet of `problem`.
 
     With `trusts_plan`, a UAV may fly over the start of another whose planned flight has taken it away by then.
+    For a UAV in flight, the start is the whole of its committed waypoints.
     """
 
     def __init__(self, problem: Problem, flights: Sequence[Trajectory], trusts_plan: bool) -> None:
         self._separation = problem.separation
         self._top_speed = problem.top_speed
         self._flights = flights
+        self._hovers = problem.underway
         self._trusts_plan = trusts_plan
+        self._committed = [problem.fly(uav, problem.committed_of(uav)) for uav in problem.uavs]
         self._starts = np.array([flight.points[0] for flight in flights])
+        self._lengths = np.array([flight.metres for flight in self._committed])
+        self.limits = np.minimum(np.linalg.norm(self._starts[:, None] - self._starts, axis=2), problem.separation)
+        """How near each two UAVs may come. Two that are already too near come no nearer."""
         speeds = np.array([problem.aircraft_of(uav).speed for uav in problem.uavs])
         to_leave = SEPARATIONS_TO_LEAVE * problem.separation / speeds + speeds / (2 * ACCELERATION)
-        self._seconds = np.minimum(to_leave, [flight.seconds for flight in flights])
+        self._seconds = to_leave + [flight.seconds for flight in self._committed]
+        if not problem.underway:
+            self._seconds = np.minimum(self._seconds, [flight.seconds for flight in flights])
 
     def encounter_of(self, uav: int, flight: Trajectory, since: float) -> Encounter | None:
         """When `flight` of UAV number `uav` first comes too near to a later UAV that has not left its start.
@@ -42,17 +50,20 @@ class Departures:
             return None
         times = np.arange(math.ceil(self._seconds.max()) + 1)
         nearest = np.linalg.norm(flight.place_at(times)[:, None] - self._starts, axis=2).min(axis=0)
-        (near,) = np.nonzero(nearest < self._separation + self._top_speed / 2)
-        encounters = filter(None, (self._encounter_with(other, flight) for other in near[near > uav]))
+        (near,) = np.nonzero(nearest < self._separation + self._lengths + self._top_speed / 2)
+        encounters = filter(
+            None, (self._encounter_with(other, flight, self.limits[uav, other]) for other in near[near > uav])
+        )
         return min(encounters, key=lambda encounter: encounter.second, default=None)
 
-    def _encounter_with(self, other: int, flight: Trajectory) -> Encounter | None:
-        start = self._starts[other]
-        waiting = fly_legs(start[None], self._top_speed, 0.0, holds=self._seconds[other])
-        over_start = first_conflict(flight, waiting, self._separation)
+    def _encounter_with(self, other: int, flight: Trajectory, limit: float) -> Encounter | None:
+        waiting = self._committed[other].hovering_until(self._seconds[other])
+        over_start = first_conflict(flight, waiting, limit)
         if over_start is None:
             return None
         planned = self._flights[other]
-        if self._trusts_plan and first_conflict(flight, planned, self._separation, end=waiting.seconds) is None:
+        if self._hovers:
+            planned = planned.hovering_until(waiting.seconds)
+        if self._trusts_plan and first_conflict(flight, planned, limit, end=waiting.seconds) is None:
             return None
-        return Encounter(over_start, other, start)
+        return Encounter(over_start, other, waiting.place_at(over_start))

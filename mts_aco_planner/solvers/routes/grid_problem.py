@@ -82,7 +82,7 @@ def _grid_over(box: Floats, side: float, centre: Floats) -> Grid:
 
 
 def _uav_on(grid: Grid, problem: Problem, uav: Uav) -> Uav:
-    x, y = grid.cell_at(*problem.start_of(uav))
+    x, y = grid.cell_at(*problem.committed_of(uav)[-1])
     cell = min(max(x, 0), grid.width - 1), min(max(y, 0), grid.height - 1)
     sensor = problem.sensor_of(uav)
     sensor = replace(sensor, radius=min(sensor.radius, MAX_SIGHT * grid.resolution))

@@ -3,18 +3,19 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from functools import partial
 
 import numpy as np
 
 from ...model import Problem, Uav
 from ...model.arrays import Floats
-from ...model.flight.separation import Traffic
-from ...model.flight.trajectory import Trajectory, fly
+from ...model.flight.in_flight import beyond
+from ...model.flight.separation import Conflict, Traffic
+from ...model.flight.trajectory import Trajectory
 from .departures import Departures
 from .detours import Detours
-from .sidesteps import Encounter, FindEncounter, Sidesteps
+from .sidesteps import Encounter, Sidesteps
 
 LEAST_CUT = 0.02
 """In seconds. A route that is too long is shortened by at least this much, and by twice as much at each further try."""
@@ -58,9 +59,10 @@ class Legaliser:
         """The flight from the UAV's start through `points`, with all its limits but the separation."""
         detours = self.detours_of(uav)
         points = np.reshape(points, (-1, 2))
-        points = np.clip(points[~np.isnan(points).any(axis=1)], *detours.box)
-        points = detours.cleared(np.vstack([self._problem.start_of(uav), points]))
-        return self._shortened(uav, fly(points, self._problem.aircraft_of(uav)))
+        committed = self._problem.committed_of(uav)
+        points = np.clip(beyond(committed, points[~np.isnan(points).any(axis=1)]), *detours.box)
+        points = np.vstack([committed[:-1], detours.cleared(np.vstack([committed[-1], points]))])
+        return self._shortened(uav, self._problem.fly(uav, points))
 
     def detours_of(self, uav: Uav) -> Detours:
         return self._detours[self._problem.aircraft_of(uav).acceptance_radius]
@@ -72,11 +74,10 @@ class Legaliser:
         most_metres = math.inf if uav.range is None else uav.range
         seconds = min(seconds, flight.seconds, problem.seconds + SLACK)
         least_cut = LEAST_CUT
-        while seconds > 0:
-            points = flight.points_up_to(float(flight.distance_at(seconds)) if seconds < flight.seconds else math.inf)
-            if uav.return_home:
-                points = self._with_way_home(uav, points)
-            shorter = fly(points, aircraft)
+        committed = problem.committed_of(uav)
+        least_metres = np.hypot(*np.diff(committed, axis=0).T).sum()
+        while (metres := float(flight.distance_at(seconds))) > least_metres:
+            shorter = self._to_its_end(uav, flight.points_up_to(metres if seconds < flight.seconds else math.inf))
             excess = max(shorter.seconds - problem.seconds, (shorter.metres - most_metres) / aircraft.speed)
             if excess <= SLACK:
                 return shorter
@@ -84,25 +85,45 @@ class Legaliser:
                 excess /= 2  # A second less on the way out can save another on the way home.
             seconds -= max(excess, least_cut)
             least_cut = min(2 * least_cut, 1 + seconds / 100)
-        return fly(flight.points[:1], aircraft)
+        return self._to_its_end(uav, committed)
 
-    def _with_way_home(self, uav: Uav, points: Floats) -> Floats:
-        """If no way home is found, the UAV flies back the way it came."""
-        return np.vstack([points, *(self.detours_of(uav).way(points[-1], points[0]) or points[::-1])])
+    def _to_its_end(self, uav: Uav, points: Floats) -> Trajectory:
+        """The flight through `points`, and then home if the UAV must return."""
+        if uav.return_home:
+            points = np.vstack([points, *self._way_home(uav, points)])
+        return self._problem.fly(uav, points)
+
+    def _way_home(self, uav: Uav, points: Floats) -> Sequence[Floats]:
+        """If none is found, a UAV flies back the way it came. One that began in flight gets as near as it can."""
+        detours = self.detours_of(uav)
+        home = self._problem.home_of(uav)
+        if uav.in_flight:
+            return list(detours.cleared(np.array([points[-1], home])))
+        return detours.way(points[-1], home) or list(points[::-1])
 
     def _one_after_another(self, flights: Sequence[Trajectory], departures: Departures) -> list[Trajectory]:
         """The fleet's `flights`, each kept apart from those before it."""
         problem = self._problem
         traffic = Traffic(problem.separation, problem.seconds + SLACK, problem.top_speed)
+        kept = []
         for index, (uav, flight) in enumerate(zip(problem.uavs, flights, strict=True)):
-            traffic.add(self._kept_apart(uav, flight, traffic, partial(departures.encounter_of, index)))
-        return traffic.flights
+            kept.append(self._kept_apart(index, flight, traffic, departures))
+            traffic.add(self._as_traffic(uav, kept[-1]))
+        return kept
 
-    def _kept_apart(self, uav: Uav, flight: Trajectory, traffic: Traffic, departing: FindEncounter) -> Trajectory:
-        """`flight` with sidesteps around the `traffic` and, where that is possible, around the `departing` UAVs."""
+    def _as_traffic(self, uav: Uav, flight: Trajectory) -> Trajectory:
+        """A UAV that is underway stays in the others' way after its route, unless it is home."""
+        hovers = self._problem.underway and not uav.return_home
+        return flight.hovering_until(self._problem.seconds) if hovers else flight
+
+    def _kept_apart(self, index: int, flight: Trajectory, traffic: Traffic, departures: Departures) -> Trajectory:
+        """`flight` with sidesteps around the `traffic` and, where that is possible, around the `departures`."""
+        uav = self._problem.uavs[index]
+        departing = partial(departures.encounter_of, index)
+        conflict_of = partial(traffic.conflict_of, limits=departures.limits[index])
 
         def in_traffic(flight: Trajectory, since: float) -> Encounter | None:
-            if (conflict := traffic.conflict_of(flight, since)) is None:
+            if (conflict := conflict_of(flight, since)) is None:
                 return None
             return Encounter(*conflict, traffic.flights[conflict.other].place_at(conflict.second))
 
@@ -110,20 +131,29 @@ class Legaliser:
             encounters = filter(None, (in_traffic(flight, since), departing(flight, since)))
             return min(encounters, key=lambda encounter: encounter.second, default=None)
 
-        if with_anyone(flight, 0.0) is None:
+        if with_anyone(self._as_traffic(uav, flight), 0.0) is None:
             return flight
         sidesteps = Sidesteps(self._problem, uav, self.detours_of(uav))
         flight = sidesteps.around(flight, with_anyone)
         if departing(flight, 0.0) is not None:
             flight = sidesteps.around(flight, in_traffic)
-        return self._ended_before_conflicts(uav, flight, traffic)
+        return self._ended_before_conflicts(uav, flight, conflict_of)
 
-    def _ended_before_conflicts(self, uav: Uav, flight: Trajectory, traffic: Traffic) -> Trajectory:
-        """The last resort. A way home can have conflicts of its own, so each try ends sooner by twice as much."""
+    def _ended_before_conflicts(
+        self, uav: Uav, flight: Trajectory, conflict_of: Callable[[Trajectory], Conflict | None]
+    ) -> Trajectory:
+        """The last resort. A way home can have conflicts of its own, so each try ends sooner by twice as much.
+
+        A UAV that is underway may have no way out. It then puts the conflict off for as long as it can.
+        """
         kept = self._shortened(uav, flight)
         end = kept.seconds
         lead = 1.0
-        while conflict := traffic.conflict_of(kept):
+        tries = []
+        while conflict := conflict_of(self._as_traffic(uav, kept)):
+            tries.append((conflict.second, -kept.metres, kept))
+            if end <= 0:
+                return max(tries, key=lambda each: each[:2])[2]
             end = min(end, conflict.second) - lead
             lead *= 2
             kept = self._shortened(uav, flight, end)

@@ -83,7 +83,9 @@ def routes_along(problem: Problem, in_steps: Problem, result: Result) -> list[Fl
     plan = []
     for uav in problem.uavs:
         points = grid.origin + (simplified(np.array(result.paths[uav.name]), TOLERANCE) + 0.5) * grid.resolution
-        points[[0, -1] if uav.return_home else 0] = problem.start_of(uav)
+        if uav.return_home:
+            points[-1] = problem.home_of(uav)
+        points[0] = problem.start_of(uav)
         plan.append(points)
     return plan
 

@@ -15,7 +15,7 @@ from ...model.flight.route import routes_of
 from ...model.flight.trajectory import Trajectory
 from ...model.objective import score_flights
 from ..result import Result
-from ..run import QUICK_CELLS, SolverRun
+from ..run import CLEARLY_BETTER, QUICK_CELLS, SolverRun
 from ..stop import POLL_SECONDS
 from .bound import lower_bound
 from .legalise import Legaliser
@@ -57,6 +57,8 @@ class RouteRun(SolverRun):
         """A solver that has a method `plan_routes` plans with that. Any other plans on a grid."""
         from .patterns.fleet import quick_plan
 
+        if self.problem.underway and self.warm_start:
+            self._keep_warm_start()
         if plans_routes(solver):
             solver.plan_routes(self)  # type: ignore[attr-defined]
         else:
@@ -66,6 +68,12 @@ class RouteRun(SolverRun):
         if self.trajectories is None:
             self.offer_routes(quick_plan(self))
         return self.result()
+
+    def _keep_warm_start(self) -> None:
+        """A fleet that took every better plan would turn back and forth. So another plan must be clearly better."""
+        cost = self.offer_routes(self.warm_routes)
+        worst = self.problem.seconds if self.problem.objective == "expected_time" else 1.0
+        self.cost = cost - CLEARLY_BETTER * min(cost, worst - cost) - 1e-9 * worst
 
     @property
     def warm_routes(self) -> list[Floats]:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator
+from functools import partial
 from itertools import pairwise, product
 from typing import NamedTuple
 
@@ -11,7 +12,7 @@ import numpy as np
 from ...model import Problem, Uav
 from ...model.arrays import Floats
 from ...model.flight.aircraft import ACCELERATION
-from ...model.flight.trajectory import Trajectory, fly
+from ...model.flight.trajectory import Trajectory
 from .detours import Detours
 
 MAX_TRIES = 200
@@ -59,6 +60,8 @@ class Sidesteps:
 
     def __init__(self, problem: Problem, uav: Uav, detours: Detours) -> None:
         self._aircraft = problem.aircraft_of(uav)
+        self._fly = partial(problem.fly, uav)
+        self._committed_metres = self._fly(problem.committed_of(uav)).metres
         self._detours = detours
         # PX4 would skip a waypoint that is within the acceptance radius of the one before.
         self._size = max(1.2 * problem.separation, 4 * self._aircraft.acceptance_radius)
@@ -103,7 +106,7 @@ class Sidesteps:
         metres = float(flight.distance_at(encounter.second))
         for scale, shape in product(SCALES, SHAPES):
             first, last, aside = scale * self._size * np.array(shape)
-            first, last = np.clip([metres + first, metres + last], 0, flight.metres)
+            first, last = np.clip([metres + first, metres + last], self._committed_metres, flight.metres)
             for shift in aside * _directions(flight, first, last, encounter.place):
                 yield _Sidestep(first, last, np.array([shift.real, shift.imag]))
 
@@ -121,15 +124,16 @@ class Sidesteps:
         if not all(self._detours.is_clear(*leg) for leg in pairwise(way)):
             return None
         before = flight.points[distances < leaves]
-        changed = fly(np.vstack([before, way, flight.points[distances > rejoins]]), self._aircraft)
+        changed = self._fly(np.vstack([before, way, flight.points[distances > rejoins]]))
         braking_seconds = self._aircraft.speed / ACCELERATION
         return changed, flight.arrivals[max(len(before) - 1, 0)] - braking_seconds
 
     def _snapped(self, flight: Trajectory, metres: float) -> float:
         """`metres` along the flight, or the distance of a waypoint that is too near to leave a leg in between."""
-        metres = min(max(metres, 0), flight.metres)
+        metres = min(max(metres, self._committed_metres), flight.metres)
         nearest = flight.distances[np.abs(flight.distances - metres).argmin()]
-        return nearest if abs(nearest - metres) < self._size / 4 else metres
+        is_near = abs(nearest - metres) < self._size / 4 and nearest >= self._committed_metres
+        return nearest if is_near else metres
 
 
 def _metres_after(flight: Trajectory, encounter: Encounter) -> float:
@@ -141,7 +145,7 @@ def _directions(flight: Trajectory, first: float, last: float, other: Floats) ->
     away = np.exp(1j * np.angle(complex(*(flight.place_after(first) - other))))
     if first == 0:  # At its start, a UAV may have others on all sides.
         return away * np.exp(1j * np.radians([90, -90, 45, -45, 0, 135, -135]))
-    end = np.searchsorted(flight.distances, first)
+    end = min(np.searchsorted(flight.distances, first), len(flight.points) - 1)
     leg = complex(*(flight.points[end] - flight.points[end - 1]))
     ahead = leg / abs(leg)
     aside = ahead * (1j if (away / ahead).imag > 1e-6 else -1j)

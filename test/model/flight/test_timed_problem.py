@@ -31,7 +31,6 @@ def problem(**fields):
         ({"duration": math.nan}, "duration: must be a finite number"),
         ({"duration": "20 min"}, "duration: must be a finite number"),
         ({"duration": 43_201}, r"duration: 43,201 s are past the limit of 43,200 s \(12 hours\)"),
-        ({"underway": True}, "duration: only a plan in steps can begin in the air"),
         ({"grid": Grid(3, 2, 70_000.0)}, "belief: the map is 210 km across, past the limit of 200 km"),
         ({"uavs": [Uav(f"u{index}", (0, 0)) for index in range(65)]}, "uavs: 65 UAVs are past the limit of 64"),
         ({"motion": STAYING, "step_time": 0.001}, "duration: the target would move 60,000 times"),

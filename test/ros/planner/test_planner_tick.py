@@ -5,8 +5,6 @@ from unittest.mock import Mock
 import pytest
 
 from mts_aco_planner.errors import InputError
-from mts_aco_planner.model import Uav
-from mts_aco_planner.ros.planner import problem_builder
 from mts_aco_planner.ros.planner.problem_builder import CurrentProblem, NothingToPlanError, ProblemBuilder
 from mts_aco_planner.ros.planner_node import PlannerNode
 
@@ -18,7 +16,7 @@ def test_a_tick_holds_first_then_sends_the_plan_then_begins_the_next_job():
     node._planner, node._paths, node._plans = parts.planner, parts.paths, parts.plans
     node._belief, node._settings, node._problem, node._job = Mock(), Mock(), None, None
     node._belief_received_at = 0.0
-    node._make_problem = lambda: CurrentProblem(Mock(), [Uav("uav1", (0, 0))])
+    node._make_problem = lambda: CurrentProblem(Mock(names=["uav1"]), ())
     node.get_clock = lambda: Mock(now=lambda: Mock(nanoseconds=0))
 
     node._tick()
@@ -28,9 +26,8 @@ def test_a_tick_holds_first_then_sends_the_plan_then_begins_the_next_job():
     assert parts.paths.hold.call_args.args[0] == {"uav2"}
 
 
-def test_a_scenario_that_can_no_longer_be_read_holds_the_fleet(monkeypatch):
-    monkeypatch.setattr(problem_builder, "open_airspace", Mock())
-    fleet = Mock(waits_for_poses=False, locate=lambda *_: ({"uav1": (0, 0)}, {}))
-    settings = Mock(uav=Mock(side_effect=InputError("there is no such file")))
+def test_a_scenario_that_can_no_longer_be_read_holds_the_fleet():
+    fleet = Mock(state=Mock(waits_for_poses=False, locate=lambda *_: ({"uav1": (0, 0)}, {})))
+    settings = Mock(is_timed=False, uav=Mock(side_effect=InputError("there is no such file")))
     with pytest.raises(NothingToPlanError, match="cannot plan: there is no such file"):
-        ProblemBuilder(Mock(), fleet, Mock()).build(settings, Mock(), None)
+        ProblemBuilder(Mock(), fleet, Mock()).build(settings, Mock())

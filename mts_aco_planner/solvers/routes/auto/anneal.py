@@ -44,7 +44,7 @@ def sweep(
 ) -> int:
     """Anneal the route of `uav` once from its start to its end. Returns the number of changes that were tried."""
     trials = 0
-    first = int64(0)
+    first = rules.uavs[uav].committed - 1
     while first < routes.counts[uav] - 1 and not is_raised(halt):
         last = min(first + 2 + random_below(rng, MOST_LEGS - 1), routes.counts[uav] - 1)
         legs = last - first

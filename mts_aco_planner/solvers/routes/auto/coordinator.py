@@ -119,7 +119,8 @@ class RouteCoordinator:
         run = self._run
         if not run.warm_start:
             return []
-        run.offer_routes(run.warm_routes)
+        if run.trajectories is None:
+            run.offer_routes(run.warm_routes)
         island = self._islands[0]
         island.resample(FIRST_POINTS_PER_RADIUS, is_rough=True)
         return [island.completed(island.legal(as_places(run.warm_routes)))[1]]
@@ -170,7 +171,8 @@ class RouteCoordinator:
         return island.gain_on(self._judging_sample, self._sharp_rules, plan)
 
     def _with_curves(self, plan: Places) -> Places:
-        return with_curves(self._curved_rules, plan, capacity=self._islands[0].routes.places.shape[1])
+        island = self._islands[0]
+        return with_curves(self._curved_rules, island.with_committed(plan), capacity=island.routes.places.shape[1])
 
     def _cooling(self, islands: list[RouteIsland], pool: ThreadPoolExecutor) -> Cooling:
         on_islands = pool.map if len(islands) > 1 else map

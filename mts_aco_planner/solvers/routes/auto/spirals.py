@@ -138,7 +138,7 @@ class Spirals:
             places += rules.drift * flown / uav["speed"]
             places.real = places.real.clip(rules.lowest.real, rules.highest.real)
             places.imag = places.imag.clip(rules.lowest.imag, rules.highest.imag)
-            is_too_far = flown + uav["returns"] * np.abs(places - uav["start"]) > most_metres
+            is_too_far = flown + uav["returns"] * np.abs(places - uav["home"]) > most_metres
             routes.append(places[: np.append(is_too_far, True).argmax()])
         return SpiralTeam(uavs, shape, routes)
 

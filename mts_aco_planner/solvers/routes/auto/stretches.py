@@ -53,8 +53,9 @@ def make_proposal(routes: RouteArrays) -> Proposal:
 @part
 def propose(rules: Rules, routes: RouteArrays, new: Proposal, one: int, other: int, rng: Ints) -> bool:
     """Make new routes for two UAVs, or for one if they are the same. Returns false if the attempt gave nothing."""
-    if min(_last_free(rules, routes, one), _last_free(rules, routes, other)) < 2:
-        return False
+    for uav in (one, other):
+        if _last_free(rules, routes, uav) <= rules.uavs[uav].committed:
+            return False
     new.counts[:] = 0
     new.is_kept[one, : routes.counts[one]] = False
     new.is_kept[other, : routes.counts[other]] = False
@@ -74,7 +75,7 @@ def _two_opt(rules: Rules, routes: RouteArrays, new: Proposal, uav: int, rng: In
     b = _waypoint_near(routes, uav, 0, free, routes.places[uav, a], rng)
     shift = random_below(rng, 2)
     a, b = min(a, b) - shift, max(a, b) - shift
-    if a < 0 or b < a + 2:
+    if a < rules.uavs[uav].committed - 1 or b < a + 2:
         return False
     _append(routes, new, 0, uav, 0, a, False)
     _append(routes, new, 0, uav, a + 1, b, True)
@@ -94,7 +95,7 @@ def _or_opt(rules: Rules, routes: RouteArrays, new: Proposal, uav: int, rng: Int
     low = min(a, b, c)
     high = max(a, b, c)
     middle = a + b + c - low - high
-    if not 0 <= low < middle < high:
+    if not rules.uavs[uav].committed - 1 <= low < middle < high:
         return False
     _append(routes, new, 0, uav, 0, low, False)
     _append(routes, new, 0, uav, middle + 1, high, random_unit(rng) < 0.3)
@@ -108,8 +109,9 @@ def _cross_exchange(rules: Rules, routes: RouteArrays, new: Proposal, one: int, 
     """Two UAVs swap the ends of their routes, or two stretches. Or one gives a stretch to the other."""
     a_last = _last_free(rules, routes, one)
     b_last = _last_free(rules, routes, other)
-    a = random_below(rng, a_last)
-    b = max(_waypoint_near(routes, other, 0, b_last, routes.places[one, a], rng) - random_below(rng, 2), 0)
+    a = max(random_below(rng, a_last), rules.uavs[one].committed - 1)
+    b = _waypoint_near(routes, other, 0, b_last, routes.places[one, a], rng) - random_below(rng, 2)
+    b = max(b, rules.uavs[other].committed - 1)
     draw = random_unit(rng)
     if draw < 0.6:
         a_last = min(a + 1 + random_below(rng, 2 + a_last // 3), a_last)
@@ -150,6 +152,7 @@ def time_new_route(rules: Rules, routes: RouteArrays, new: Proposal, route: int,
     craft = rules.uavs[uav]
     places, speeds, arrivals, old_legs = new.places[route], new.speeds[route], new.arrivals[route], new.old_legs[route]
     final = new.counts[route] - 1
+    arrivals[0] = craft.wait
     metres = 0.0
     for leg in range(final):
         move = places[leg + 1] - places[leg]

@@ -105,7 +105,7 @@ def extend_routes(
         for scale in SCALES:
             _rate_legs(rules, coverage, routes, ant, uav, scale)
             heading, length = _choose(ant, tau.headings[uav, node], tau.lengths[uav, node], random_unit(rng))
-            if heading >= 0 or (craft.returns and last > 0):
+            if heading >= 0 or (craft.returns and last >= craft.committed):
                 break
         if heading >= 0 and last + 2 < routes.places.shape[1]:
             tau.taken[uav, last, 0] = node
@@ -117,9 +117,9 @@ def extend_routes(
             ant.is_done[uav] = not craft.returns and _overrun_of(rules, routes, uav) > 0
         else:
             ant.is_done[uav] = True
-            if craft.returns and routes.places[uav, last] != craft.start and last + 1 < routes.places.shape[1]:
+            if craft.returns and routes.places[uav, last] != craft.home and last + 1 < routes.places.shape[1]:
                 tau.taken[uav, last, 0] = -1
-                gain += _append(rules, coverage, routes, uav, craft.start)
+                gain += _append(rules, coverage, routes, uav, craft.home)
     return gain
 
 
@@ -237,7 +237,7 @@ def _may_fly(rules: Rules, routes: RouteArrays, uav: int, start: complex, end: c
         return False
     if not craft.returns:
         return True
-    home = length_of(craft.start - end)
+    home = length_of(craft.home - end)
     metres = routes.metres[uav] + length_of(end - routes.places[uav, routes.counts[uav] - 1]) + home
     return overrun(rules, craft, arrival + leg_seconds(craft, home, 0.0, 0.0), metres) <= 0
 

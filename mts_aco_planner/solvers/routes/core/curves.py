@@ -68,7 +68,7 @@ def write_curves(uavs: np.recarray, uav: int, places: np.ndarray, curved: np.nda
     count = 0
     for index in range(len(places)):
         number = 1
-        if 0 < index < len(places) - 1:
+        if uavs[uav].committed <= index < len(places) - 1:
             leg_in = places[index] - places[index - 1]
             leg_out = places[index + 1] - places[index]
             number, radius = _curve_for(uavs[uav], leg_in, leg_out)

@@ -43,7 +43,7 @@ def _place_at(uav: Any, places: np.ndarray, speeds: Floats, arrivals: Floats, le
     move = places[leg + 1] - places[leg]
     length = length_of(move)
     total = arrivals[leg + 1] - arrivals[leg]
-    metres = metres_after(uav, length, speeds[leg], speeds[leg + 1], second - arrivals[leg], total)
+    metres = metres_after(uav, length, speeds[leg], speeds[leg + 1], max(second - arrivals[leg], 0.0), total)
     return places[leg] + move * min(max(metres / length, 0.0), 1.0)
 
 
@@ -53,7 +53,7 @@ def write_track(
 ) -> None:
     """Fill `track` from a timed route of `count` waypoints, beginning at its leg `first`."""
     leg = first
-    for tick in range(int(arrivals[first] / TICK) + (first > 0), len(track)):
+    for tick in range(int(arrivals[first] / TICK) + 1 if first else 0, len(track)):
         while leg < count - 1 and arrivals[leg + 1] < tick * TICK:
             leg += 1
         if leg < count - 1:

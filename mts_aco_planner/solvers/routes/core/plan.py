@@ -41,13 +41,16 @@ def make_route_arrays(rules: Rules) -> RouteArrays:
     """Room for any sensible plan."""
     uavs = rules.uavs
     legs = np.minimum(uavs.range, uavs.speed * rules.duration) / np.maximum(uavs.curve_leg, uavs.radius / 2)
-    shape = len(uavs), int(min(legs.max(), MAX_WAYPOINTS)) + SPARE_WAYPOINTS
+    shape = len(uavs), int(min(legs.max(), MAX_WAYPOINTS)) + uavs.committed.max() - 1 + SPARE_WAYPOINTS
+    speeds, arrivals = np.zeros((2, *shape))
+    speeds[:, 0] = uavs.start_speed
+    arrivals[:, 0] = uavs.wait
     ticks = math.ceil(1.05 * rules.duration / TICK) + 2 if rules.separation else 0
     return RouteArrays(
         counts=np.ones(len(uavs), dtype=np.int64),
         places=np.zeros(shape, dtype=complex),
-        speeds=np.zeros(shape),
-        arrivals=np.zeros(shape),
+        speeds=speeds,
+        arrivals=arrivals,
         metres=np.zeros(len(uavs)),
         passes=make_passes(shape),
         tracks=np.full((len(uavs), ticks), ENDED, dtype=complex),

@@ -9,6 +9,7 @@ import numpy as np
 
 from ....model import Problem, Uav
 from ....model.arrays import Floats, Ints
+from ....model.flight.in_flight import InFlight
 from ....model.flight.swath import pass_hazard
 from ....model.target.sample import drift_of
 from ...core.jit import inline
@@ -22,7 +23,11 @@ UAV = np.dtype(
         ("radius", float),  # of its sensor
         ("range", float),
         ("returns", bool),
-        ("start", complex),
+        ("committed", np.int64),  # how many waypoints at the beginning of its route are fixed. It is at least 1
+        ("start", complex),  # the last of those
+        ("start_speed", float),  # at the first of those
+        ("wait", float),  # the seconds before it leaves the first
+        ("home", complex),
         ("shortest_leg", float),
         ("curve_leg", float),  # the length of each leg of the tightest curve at cruise speed
         ("curve_radius", float),  # the radius of that curve
@@ -93,13 +98,19 @@ def _uav_row(problem: Problem, uav: Uav, curves: bool) -> tuple[object, ...]:
     shortest_leg = max(2 * aircraft.acceptance_radius, min(radius / 2, reach / 8))
     curve_leg = max(aircraft.stopping_distance, 1.01 * shortest_leg)
     is_in_a_hurry = problem.objective == "expected_time" or most_metres > 0.75 * reach
+    committed = problem.committed_of(uav)
+    state = uav.in_flight or InFlight()
     return (
         aircraft.speed,
         aircraft.acceptance_radius,
         radius,
         most_metres,
         uav.return_home,
-        complex(*problem.start_of(uav)),
+        len(committed),
+        complex(*committed[-1]),
+        min(state.speed, aircraft.speed),
+        state.wait,
+        complex(*problem.home_of(uav)),
         shortest_leg,
         curve_leg,
         curve_leg / aircraft.free_turn,

@@ -111,7 +111,7 @@ def _time_left(problem: Problem, places: np.ndarray, side: float) -> Floats:
     """The share of its flight that the best UAV has left when it gets to each place."""
     reaches: dict[complex, float] = {}
     for uav, metres in zip(problem.uavs, _flight_metres(problem), strict=True):
-        reach = metres / (2 if uav.return_home else 1) + problem.sensor_of(uav).radius + side
+        reach = metres / (2 if uav.return_home and not uav.in_flight else 1) + problem.sensor_of(uav).radius + side
         start = complex(*problem.start_of(uav))
         # UAVs that start near each other count as one. That saves time for a large fleet on a large map.
         near = next((other for other in reaches if abs(other - start) < reach / 20), start)

@@ -6,10 +6,11 @@ import numpy as np
 
 from ....model import Problem
 from ....model.arrays import Ints
+from ....model.flight.in_flight import beyond
 from ...core.rng import make_rng
 from .ants import Pheromones, extend_routes, make_ant, no_pheromones
 from .coverage import Coverage, make_coverage
-from .plan import Places, cover_all, make_route_arrays, places_of
+from .plan import Places, as_places, as_points, cover_all, make_route_arrays, places_of
 from .rules import Rules
 from .sampling import Sampler
 
@@ -29,6 +30,7 @@ class RouteWorkspace:
         self.random = np.random.default_rng(seed)
         self.rng = make_rng(self.random.integers(2**64, dtype=np.uint64))
         self.routes = make_route_arrays(rules)
+        self._committed = [problem.committed_of(uav) for uav in problem.uavs]
         self._ant = make_ant(rules)
         self._no_pheromones = no_pheromones(self.routes)
 
@@ -38,8 +40,8 @@ class RouteWorkspace:
 
     @property
     def starts(self) -> Places:
-        """The plan in which no UAV has a leg yet."""
-        return [np.array([start]) for start in self.rules.uavs.start]
+        """The plan in which each UAV has only its committed waypoints."""
+        return as_places(self._committed)
 
     def resample(self, points_per_radius: float, is_rough: bool = False) -> None:
         """Draw a new sample. A plan must then be loaded again. `Sampler.draw` explains the arguments."""
@@ -48,12 +50,19 @@ class RouteWorkspace:
     def load(self, plan: Places) -> float:
         """Make `plan` the present plan, and return its gain on the present sample."""
         routes = self.routes
-        for uav, places in enumerate(plan):
+        for uav, places in enumerate(self.with_committed(plan)):
             count = min(len(places), routes.places.shape[1])
             routes.counts[uav] = count
             routes.places[uav, :count] = places[:count]
         self.coverage.hazards[:] = 0
         return cover_all(self.rules, self.coverage, routes)
+
+    def with_committed(self, plan: Places) -> Places:
+        """The kernels know the committed waypoints by their number, so each route must have them all."""
+        if not self.problem.underway:
+            return plan
+        routes = zip(self._committed, as_points(plan), strict=True)
+        return as_places([np.vstack([committed, beyond(committed, points)]) for committed, points in routes])
 
     def extend(self, beta: float, alpha: float = 0.0, pheromones: Pheromones | None = None) -> float:
         """Let an ant fly the present routes on to their ends, and return the gain of the new legs."""

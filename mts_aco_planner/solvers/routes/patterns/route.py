@@ -52,10 +52,11 @@ class PatternRoute:
         self.sensor = problem.sensor_of(uav)
         self.swath = 2 * self.sensor.radius
         self.range = math.inf if uav.range is None else uav.range
-        self.home = complex(*problem.start_of(uav))
+        self.home = complex(*problem.home_of(uav))
         self.drift = drift / max(abs(drift) / (FOLLOWED_SHARE * self.speed), 1)
-        self.waypoints = np.array([self.home])
-        self.flown = Passage(self.waypoints, np.zeros(1), np.zeros(1))
+        committed = problem.fly(uav, problem.committed_of(uav))
+        self.flown = Passage(committed.points[-1:] @ [1, 1j], np.array([committed.seconds]), committed.distances[-1:])
+        self.waypoints = self.flown.places - self.drift * committed.seconds
 
     @property
     def seconds_left(self) -> float:

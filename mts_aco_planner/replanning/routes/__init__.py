@@ -1,0 +1,1 @@
+"""Replanning in the timed model."""

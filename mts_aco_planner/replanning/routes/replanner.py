@@ -1,0 +1,187 @@
+"""When to plan routes again, and from where.
+
+All plans of one *period* end at the same time, a `duration` after its start. So the rest of a good plan stays a good
+plan, and the fleet has no reason to change its mind.
+"""
+
+from __future__ import annotations
+
+import math
+from collections import deque
+from collections.abc import Callable, Mapping
+from dataclasses import replace
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from ...model import Problem, Uav
+from ...model.flight.in_flight import InFlight
+from ...solvers import Result
+from ..base import RESERVE, BaseReplanner
+from ..problem_changes import closes_same_cells
+from .commitment import AT_REST, Commitment, off_route, on_route
+from .job import RouteJob, RoutePlan
+from .progress import RouteProgress
+
+if TYPE_CHECKING:
+    from ..fleet_state import Fix, Limits
+
+LEAD_FACTOR = 1.25
+DELIVERY = 0.3
+"""UAVs are committed for this factor times the longest recent job, plus these seconds for a path to reach them."""
+
+LEAST_DURATION = 10.0
+"""In seconds. No job plans for less, even at the end of a period."""
+
+RANGE_SLACK = 20.0
+"""In metres. A route is planned again when its UAV's range falls short by this much more than it did."""
+
+CLOCK_JUMP = 0.5
+"""In seconds. If the clock goes back by more, the due times mean nothing any more."""
+
+
+class RouteReplanner(BaseReplanner[RouteJob]):
+    """The problem of `update` gives the belief, the zones and the aircraft. `locate` says where the UAVs are."""
+
+    def __init__(self, clock: Callable[[], float]) -> None:
+        super().__init__(clock)
+        self._fixes: Mapping[str, Fix] = {}
+        self._limits: Mapping[str, Limits] = {}
+        self._is_flying = True
+        self._routes: dict[str, RouteProgress] = {}
+        self._shortfalls: dict[str, float] = {}
+        self._plan: RoutePlan | None = None
+        self._period_ends = -math.inf
+        self._located_at = -math.inf
+        self._job_seconds = deque([0.0], maxlen=5)
+
+    @property
+    def progress(self) -> float:
+        return self._clock()
+
+    def locate(self, fixes: Mapping[str, Fix], limits: Mapping[str, Limits], is_flying: bool = True) -> None:
+        """Take the present state of the problem's UAVs. Unless the fleet `is_flying`, routes are only a preview."""
+        assert self._problem is not None, "call update() first"
+        now = self._clock()
+        if is_flying != self._is_flying or now < self._located_at - CLOCK_JUMP:
+            self.reset()
+        elif _destinations(limits) != _destinations(self._limits):
+            self.cancel()
+        self._routes = {name: route for name, route in self._routes.items() if name in fixes}
+        for uav in self._problem.uavs:
+            fix = fixes[uav.name]
+            if is_flying and uav.name in self._routes and fix != self._fixes.get(uav.name):
+                self._routes[uav.name].note(fix.position, fix.time, self._problem.aircraft_of(uav))
+        self._fixes = fixes
+        self._limits = limits
+        self._is_flying = is_flying
+        self._located_at = now
+
+    def reset(self) -> None:
+        super().reset()
+        self._routes = {}
+
+    def _on_other_grid(self) -> None:
+        self.cancel()  # Routes are in the map frame, so they still hold.
+
+    def _needs_plan(self, problem: Problem, lead: float) -> bool:
+        if not self._is_flying:
+            return False
+        return self._is_period_over(problem) or any(
+            not route.is_on_schedule or self._shortfall(name) > self._shortfalls[name] + RANGE_SLACK
+            for name, route in self._routes.items()
+        )
+
+    def _is_period_over(self, problem: Problem) -> bool:
+        """A UAV that the scenario brings home by the end of the duration is given the time to get there."""
+        returns = any(uav.return_home for uav in problem.uavs)
+        return self._period_ends - self._clock() <= (0.0 if returns else RESERVE * problem.seconds)
+
+    def _shortfall(self, name: str) -> float:
+        """The metres by which the rest of a route is longer than its UAV's range."""
+        metres_left = self._limits[name].metres_left
+        if metres_left is None:
+            return 0.0
+        return max(self._routes[name].metres_ahead(self._clock()) - metres_left, 0.0)
+
+    def begin(self, lead: float = 0) -> RouteJob:
+        assert self._problem is not None, "call update() first"
+        if not (self._routes and self._is_flying) or self._is_period_over(self._problem):
+            self._period_ends = self._clock() + self._problem.seconds
+        self._job = self._job_for(self._problem, LEAD_FACTOR * max(lead, *self._job_seconds) + DELIVERY)
+        self._requested = False
+        return self._job
+
+    def _job_for(self, problem: Problem, lead: float) -> RouteJob:
+        now = self._clock()
+        commitments = [self._commitment(problem, uav, now, lead) for uav in problem.uavs]
+        if all(commitment.wait == lead for commitment in commitments):  # Then all can start whenever the plan is ready.
+            commitments = [commitment._replace(wait=0.0) for commitment in commitments]
+            lead = math.inf
+        uavs = [self._in_flight(uav, commitment) for uav, commitment in zip(problem.uavs, commitments, strict=True)]
+        duration = min(max(self._period_ends - now, LEAST_DURATION), problem.seconds)
+        rest = {uav.name: commitment.rest for uav, commitment in zip(uavs, commitments, strict=True)}
+        return RouteJob(replace(problem, uavs=uavs, duration=duration), now, lead, rest)
+
+    def _commitment(self, problem: Problem, uav: Uav, now: float, lead: float) -> Commitment:
+        fix = self._fixes[uav.name]
+        velocity = np.array(fix.velocity) * self._is_flying
+        route = self._routes.get(uav.name)
+        is_moving = math.hypot(*velocity) > AT_REST
+        if route and self._is_flying and (route.is_on_schedule or (is_moving and not route.has_strayed)):
+            return on_route(problem, uav, route.flight, route.second_at(now), lead)
+        position = fix.position + velocity * is_moving * np.clip(now - fix.time, 0, 1)
+        commitment = off_route(problem, uav, position, velocity, lead)
+        if route is None:
+            return commitment
+        return commitment._replace(rest=route.waypoints_ahead(now if self._is_flying else route.begins))
+
+    def _in_flight(self, uav: Uav, commitment: Commitment) -> Uav:
+        limits = self._limits[uav.name]
+        position, *committed = map(tuple, commitment.points.tolist())
+        state = InFlight(tuple(committed), commitment.speed, commitment.wait, limits.home)
+        return replace(
+            uav, position=position, in_flight=state, range=limits.metres_left, return_home=limits.must_return
+        )
+
+    def finish(self, job: RouteJob, result: Result) -> RoutePlan | None:
+        if job is not self._job:
+            return None
+        self._job = None
+        seconds = self._clock() - job.begins
+        self._job_seconds.append(seconds)
+        if seconds > job.lead:  # The UAVs have flown past the places where the new routes branch off.
+            self.request()
+            return None
+        return self._adopt(job, result, is_diverted=False)
+
+    def divert(self) -> RoutePlan | None:
+        if not (self._routes and self._plan and self._problem):
+            return None
+        planned = self._plan.job.problem
+        is_other_airspace = not closes_same_cells(planned, self._problem) or planned.grid != self._problem.grid
+        if not is_other_airspace:
+            return None
+        self.cancel()
+        job = self._job_for(self._problem, DELIVERY)
+        return self._adopt(job, replace(self._plan.result, routes=job.legal_routes(job.rest)), is_diverted=True)
+
+    def _adopt(self, job: RouteJob, result: Result, is_diverted: bool) -> RoutePlan:
+        now = self._clock()
+        begins = now if job.lead == math.inf else job.begins
+        self._period_ends += begins - job.begins
+        for uav in job.problem.uavs:
+            points = np.array(result.routes[uav.name])[:, :2]
+            route = RouteProgress(job.problem.fly(uav, points), begins)
+            if uav.name in self._routes and self._is_flying:
+                lost = self._routes[uav.name].lateness_at(points[0], begins + route.flight.departure)
+                self.delays[uav.name] = max(self.delays.get(uav.name, 0.0) + lost, 0.0)
+            self._routes[uav.name] = route
+            self._shortfalls[uav.name] = self._shortfall(uav.name)
+        timetables = {name: route.timetable(now) for name, route in self._routes.items()}
+        self._plan = RoutePlan(job, result, timetables, is_diverted)
+        return self._plan
+
+
+def _destinations(limits: Mapping[str, Limits]) -> dict[str, tuple[float, float]]:
+    return {name: each.home for name, each in limits.items() if each.must_return}

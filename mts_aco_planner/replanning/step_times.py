@@ -1,0 +1,50 @@
+"""Due times for paths in steps that a real aircraft can keep. A diagonal or a sharp turn may need more than a step."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from ..model import Cell, Paths, Problem
+from ..model.arrays import Floats
+from ..model.flight.aircraft import ACCELERATION, Aircraft
+from ..model.flight.trajectory import fly_legs
+
+TOP_SPEED = 12.0
+"""In metres a second: PX4's default limit."""
+
+HURRY = 2.0
+"""A UAV is asked for at most this many times the speed of one cell a step."""
+
+
+def step_durations(problem: Problem, paths: Paths, acceleration: float) -> dict[str, Floats]:
+    """The seconds of each step of each path, for UAVs that speed up and brake with `acceleration`, in m/s².
+
+    With 0, each step takes `step_time`. The separation holds only for UAVs that are at the same step, so then the
+    fleet waits for its slowest UAV.
+    """
+    durations = {name: np.full(len(path) - 1, problem.step_seconds) for name, path in paths.items()}
+    if not acceleration:
+        return durations
+    durations = {
+        name: np.maximum(durations[name], _least_seconds(problem, paths[name], acceleration)) for name in paths
+    }
+    if problem.separation:
+        longest = np.zeros(problem.horizon)
+        for own in durations.values():
+            longest[: len(own)] = np.maximum(longest[: len(own)], own)
+        return {name: longest[: len(own)] for name, own in durations.items()}
+    return durations
+
+
+def _least_seconds(problem: Problem, path: list[Cell], acceleration: float) -> Floats:
+    """Harder acceleration is the same flight as the model's on a larger map, with a faster clock."""
+    scale = acceleration / ACCELERATION
+    cells = np.array(path, dtype=float)
+    is_move = np.diff(cells, axis=0).any(axis=1)
+    seconds = np.zeros(len(is_move))
+    stops = np.flatnonzero(~is_move)
+    speed = min(HURRY * problem.grid.resolution / problem.step_seconds, TOP_SPEED)
+    for first, last in zip([0, *(stops + 1)], [*stops, len(is_move)], strict=True):
+        points = cells[first : last + 1] * problem.grid.resolution * scale
+        seconds[first:last] = np.diff(fly_legs(points, speed, Aircraft().acceptance_radius).arrivals) / scale
+    return seconds
