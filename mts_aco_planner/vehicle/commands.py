@@ -1,22 +1,30 @@
-"""Repeats commands until they get through a link that loses some. A command that is given up is never sent again."""
+"""Repeats commands until they get through a link that loses some. A command that is given up is never sent again.
+
+PX4 obeys a change of mode whoever has the vehicle. So a command is sent only on a heartbeat that has just come.
+"""
 
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from enum import Enum
 
 from . import px4
-from .px4 import Ack, AckResult, Command, CommandId, Mode, Telemetry
+from .px4 import AckResult, CommandId, Message, Mode, Send
+from .telemetry import Telemetry
 
-Send = Callable[[Command], None]
-
-RETRY = 0.25  # wall seconds until a command that has no answer is sent again
-REFRESH = 1.0  # wall seconds until a setpoint is sent again anyway: an answer does not say which one it is for
+RETRY = 0.25  # wall seconds between requests for a heartbeat
+FRESH = 0.2  # wall seconds for which a heartbeat says who has the vehicle
 STEP_TIMEOUT = 8.0  # wall seconds for each step of a sequence
-STOPPED = 0.5  # m/s
-ANSWERS = 3  # that confirm a setpoint or a stop; the first may still be for the one before
+OFFER_TIMEOUT = 4.0  # wall seconds for PX4 to end a failsafe by itself
+SETPOINTS_FIRST = 0.4  # wall seconds; PX4 refuses Offboard mode until it has setpoints
+IN_TRANSIT = 2.0  # wall seconds within which a command takes effect, or never
+
+LATCHED = (
+    "a failsafe has the vehicle, and PX4 keeps it until the mode is changed; when its cause is gone, "
+    "select Position or Hold mode on the remote control or the ground station, and then call resume"
+)
 
 
 class Phase(Enum):
@@ -30,9 +38,12 @@ class Phase(Enum):
 
 @dataclass
 class Step:
-    """A command, what the heartbeat shows once it is carried out, and how far it has got."""
+    """A command, what the heartbeat shows once it is carried out, and how far it has got.
 
-    command: Command
+    Without a command, it waits for PX4 to enter the mode by itself.
+    """
+
+    command: Message | None
     mode: Mode
     armed: bool = True
     begun_at: float = math.inf
@@ -41,7 +52,15 @@ class Step:
     shown_before: bool = True  # then the heartbeat proves nothing, and it takes an answer too
 
     def is_shown(self, telemetry: Telemetry) -> bool:
-        return telemetry.mode == self.mode and (telemetry.armed or not self.armed)
+        return telemetry.mode == self.mode and (telemetry.armed or not self.armed) and not telemetry.failsafe
+
+    def is_due(self, telemetry: Telemetry, wall: float) -> bool:
+        ready_at = self.begun_at + (SETPOINTS_FIRST if self.mode is Mode.OFFBOARD else 0)
+        return not self.answered and telemetry.heartbeat_at > max(ready_at, self.sent_at + RETRY, wall - FRESH)
+
+
+def switch_to(mode: Mode, armed: bool = True) -> Step:
+    return Step(px4.set_mode(mode), mode, armed)
 
 
 class CommandSequence:
@@ -54,65 +73,75 @@ class CommandSequence:
         self.steps = list(steps)
         self.then = then
         self.outcome: tuple[bool, str] | None = None
+        self._requested_at = -math.inf
+
+    @property
+    def is_offer(self) -> bool:
+        """Whether it leaves the decision to PX4. Setpoints end only the failsafe that their absence began."""
+        return self.steps[0].command is None
 
     def fail(self, reason: str) -> None:
         self.outcome = False, reason
 
-    def advance(self, telemetry: Telemetry, acks: Sequence[Ack], wall: float, send: Send) -> None:
-        """Take in the latest `telemetry` and `acks` at the wall time `wall`, and `send` the command if it is due."""
+    def note(self, message: Message) -> None:
         step = self.steps[0]
-        name = px4.name_of(step.command.command_id, CommandId)
+        if message.name != "COMMAND_ACK" or not step.command or step.sent_at == -math.inf:
+            return
+        command_id, answer = message.fields["command"], message.fields["result"]
+        if command_id != step.command.fields["command"] or answer == AckResult.IN_PROGRESS:
+            return
+        step.answered = True
+        self._requested_at = -math.inf
+        if answer != AckResult.ACCEPTED:
+            self.fail(f"the vehicle refused the {_name(step.command)} command: {px4.name_of(answer, AckResult)}")
+
+    def advance(self, telemetry: Telemetry, wall: float, send: Send) -> None:
+        """Take in the latest `telemetry` at the wall time `wall`, and `send` what is due."""
+        step = self.steps[0]
         if step.begun_at > wall:
             step.begun_at = wall
             step.shown_before = step.is_shown(telemetry)
-            acks = ()
-        for command_id, answer in acks:
-            if command_id == step.command.command_id and answer != AckResult.IN_PROGRESS:
-                if not px4.is_accepted(command_id, answer):
-                    self.fail(f"the vehicle refused the {name} command: {px4.name_of(answer, AckResult)}")
-                    return
-                step.answered = True
-        if step.is_shown(telemetry) and (step.answered or not step.shown_before):
+            self._requested_at = -math.inf
+        if step.is_shown(telemetry) and (step.answered or not step.shown_before or not step.command):
             self.steps.pop(0)
             if not self.steps:
                 self.outcome = True, self.then.value
-        elif wall - step.begun_at > STEP_TIMEOUT:
-            self.fail(f"the vehicle did not confirm the {name} command in {STEP_TIMEOUT:g} s; check what it is doing")
-        elif not step.answered and wall - step.sent_at >= RETRY:
+        elif wall - step.begun_at > (STEP_TIMEOUT if step.command else OFFER_TIMEOUT):
+            self.fail(_unconfirmed(step.command) if step.command else LATCHED)
+        elif step.command and step.is_due(telemetry, wall):
             step.sent_at = wall
+            send(px4.REQUEST_HEARTBEAT)  # Its answer shows whom the command took the vehicle from.
             send(step.command)
+        elif wall - self._requested_at >= RETRY:
+            self._requested_at = wall
+            send(px4.REQUEST_HEARTBEAT)
 
 
-class CommandSender:
-    """Repeats the latest setpoint to the vehicle. Once it has stopped the vehicle, it sends nothing more."""
+class HandBack:
+    """Undoes a switch to Offboard mode that was already on its way when the pilot or a failsafe took the vehicle.
 
-    def __init__(self, send: Send) -> None:
-        self._send = send
-        self._command: Command | None = None
-        self._goal: object = None
-        self._answers = 0
-        self._sent_at = -math.inf
+    That switch ends a failsafe for good. Most failsafes go on from Hold to Return, so Return stands in for them.
+    """
 
-    def set_command(self, command: Command | None, goal: object = None) -> None:
-        """Repeat `command` from now on, or nothing if it is None. `goal` is the place that the command leads to.
+    def __init__(self, telemetry: Telemetry, wall: float) -> None:
+        is_failsafe_hold = telemetry.failsafe and telemetry.mode == Mode.HOLD
+        self._mode = Mode.RETURN if is_failsafe_hold else telemetry.mode
+        self._seen_at = telemetry.heartbeat_at
+        self._requested_at = -math.inf
+        self.ends_at = wall + IN_TRANSIT
 
-        A new goal is sent at once. A new speed to the same goal is sent with the next repeat.
-        """
-        if goal is None or goal != self._goal:
-            self._answers = 0
-            self._sent_at = -math.inf
-        self._command = command
-        self._goal = goal
+    def advance(self, telemetry: Telemetry, wall: float, send: Send) -> None:
+        if telemetry.mode == Mode.OFFBOARD and telemetry.heartbeat_at > self._seen_at:
+            self._seen_at = wall
+            send(px4.set_mode(self._mode))
+        elif wall - self._requested_at >= RETRY:
+            self._requested_at = wall
+            send(px4.REQUEST_HEARTBEAT)
 
-    def tick(self, telemetry: Telemetry, acks: Sequence[Ack], wall: float) -> None:
-        if self._sent_at > -math.inf:
-            for command_id, answer in acks:
-                if command_id == CommandId.REPOSITION and px4.is_accepted(command_id, answer):
-                    self._answers += 1
-        confirmed = self._answers >= ANSWERS
-        if confirmed and self._command is px4.STOP and telemetry.speed < STOPPED:
-            self._command = None
-        period = REFRESH if confirmed else RETRY
-        if self._command and wall - self._sent_at >= period:
-            self._sent_at = wall
-            self._send(self._command)
+
+def _name(command: Message) -> str:
+    return px4.name_of(command.fields["command"], CommandId)
+
+
+def _unconfirmed(command: Message) -> str:
+    return f"the vehicle did not confirm the {_name(command)} command in {STEP_TIMEOUT:g} s; check what it is doing"

@@ -1,107 +1,107 @@
-"""A path with due times, as a series of setpoints: where to head for now, and how fast."""
+"""Turns paths into the setpoints of PX4's Offboard mode, and measures how late the vehicle is."""
 
 from __future__ import annotations
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
 from itertools import pairwise
-from typing import NamedTuple
+
+import numpy as np
 
 from ..errors import InputError
+from ..model.flight.schedule import CLIMB_SPEED, as_position
+from ..model.flight.tracking import DueWaypoint, Position, Reference, Setpoint
+from . import px4
+from .limits import Envelope, VehicleLimits
+from .px4 import Message
+from .telemetry import Telemetry
 
-Position = tuple[float, float, float]
-
-SLOWEST = 0.5  # m/s; PX4 reads a speed of 0 as its default
-EARLY = 0.25  # the share of a leg's time by which its end may be left early, so that a corner is no stop
-STRAIGHT = 1.001  # two legs are in line if they are at most this much longer than the direct way
-
-
-class DueWaypoint(NamedTuple):
-    position: Position
-    due: float
-
-
-class Setpoint(NamedTuple):
-    position: Position
-    speed: float
-
-
-@dataclass(frozen=True)
-class Envelope:
-    """What one vehicle may be asked to fly. Lengths are metres in the map frame, and times are seconds."""
-
-    radius: float = 1000.0
-    min_altitude: float = 10.0
-    max_altitude: float = 120.0
-    max_speed: float = 12.0
-    acceptance_radius: float = 2.0
-    max_lateness: float = 10.0
-
-    def check(self, position: Position, what: str) -> None:
-        """Raise an `InputError` if `position` is outside the envelope. `what` names the position in the message."""
-        x, y, z = position
-        if not math.hypot(x, y) <= self.radius:
-            raise InputError(f"{what} is {math.hypot(x, y):.6g} m from the anchor, outside radius {self.radius:g} m")
-        if not self.min_altitude <= z <= self.max_altitude:
-            band = f"{self.min_altitude:g} to {self.max_altitude:g} m"
-            raise InputError(f"{what} is at {z:g} m, outside the altitude band of {band}")
+STRAY_METRES = 5.0  # A vehicle that is this far from the reference, and
+STRAY_SECONDS = 0.5  # this much flight further, cannot keep up with it.
+SLOW = 2.0  # m/s; at a lower speed, a lag in metres says little about time
+HEADING_SPEED = 1.0  # m/s; a slower vehicle keeps its heading
+YAW_RATE = math.radians(45)  # PX4's default for missions
+FEED_FORWARD = 6.0  # m/s², at most
 
 
 class PathFollower:
-    """Follows one path. Its first waypoint is where the vehicle was when it was planned, and is not flown back to."""
+    """Begins where the vehicle is, and brakes until it is given a path."""
 
-    def __init__(self, waypoints: Sequence[DueWaypoint], envelope: Envelope) -> None:
-        for number, waypoint in enumerate(waypoints):
-            envelope.check(waypoint.position, f"waypoint {number}")
-        if any(after.due <= before.due for before, after in pairwise(waypoints)):
-            raise InputError("its due times do not rise; stamp each pose")
-        self._waypoints = waypoints
+    def __init__(self, telemetry: Telemetry, envelope: Envelope, limits: VehicleLimits, now: float) -> None:
+        self._telemetry = telemetry
         self._envelope = envelope
-        self._next = min(1, len(waypoints) - 1)
-        self._last_left_at = -math.inf
+        self._limits = limits
+        self._reference = Reference(telemetry.position, now, envelope.acceptance_radius, envelope.max_speed)
+        self._reference.restart(telemetry.position, telemetry.velocity, now)
+        self._heading = telemetry.heading
+        self._fix_at = telemetry.fix_at
+        self._now = now
+        self._path_since = now
+        self._lag = 0.0  # seconds by which the vehicle is behind the reference
 
     @property
-    def finished(self) -> bool:
-        return self._next == len(self._waypoints)
+    def ahead(self) -> list[Position]:
+        return [waypoint.position for waypoint in self._reference.ahead]
 
-    def lateness(self, now: float) -> float:
-        return now - self._waypoints[self._next].due
+    @property
+    def lateness(self) -> float:
+        """The seconds by which the vehicle will be late at its next waypoint."""
+        return max(self._reference.lateness + self._lag, 0.0) if self._reference.ahead else 0.0
 
-    def advance(self, here: Position, now: float) -> None:
-        """Pass every waypoint that a vehicle at `here` has finished with by the time `now`."""
-        while not self.finished and self._is_done(here, now):
-            self._next = self._next + 1
-            self._last_left_at = now
+    def follow(self, waypoints: Sequence[DueWaypoint], now: float) -> None:
+        """Raises an `InputError` if the path may not be flown. The caller must then `brake`."""
+        for number, waypoint in enumerate(waypoints):
+            self._limits.check_waypoint(waypoint.position, f"waypoint {number}")
+        if any(after.due <= before.due for before, after in pairwise(waypoints)):
+            raise InputError("its due times do not rise; stamp each pose")
+        self._reference.follow(waypoints, now)
+        self._path_since = now
+        self._limits.check_route(self.ahead)
 
-    def setpoint(self, here: Position, now: float) -> Setpoint:
-        """PX4 brakes for the place that it is sent to, so on a straight run that is the waypoint after next."""
-        goal = self._waypoints[self._next]
-        if self._runs_straight_on():
-            goal = self._waypoints[self._next + 1]
-        speed = math.dist(here[:2], goal.position[:2]) / max(goal.due - now, 1e-3)
-        return Setpoint(goal.position, min(max(speed, SLOWEST), self._envelope.max_speed))
+    def climb(self, altitude: float, now: float) -> None:
+        """Stop, and then fly straight up or down."""
+        self.brake(now)
+        x, y, z = self._reference.resting_place
+        self._reference.follow([((x, y, altitude), now + abs(altitude - z) / CLIMB_SPEED)], now)
 
-    def _is_done(self, here: Position, now: float) -> bool:
-        start, end = self._waypoints[max(self._next - 1, 0)], self._waypoints[self._next]
-        is_there = math.dist(here, end.position) <= self._envelope.acceptance_radius
-        if start.position == end.position:  # a hover lasts its whole time, however late it began
-            return is_there and now >= max(end.due, self._last_left_at + end.due - start.due)
-        if is_there:
-            return now >= end.due - EARLY * (end.due - start.due)
-        return self._next + 1 < len(self._waypoints) and self._is_on_next_leg(here)
+    def brake(self, now: float) -> None:
+        self._reference.follow([], now)
 
-    def _is_on_next_leg(self, here: Position) -> bool:
-        """Whether the next waypoint lies behind the vehicle, both as it came and as it goes on."""
-        before, at, after = (waypoint.position[:2] for waypoint in self._waypoints[self._next - 1 : self._next + 2])
-        offset = here[0] - at[0], here[1] - at[1]
-        along_this_leg = offset[0] * (at[0] - before[0]) + offset[1] * (at[1] - before[1])
-        along_next_leg = offset[0] * (after[0] - at[0]) + offset[1] * (after[1] - at[1])
-        return along_this_leg >= 0 and along_next_leg > 0
+    def overdue(self, now: float) -> float:
+        """The seconds since the next waypoint was due, if that makes the path stale, and otherwise 0.
 
-    def _runs_straight_on(self) -> bool:
-        if not 0 < self._next < len(self._waypoints) - 1:
-            return False
-        before, at, after = (waypoint.position for waypoint in self._waypoints[self._next - 1 : self._next + 2])
-        legs = math.dist(before, at), math.dist(at, after)
-        return min(legs) > 0 and sum(legs) <= STRAIGHT * math.dist(before, after)
+        Each sharp turn of a tight path costs a little time, so a long path is allowed half of its age.
+        """
+        allowed = max(self._envelope.max_lateness, (now - self._path_since) / 2)
+        seconds = max((now - waypoint.due for waypoint in self._reference.ahead[:1]), default=0.0)
+        return seconds if seconds > allowed else 0.0
+
+    def setpoint(self, now: float) -> Message:
+        """The message for this tick."""
+        seconds = max(now - self._now, 0.0)
+        self._now = now
+        if self._telemetry.fix_at > self._fix_at:
+            self._fix_at = self._telemetry.fix_at
+            self._compare(self._reference.at(now), seconds)
+        position, velocity, acceleration = self._reference.at(now)
+        self._turn_towards(velocity, seconds)
+        limited = np.multiply(acceleration, FEED_FORWARD / max(math.hypot(*acceleration), FEED_FORWARD))
+        return px4.setpoint(self._telemetry.to_place(position), velocity, as_position(limited), self._heading)
+
+    def _compare(self, setpoint: Setpoint, tick: float) -> None:
+        """A reference that ran away from the vehicle would pull it across corners, so it waits for the vehicle."""
+        telemetry = self._telemetry
+        error = np.subtract(setpoint.position, telemetry.position)
+        speed = math.hypot(*setpoint.velocity)
+        self._lag = float(error @ setpoint.velocity) / max(speed, SLOW) ** 2
+        is_steered = telemetry.mode == px4.Mode.OFFBOARD
+        if not is_steered or math.hypot(*error) > STRAY_METRES + speed * max(STRAY_SECONDS, 3 * tick):
+            self._reference.restart(telemetry.position, telemetry.velocity, self._now)
+            self._lag = 0.0
+
+    def _turn_towards(self, velocity: Position, seconds: float) -> None:
+        east, north, _ = velocity
+        if math.hypot(east, north) > HEADING_SPEED:
+            turn = math.remainder(math.atan2(east, north) - self._heading, math.tau)
+            self._heading += min(max(turn, -YAW_RATE * seconds), YAW_RATE * seconds)
+            self._heading = math.remainder(self._heading, math.tau)

@@ -1,17 +1,29 @@
-"""What PX4 reports and what it is told. docs/px4.md gives the source of each fact."""
+"""PX4's words: its modes, and the messages that it is sent. docs/px4.md gives the source of each fact."""
 
 from __future__ import annotations
 
 import math
+import struct
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from enum import IntEnum
+from typing import Any, NamedTuple
 
 NAN = math.nan
+LOOPBACK = "127.0.0.1"
+NO_EXTRA = "MAVLink needs MAVSDK 4 and pymavlink; run: pip install 'mts_aco_planner[px4]'"
+
 AUTOPILOT_COMPONENT = 1
 AUTOPILOT_PX4 = 12
 ARMED_FLAG, CUSTOM_MODE_FLAG = 128, 1  # bits of a heartbeat's base_mode
 STATE_STANDBY, STATE_ACTIVE, STATE_CRITICAL = 3, 4, 5  # its system_status; PX4 is critical during a failsafe
 ON_GROUND, IN_AIR = 1, 2  # landed_state
+RC_RECEIVER = 1 << 16  # a bit of the sensors that are present; a joystick counts too
+SEVERITY_WARNING = 4  # of a status text; lower numbers are worse
+FRAME_GLOBAL_INT = 5  # altitudes above mean sea level
+IGNORE_YAW_RATE = 1 << 11  # a bit of a setpoint's type_mask
+FENCE = 1  # a mission_type
+INT32, REAL32 = 6, 9  # types of parameters
 
 
 class Mode(IntEnum):
@@ -36,6 +48,11 @@ class CommandId(IntEnum):
     SET_MODE = 176
     REPOSITION = 192
     ARM = 400
+    REQUEST_MESSAGE = 512
+    INCLUSION_VERTEX = 5001
+    EXCLUSION_VERTEX = 5002
+    INCLUSION_CIRCLE = 5003
+    EXCLUSION_CIRCLE = 5004
 
 
 class AckResult(IntEnum):
@@ -49,7 +66,14 @@ class AckResult(IntEnum):
     IN_PROGRESS = 5
 
 
-Ack = tuple[int, int]  # a CommandId and its AckResult
+class Message(NamedTuple):
+    """A MAVLink message, with the names and units of common.xml."""
+
+    name: str
+    fields: Mapping[str, Any]
+
+
+Send = Callable[[Message], None]
 
 
 @dataclass(frozen=True)
@@ -59,53 +83,61 @@ class Place:
     altitude: float = NAN  # metres above mean sea level
 
 
-@dataclass(frozen=True)
-class Command:
-    command_id: int
-    params: tuple[float, ...] = (NAN, NAN, NAN, NAN)
-    place: Place = Place()
+class FenceItem(NamedTuple):
+    """A circle of the geofence, or a vertex of one of its polygons. `size` is the radius, or the number of vertices."""
+
+    kind: int
+    size: float
+    latitude: float
+    longitude: float
 
 
-@dataclass(frozen=True)
-class Telemetry:
-    """The vehicle's latest reports. The times are on the wall clock."""
-
-    heartbeat_at: float = -math.inf
-    mode: int = 0
-    armed: bool = False
-    failsafe: bool = False
-    airborne: bool | None = None
-    fix_at: float = -math.inf
-    place: Place = Place()
-    speed: float = 0.0  # over the ground
-    heading: float = 0.0  # degrees clockwise from north
-    home_altitude: float = NAN
-    charge: float = NAN  # 0 to 1
-    voltage: float = NAN
+def command(command_id: CommandId, *params: float) -> Message:
+    values = [*params, *[0.0] * (7 - len(params))]
+    return Message(
+        "COMMAND_LONG", {"command": int(command_id), **{f"param{i}": float(v) for i, v in enumerate(values, 1)}}
+    )
 
 
-ARM = Command(CommandId.ARM, (1.0, 0.0, 0.0, 0.0))
+ARM = command(CommandId.ARM, 1)
+REQUEST_HEARTBEAT = command(CommandId.REQUEST_MESSAGE, 0)
 
 
-def set_mode(mode: Mode) -> Command:
-    return Command(CommandId.SET_MODE, (CUSTOM_MODE_FLAG, mode >> 16 & 0xFF, mode >> 24, 0.0))
+def set_mode(mode: int) -> Message:
+    return command(CommandId.SET_MODE, CUSTOM_MODE_FLAG, mode >> 16 & 0xFF, mode >> 24)
 
 
-def take_off(altitude: float) -> Command:
-    return Command(CommandId.TAKEOFF, place=Place(altitude=altitude))
+def take_off(altitude: float) -> Message:
+    return command(CommandId.TAKEOFF, *[NAN] * 6, altitude)
 
 
-def go_to(place: Place, speed: float) -> Command:
-    """The second parameter asks for no change of mode, so this cannot take the vehicle from a pilot or a failsafe."""
-    return Command(CommandId.REPOSITION, (speed, 0.0, 0.0, NAN), place)
+def setpoint(place: Place, velocity: Sequence[float], acceleration: Sequence[float], heading: float) -> Message:
+    """PX4 flies this only in Offboard mode. The vectors are east, north and up. `heading` is radians from north."""
+    fields = {
+        "coordinate_frame": FRAME_GLOBAL_INT,
+        "type_mask": IGNORE_YAW_RATE,
+        "lat_int": round(place.latitude * 1e7),
+        "lon_int": round(place.longitude * 1e7),
+        "alt": place.altitude,
+        "yaw": heading,
+    }
+    for prefix, (east, north, up) in (("v", velocity), ("af", acceleration)):
+        fields |= {f"{prefix}x": north, f"{prefix}y": east, f"{prefix}z": -up}
+    return Message("SET_POSITION_TARGET_GLOBAL_INT", fields)
 
 
-STOP = go_to(Place(), speed=-1.0)  # with no place, PX4 brakes and stays where it stops
+def parameter_fields(name: str, value: float) -> dict[str, Any]:
+    """For PARAM_SET and PARAM_VALUE. PX4 puts the bytes of an integer into the float."""
+    if isinstance(value, int):
+        (as_float,) = struct.unpack("<f", struct.pack("<i", value))
+        return {"param_id": name, "param_value": as_float, "param_type": INT32}
+    return {"param_id": name, "param_value": value, "param_type": REAL32}
 
 
-def is_accepted(command_id: int, answer: int) -> bool:
-    """Some releases of PX4 fly a reposition that asks for no change of mode, and yet answer that it is unsupported."""
-    return answer == AckResult.ACCEPTED or (command_id, answer) == (CommandId.REPOSITION, AckResult.UNSUPPORTED)
+def parameter_value(fields: Mapping[str, Any]) -> float:
+    if fields["param_type"] == INT32:
+        return struct.unpack("<i", struct.pack("<f", fields["param_value"]))[0]
+    return fields["param_value"]
 
 
 def name_of(value: int, kind: type[IntEnum]) -> str:

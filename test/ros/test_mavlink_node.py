@@ -6,27 +6,28 @@ import socket
 import subprocess
 import sys
 import time
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing
 
 import numpy as np
 import pytest
 from geometry_msgs.msg import PoseStamped
 from harness import CHECKOUT, PATIENCE
-from nav_msgs.msg import Path
+from nav_msgs.msg import OccupancyGrid, Path
 from rosgraph_msgs.msg import Clock
 from sensor_msgs.msg import BatteryState
+from std_msgs.msg import String
 from std_srvs.srv import Trigger
 
 from mts_aco_planner.errors import InputError
 from mts_aco_planner.model import Anchor
 from mts_aco_planner.model.earth import to_earth
-from mts_aco_planner.ros.common.conversions import read_position, read_yaw, to_path, to_stamp
+from mts_aco_planner.ros.common.conversions import read_position, read_raster, read_yaw, to_path, to_stamp
 from mts_aco_planner.ros.mavlink_node import MavlinkSettings
 from mts_aco_planner.vehicle.px4 import CommandId, Mode, Place
 from mts_aco_planner.vehicle.stand_in.server import StandIn
 
 ANCHOR, START, SPEED = (-33.9, 151.2), (130.0, -40.0), 4.0
-FLOWN = {CommandId.ARM, CommandId.TAKEOFF, CommandId.SET_MODE, CommandId.REPOSITION}
 
 
 class Field:
@@ -37,6 +38,8 @@ class Field:
         self._clock, self._paths = graph.publisher(Clock, "/clock", 1), graph.publisher(Path, "scout/path")
         self.poses = graph.record(PoseStamped, "scout/pose", 100)
         self.batteries = graph.record(BatteryState, "scout/battery", 10)
+        self.statuses = graph.record(String, "scout/status")
+        self.masks = graph.record(OccupancyGrid, "scout/airspace")
         graph.node.create_service(Trigger, "planner_node/replan", self._on_replan)
         graph.every(0.04, self._tick)
         link = {"url": f"udpin://127.0.0.1:{port}", "system_id": 7, "link_timeout": 3, "max_lateness": 300}
@@ -56,13 +59,25 @@ class Field:
 
     @property
     def commands(self):
-        return [command for command in self.stand_in.commands if command.command_id in FLOWN]
+        """The commands and the setpoints that the vehicle has heard. Requests for a message move nothing."""
+        moving = [message for message in self.stand_in.received if message.name.startswith(("COMMAND", "SET_"))]
+        return [message for message in moving if message.fields.get("command") != CommandId.REQUEST_MESSAGE]
 
     def send(self, *points):
-        self._paths.publish(to_path([(x, y, 20.0) for x, y in points], "map", self.now, 4.0))
+        dues = [self.now + 4.0 * step for step in range(len(points))]
+        self._paths.publish(to_path([(x, y, 20.0) for x, y in points], "map", dues))
 
     def reach(self, x, y):
         self.graph.until(lambda: math.dist(self.here, (x, y, 25)) < 1.5)
+
+    def stop_node(self):
+        """The stand-in must go on answering while the node ends."""
+        with ThreadPoolExecutor() as pool:
+            stopping = pool.submit(self.node.stop)
+            while not stopping.done():
+                self._tick()
+                time.sleep(0.04)
+        assert stopping.result() == 0
 
     def await_replan(self):
         seen = self.replans
@@ -97,6 +112,7 @@ def test_one_flight_through_loss_an_outage_and_the_pilot(graph, field):
     assert read_position(field.poses[-1]) == pytest.approx((*START, 7), abs=1)
     assert (field.poses[-1].header.frame_id, field.batteries[-1].percentage) == ("map", 1.0)
     assert field.commands == []
+    field.body.parameters["GF_MAX_HOR_DIST"] = 600.0
 
     # A take-off and a path with 30 % of packets lost each way.
     field.stand_in.loss = 0.3
@@ -109,8 +125,8 @@ def test_one_flight_through_loss_an_outage_and_the_pilot(graph, field):
     assert read_position(field.poses[-1])[::2] == pytest.approx((150, 25), abs=8)  # it swings wide
     assert read_yaw(field.poses[-1].pose.orientation) == pytest.approx(math.pi / 2, abs=0.6)
 
-    # Ten seconds of silence, in which a path and a request come.
-    field.stand_in.loss, back_at = 1.0, time.monotonic() + 10
+    # Six seconds of silence, in which a path and a request come.
+    field.stand_in.loss, back_at = 1.0, time.monotonic() + 6
     graph.diagnostic("the link is down")
     heard, obeyed = len(field.poses), len(field.commands)
     assert not graph.trigger("scout/takeoff").success
@@ -123,12 +139,17 @@ def test_one_flight_through_loss_an_outage_and_the_pilot(graph, field):
     field.stand_in.loss = 0.0
     field.await_replan()
     graph.until(lambda: len(field.commands) > obeyed and len(field.poses) > heard)
-    assert all(math.isnan(command.place.latitude) for command in field.commands[obeyed:])
+    assert math.dist(field.here[:2], (x, y)) < 3
     field.send((x, y), (x - 20, y))
     field.reach(x - 20, y)
 
     field.send((x - 20, y), (2000, y))
     graph.diagnostic("outside radius 1000 m")
+    graph.until(lambda: read_raster(field.masks[-1])[0].size[0] < 1300)
+    grid, cells = read_raster(field.masks[-1])
+    assert [cells[grid.cell_at(START[0] + east, START[1])[::-1]] for east in (580, 598)] == [0, 100]
+    field.send((x - 20, y), (800, y))
+    graph.diagnostic("GF_MAX_HOR_DIST is 600 m")
 
     field.body.switch(Mode.POSITION)
     graph.diagnostic("the pilot or a failsafe")
@@ -137,11 +158,15 @@ def test_one_flight_through_loss_an_outage_and_the_pilot(graph, field):
     graph.spin(0.5)
     assert (len(field.commands), field.body.mode) == (obeyed, Mode.POSITION)
 
-    for service, mode in [("resume", Mode.HOLD), ("return", Mode.RETURN), ("hold", Mode.HOLD)]:
+    for service, mode in [("resume", Mode.OFFBOARD), ("return", Mode.RETURN), ("hold", Mode.HOLD)]:
         assert graph.trigger(f"scout/{service}").success
         assert field.body.mode == mode
     assert field.batteries[-1].percentage < 1
-    assert field.node.stop() == 0
+    assert graph.trigger("scout/resume").success
+    seen = {status.data for status in field.statuses}
+    assert seen == {"landed", "climbing", "searching", "overridden", "returning", "held"}
+    field.stop_node()
+    assert (field.body.mode, field.body.failsafe) == (Mode.HOLD, False)
     assert "Traceback" not in field.node.output
 
 

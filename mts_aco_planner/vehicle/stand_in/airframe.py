@@ -1,4 +1,4 @@
-"""The stand-in's body and autopilot: a point mass that takes commands as PX4 does."""
+"""The stand-in's autopilot: PX4's modes, around a simple body. The numbers are matched to recorded flights of PX4."""
 
 from __future__ import annotations
 
@@ -7,131 +7,212 @@ import math
 import numpy as np
 
 from ...model import Anchor
+from ...model.arrays import Floats
 from ...model.earth import to_earth, to_map
-from ..px4 import AckResult, Command, CommandId, Mode, Place
+from ..fence import CLEARANCE, FlightArea, Geofence
+from ..px4 import AckResult, FenceItem, Mode, Place
+from .body import MAX_CLIMB, MAX_DESCENT, MAX_SPEED, Body, SmoothMotion
+from .failsafes import Failsafes
 
 CRUISE_SPEED = 5.0  # m/s
-MAX_SPEED = 12.0  # m/s
-CLIMB_SPEED = 3.0  # m/s
-DESCENT_SPEED = 1.5  # m/s
-ACCELERATION = 3.0  # m/s²
-APPROACH_GAIN = 1.5  # 1/s, over the last metres
+TAKEOFF_SPEED = 1.5  # m/s
+LAND_SPEED = 0.7  # m/s
+LAND_ALTITUDE = 7.5  # metres at which the descent slows down
+SPOOL_UP = 1.0  # seconds from arming until it can lift off
 ARRIVED = 0.8  # metres
 DEFAULT_TAKEOFF = 2.5  # metres
 IDLE_DISARM = 10.0  # seconds armed on the ground
 ENDURANCE = 1800.0  # seconds in the air on a full battery
-LOW_CHARGE = 0.07
+CRITICAL_CHARGE = 0.07
 LONGEST_STEP = 0.05  # seconds
+NO_RADIUS = 1e7  # metres
+FALLBACKS = {3: Mode.RETURN, 4: Mode.LAND, 5: Mode.HOLD}  # by COM_OBL_RC_ACT; otherwise it is Position mode
+PARAMETERS = {
+    "COM_LOW_BAT_ACT": 0,
+    "COM_OBL_RC_ACT": 0,
+    "COM_RC_OVERRIDE": 1,
+    "COM_TAKEOFF_ACT": 0,
+    "GF_MAX_HOR_DIST": 0.0,
+    "GF_MAX_VER_DIST": 0.0,
+}
 
 
-class Airframe:
-    """`position` is metres east, north and up from its own origin, `home`, where it stands at first."""
+class Airframe(Body):
+    """`position` is metres east, north and up from its own origin, `home`, where it stands at first.
+
+    To play the crew, call `switch`, or set `has_sticks`, `charge`, `fence` or one of the `parameters`.
+    """
 
     def __init__(self, home: Place) -> None:
+        super().__init__()
         self.home = home
-        self._origin = Anchor(home.latitude, home.longitude)
-        self.position = np.zeros(3)
-        self.velocity = np.zeros(3)
-        self.mode: int = Mode.POSITION
-        self.armed = self.failsafe = False
+        self.armed = False
         self.fit_to_arm = True
         self.charge = 1.0
-        self._setpoint = np.zeros(3)
+        self.heading = 0.0
+        self.has_sticks = False
+        self.has_setpoints = False
+        self.fence: tuple[FenceItem, ...] = ()
+        self.parameters: dict[str, float] = dict(PARAMETERS)
+        self.warnings: list[str] = []
+        self.mode: int = Mode.HOLD
+        self.failsafe = False
+        self._origin = Anchor(home.latitude, home.longitude)
+        self._area = FlightArea(self._origin, NO_RADIUS, Geofence())
+        self._chosen_mode = self.mode
+        self._failsafes = Failsafes()
+        self._had_sticks = False
+        self._offboard = np.zeros((3, 3))
+        self._offboard_for = 0.0
+        self._motion = SmoothMotion(self)
+        self._goal = np.zeros(3)
         self._speed = CRUISE_SPEED
-        self._idle = 0.0
+        self._on_ground_for = 0.0
 
     @property
     def airborne(self) -> bool:
         return bool(self.position[2] > 0)
 
-    def place(self, error: np.ndarray | float = 0.0) -> Place:
+    def place(self, error: Floats | float = 0.0) -> Place:
         east, north, up = map(float, self.position + error)
         return Place(*to_earth(self._origin, east, north), self.home.altitude + up)
 
-    def switch(self, mode: int, failsafe: bool = False) -> None:
-        """Change mode, as the pilot's switch, a failsafe or a command does."""
-        if mode != self.mode:
-            self._setpoint = self._stopping_point()
-            self._speed = CRUISE_SPEED
-        self.mode = mode
-        self.failsafe = failsafe
-
-    def execute(self, command: Command) -> AckResult:
-        """Carry out `command` if it is allowed, and return what PX4 would answer."""
-        if command.command_id == CommandId.ARM:
-            arm = command.params[0] == 1
-            allowed = self.fit_to_arm if arm else not self.airborne
-            if not allowed:
-                return AckResult.TEMPORARILY_REJECTED
-            self.armed = arm
-            self._idle = 0.0
-        elif command.command_id == CommandId.SET_MODE and math.isfinite(sum(command.params[1:3])):
-            main_mode, sub_mode = (int(value) % 256 for value in command.params[1:3])
-            self.switch(main_mode << 16 | sub_mode << 24)
-        elif command.command_id == CommandId.TAKEOFF:
-            self.switch(Mode.TAKEOFF)
-            height = command.place.altitude - self.home.altitude
-            self._setpoint[2] = height if math.isfinite(height) else DEFAULT_TAKEOFF
-        elif command.command_id == CommandId.REPOSITION:
-            return self._reposition(command)
-        else:
-            return AckResult.UNSUPPORTED
+    def switch(self, mode: int) -> AckResult:
+        """Change mode, as the pilot's switch or a command does. This takes the vehicle from a failsafe."""
+        if mode == Mode.OFFBOARD and self.armed and not self.has_setpoints:
+            self.warnings.append("Switching to Offboard is currently not available")
+            return AckResult.TEMPORARILY_REJECTED
+        self._chosen_mode = mode
+        self._failsafes.clear()
+        self._update_mode()
         return AckResult.ACCEPTED
 
+    def arm(self, armed: bool) -> AckResult:
+        if not (self.fit_to_arm if armed else not self.airborne):
+            self.warnings.append("Arming denied" if armed else "Disarming denied")
+            return AckResult.TEMPORARILY_REJECTED
+        if armed != self.armed:
+            self.armed = armed
+            self._on_ground_for = 0.0
+            self._had_sticks = False
+            self._failsafes = Failsafes()
+            self._update_mode()
+            self._stop()
+        return AckResult.ACCEPTED
+
+    def take_off(self, altitude: float) -> AckResult:
+        self.switch(Mode.TAKEOFF)
+        self._goal[2] = altitude - self.home.altitude if math.isfinite(altitude) else DEFAULT_TAKEOFF
+        return AckResult.ACCEPTED
+
+    def reposition(self, place: Place, speed: float) -> None:
+        """It is flown in any Hold, even a failsafe's. Without a place, it brakes towards a new stopping point."""
+        goal = self._to_position(place)
+        goal = np.where(np.isfinite(goal), goal, self.stopping_point())
+        if self._is_outside_fence(goal):
+            self.warnings.append("Reposition is outside geofence")
+        elif self.armed and self.mode == Mode.HOLD:
+            self._goal = goal
+            self._speed = min(speed, MAX_SPEED) if speed > 0 else self._speed
+
+    def take_setpoint(self, place: Place, velocity: Floats, acceleration: Floats, heading: float, lasts: float) -> None:
+        """It is flown only in Offboard mode. It moves on by itself for the `lasts` seconds until the next is due."""
+        setpoint = np.array([self._to_position(place), velocity, acceleration])
+        if self.mode == Mode.OFFBOARD and np.isfinite(setpoint).all():
+            self._offboard = setpoint
+            self._offboard_for = lasts
+            self.heading = heading if math.isfinite(heading) else self.heading
+
     def fly(self, seconds: float) -> None:
-        steps = math.ceil(seconds / LONGEST_STEP)
+        if not self.armed or seconds <= 0:
+            return
+        for cause in self._failsafes.watch(self._failsafe_causes(), seconds):
+            self.warnings.append(f"Failsafe activated: {cause}")
+        self._update_mode()
+        steps = math.ceil(seconds / LONGEST_STEP - 1e-6) or 1
         for _ in range(steps):
-            if self.armed:
-                self._navigate(seconds / steps)
-                self._move(seconds / steps)
+            self._move(seconds / steps)
+        self._watch_ground(seconds)
 
-    def _reposition(self, command: Command) -> AckResult:
-        speed = command.params[0]
-        change_mode = command.params[1] == 1
-        place = command.place
-        if change_mode:
-            self.switch(Mode.HOLD)
-        if self.armed and self.mode == Mode.HOLD:
-            self._setpoint = self._stopping_point()
-            if speed > 0:
-                self._speed = min(speed, MAX_SPEED)
-            if math.isfinite(place.latitude + place.longitude):
-                self._setpoint[:2] = to_map(self._origin, place.latitude, place.longitude)
-            if math.isfinite(place.altitude):
-                self._setpoint[2] = place.altitude - self.home.altitude
-        return AckResult.ACCEPTED if change_mode else AckResult.UNSUPPORTED  # as some releases of PX4 answer
+    def _to_position(self, place: Place) -> Floats:
+        return np.array([*to_map(self._origin, place.latitude, place.longitude), place.altitude - self.home.altitude])
 
-    def _stopping_point(self) -> np.ndarray:
-        return self.position + self.velocity * (1, 1, 0) * np.linalg.norm(self.velocity[:2]) / (2 * ACCELERATION)
+    def _is_outside_fence(self, position: Floats) -> bool:
+        geofence = Geofence(self.fence, self.parameters["GF_MAX_HOR_DIST"])
+        if geofence != self._area.geofence:
+            self._area = FlightArea(self._origin, NO_RADIUS, geofence)
+        is_too_high = 0 < self.parameters["GF_MAX_VER_DIST"] < position[2]
+        return is_too_high or (geofence != Geofence() and bool(self._area.broken_at(position, CLEARANCE)))
 
-    def _navigate(self, seconds: float) -> None:
-        if self.airborne:
-            self._idle = 0.0
-            self.charge = max(self.charge - seconds / ENDURANCE, 0.0)
-        else:
-            self._idle += seconds
-        if self.charge < LOW_CHARGE and self.airborne and not self.failsafe:
-            self.switch(Mode.RETURN, failsafe=True)
-        if self.mode == Mode.TAKEOFF and abs(self._setpoint[2] - self.position[2]) < ARRIVED:
-            self.mode = Mode.HOLD
-        if self.mode == Mode.RETURN:
-            self._setpoint[:2] = 0.0
-        landing = self.mode == Mode.LAND or (self.mode == Mode.RETURN and math.hypot(*self.position[:2]) < ARRIVED)
-        if landing:
-            self._setpoint[2] = -1.0
-        if self._idle > IDLE_DISARM or (landing and not self.airborne):
-            self.armed = False
-            self._setpoint = self.position.copy()
+    def _failsafe_causes(self) -> dict[str, Mode]:
+        self._had_sticks |= self.has_sticks
+        causes = {}
+        if self._had_sticks and not self.has_sticks:
+            causes["manual control lost"] = Mode.RETURN
+        if self.charge < CRITICAL_CHARGE and self.parameters["COM_LOW_BAT_ACT"]:
+            causes["critical battery"] = Mode.RETURN
+        if self._is_outside_fence(self.position):
+            causes["geofence breached"] = Mode.HOLD
+        return causes
+
+    def _update_mode(self) -> None:
+        """The loss of setpoints is the one failsafe that ends by itself."""
+        imposed = self._failsafes.mode
+        if not imposed and self.armed and self._chosen_mode == Mode.OFFBOARD and not self.has_setpoints:
+            imposed = FALLBACKS.get(int(self.parameters["COM_OBL_RC_ACT"]), Mode.POSITION)
+            if not self.failsafe:
+                self.warnings.append("Failsafe activated: no offboard signal")
+        self.failsafe = imposed is not None
+        mode = imposed or self._chosen_mode
+        if mode != self.mode:
+            self.mode = mode
+            self._stop()
+
+    def _stop(self) -> None:
+        self._motion = SmoothMotion(self)
+        self._goal = self.stopping_point()
+        self._speed = CRUISE_SPEED
+        self._offboard = np.array([self.position, np.zeros(3), np.zeros(3)])
 
     def _move(self, seconds: float) -> None:
-        offset = self._setpoint - self.position
-        distance = math.hypot(*offset[:2])
-        speed = min(self._speed, math.sqrt(2 * ACCELERATION * distance), APPROACH_GAIN * distance)
-        wanted = offset * speed / max(distance, 1e-9)
-        wanted[2] = min(max(APPROACH_GAIN * offset[2], -DESCENT_SPEED), CLIMB_SPEED)
-        change = wanted - self.velocity
-        self.velocity += change * min(ACCELERATION * seconds / max(float(np.linalg.norm(change)), 1e-9), 1.0)
-        self.position += self.velocity * seconds
-        if self.position[2] < 0:
-            self.position[2] = 0.0
-            self.velocity[:] = 0.0
+        if self.mode == Mode.OFFBOARD:
+            self.steer(self._offboard, seconds)
+            if self._offboard_for > 0:
+                self._offboard_for -= seconds
+                self._offboard[:2] += self._offboard[1:] * seconds
+        elif self._lacks_sticks():
+            self.sink(LAND_SPEED, seconds)
+        elif self.airborne or self._on_ground_for >= SPOOL_UP:
+            self._navigate()
+            self._motion.approach(self._goal, self._speed, self._vertical_speed(), seconds)
+            self.steer(self._motion.setpoint, seconds)
+
+    def _navigate(self) -> None:
+        if self.mode == Mode.TAKEOFF and abs(self._goal[2] - self.position[2]) < ARRIVED:
+            self.mode = self._chosen_mode = Mode.HOLD
+        if self.mode == Mode.RETURN:
+            self._goal[:2] = 0.0
+        if self._is_landing():
+            self._goal[2] = -10.0
+
+    def _lacks_sticks(self) -> bool:
+        """A failsafe falls back to Position mode even if there is no pilot."""
+        return self.failsafe and self.mode == Mode.POSITION and not self.has_sticks
+
+    def _is_landing(self) -> bool:
+        return self.mode == Mode.LAND or (self.mode == Mode.RETURN and math.hypot(*self.position[:2]) < 2 * ARRIVED)
+
+    def _vertical_speed(self) -> float:
+        if self._goal[2] > self.position[2]:
+            return TAKEOFF_SPEED if self.mode == Mode.TAKEOFF else MAX_CLIMB
+        return LAND_SPEED if self.position[2] < LAND_ALTITUDE else MAX_DESCENT
+
+    def _watch_ground(self, seconds: float) -> None:
+        if self.airborne:
+            self._on_ground_for = 0.0
+            self.charge = max(self.charge - seconds / ENDURANCE, 0.0)
+            return
+        self._on_ground_for += seconds
+        if self._is_landing() or self._lacks_sticks() or self._on_ground_for > IDLE_DISARM:
+            self._chosen_mode = Mode.HOLD
+            self.arm(False)

@@ -1,0 +1,1 @@
+"""The parameters and the publishers of mavlink_node."""

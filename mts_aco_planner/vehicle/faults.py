@@ -1,0 +1,40 @@
+"""What the crew should know about one vehicle, in words."""
+
+from __future__ import annotations
+
+from .commands import LATCHED, Phase
+from .supervisor import Supervisor
+
+LATE = 2.0  # seconds of lateness that deserve a warning
+
+
+def state_of(supervisor: Supervisor) -> str:
+    if supervisor.phase is Phase.SEARCHING:
+        return "following the path" if supervisor.following else "holding for a path"
+    return supervisor.phase.value
+
+
+def faults_of(supervisor: Supervisor) -> dict[str, str]:
+    """A text for each kind of fault. It is empty while there is no such fault."""
+    telemetry = supervisor.telemetry
+    is_late = supervisor.lateness > LATE
+    lacks_geofence = telemetry.armed and not supervisor.limits.knows_geofence
+    return {
+        "mode": _who_has_it(supervisor),
+        "path": supervisor.path_fault and f"holding; {supervisor.path_fault}",
+        "lateness": f"the vehicle is {supervisor.lateness:.0f} s late on its path" if is_late else "",
+        "battery": f"the battery is at its reserve, with {telemetry.charge:.0%}" if supervisor.reserve.reached else "",
+        "geofence": "PX4 has not sent its geofence, so paths are not checked against it" if lacks_geofence else "",
+        "parameters": "; ".join(supervisor.limits.parameters.advice(telemetry.has_sticks, bool(telemetry.airborne))),
+    }
+
+
+def _who_has_it(supervisor: Supervisor) -> str:
+    telemetry = supervisor.telemetry
+    if supervisor.phase is not Phase.OVERRIDDEN:
+        return ""
+    if not telemetry.failsafe:
+        return Phase.OVERRIDDEN.value
+    if fence := supervisor.limits.area.broken_at(telemetry.position):
+        return f"the vehicle is beyond {fence}: {LATCHED}"
+    return f"{Phase.OVERRIDDEN.value}. If that is refused, {LATCHED}"

@@ -1,0 +1,103 @@
+"""What one vehicle may be asked to fly, by the fleet's settings and by PX4's own."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from ..errors import InputError
+from ..model.flight.tracking import Position
+from .fence import CLEARANCE, FlightArea, Geofence
+from .fence_download import FenceDownload
+from .parameters import Px4Parameters
+from .px4 import Message, Send
+from .telemetry import Telemetry
+
+WAY_BACK = 100.0  # metres outside the area from which a vehicle may be flown back in
+
+
+@dataclass(frozen=True)
+class Envelope:
+    """The fleet's settings for one vehicle. Lengths are metres in the map frame, and times are seconds."""
+
+    altitude: float = 30.0
+    radius: float = 1000.0
+    min_altitude: float = 10.0
+    max_altitude: float = 120.0
+    max_speed: float = 12.0
+    acceptance_radius: float = 2.0
+    max_lateness: float = 10.0
+    battery_reserve: float = 0.2
+    hold_on_link_loss: bool = True
+
+    def check(self, position: Position, what: str, margin: float = 0.0) -> None:
+        """Raise an `InputError` if `position` is outside the band, or more than `margin` outside the radius."""
+        x, y, z = position
+        if not math.hypot(x, y) <= self.radius + margin:
+            raise InputError(f"{what} is {math.hypot(x, y):.6g} m from the anchor, outside radius {self.radius:g} m")
+        if not self.min_altitude <= z <= self.max_altitude:
+            band = f"{self.min_altitude:g} to {self.max_altitude:g} m"
+            raise InputError(f"{what} is at {z:g} m, outside the altitude band of {band}")
+
+
+class VehicleLimits:
+    """Reads the geofence and the parameters through `send`. `area` is replaced whenever the geofence changes."""
+
+    def __init__(self, send: Send, telemetry: Telemetry, envelope: Envelope) -> None:
+        self._telemetry = telemetry
+        self._envelope = envelope
+        self._fence = FenceDownload(send)
+        self.parameters = Px4Parameters(send)
+        self.area = FlightArea(telemetry.anchor, envelope.radius, Geofence())
+        self._ceiling = math.inf
+
+    @property
+    def knows_geofence(self) -> bool:
+        return self._fence.items is not None and {"GF_MAX_HOR_DIST", "GF_MAX_VER_DIST"} <= set(self.parameters.values)
+
+    def note(self, message: Message, wall: float) -> None:
+        self._fence.note(message, wall)
+        self.parameters.note(message)
+
+    def tick(self, wall: float) -> bool:
+        """Send the requests that are due, and say whether the geofence has changed."""
+        self._fence.tick(wall)
+        self.parameters.tick(wall)
+        before = self.area, self._ceiling
+        geofence = Geofence(self._fence.items or ())
+        self._ceiling = math.inf
+        if not math.isnan(self._telemetry.home.latitude):
+            x, y, z = self._telemetry.to_position(self._telemetry.home)
+            if (distance := self.parameters.values.get("GF_MAX_HOR_DIST", 0)) > 0:
+                geofence = Geofence(geofence.items, distance, (x, y))
+            if (height := self.parameters.values.get("GF_MAX_VER_DIST", 0)) > 0:
+                self._ceiling = z + height - CLEARANCE
+        if geofence != self.area.geofence:
+            self.area = FlightArea(self._telemetry.anchor, self._envelope.radius, geofence)
+        return (self.area, self._ceiling) != before
+
+    def prepare_flight(self, what: str, margin: float = 0.0) -> None:
+        """Raise an `InputError` unless a search can begin above the vehicle, or within `margin` of there."""
+        if self.parameters.hazard:
+            raise InputError(self.parameters.hazard)
+        x, y, _ = self._telemetry.position
+        self.check_waypoint((x, y, self._envelope.altitude), what, margin)
+        if boundary := self.area.broken_at(self._telemetry.position, margin):
+            raise InputError(f"{what} is beyond {boundary}")
+        if self._envelope.hold_on_link_loss:
+            self.parameters.choose_hold()
+
+    def check_waypoint(self, position: Position, what: str, margin: float = WAY_BACK) -> None:
+        self._envelope.check(position, what, margin)
+        if position[2] > self._ceiling:
+            raise InputError(
+                f"{what} is at {position[2]:g} m, and PX4's geofence (GF_MAX_VER_DIST) allows {self._ceiling:.0f} m"
+            )
+
+    def check_route(self, waypoints: Sequence[Position]) -> None:
+        """Raise an `InputError` unless the vehicle may fly from where it is through `waypoints`."""
+        for waypoint in waypoints:
+            self.check_waypoint(waypoint, "a waypoint")
+        if waypoints:
+            self.area.check_route([self._telemetry.position, *waypoints])
