@@ -75,19 +75,9 @@ def same_frame(one: str, other: str) -> bool:
     return not one or not other or one.lstrip("/") == other.lstrip("/")
 
 
-def lacks_offset(uav_frame: str, map_frame: str, offset: Offset) -> bool:
-    """Whether a UAV reports in another frame than the map's, and has no offset that joins the two."""
-    return not offset and not same_frame(uav_frame, map_frame)
-
-
 def to_map_frame(position: Position, offset: Offset) -> Position:
     """Convert `position` from the frame of a UAV that has this `offset`."""
     return Transform.of_offset(offset).point(position)
-
-
-def to_uav_frame(position: Position, offset: Offset) -> Position:
-    """Convert `position` from the map frame to the frame of a UAV that has this `offset`."""
-    return Transform.of_offset(offset).inverse().point(position)
 
 
 def is_on_earth(*coordinates: float) -> bool:

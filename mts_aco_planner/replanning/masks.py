@@ -32,6 +32,7 @@ class _Source:
     mask: Mask
     first_heard: int
     last_heard: int
+    may_lift: bool  # Its first mask was open, and has not yet been applied to the masks of publishers that have gone.
     node: str = ""
     gone_since: int | None = None
 
@@ -69,7 +70,9 @@ class PublishedMasks:
         """Take in the masks `received`, and the node of each `live` publisher. Both are keyed by publisher id."""
         self._time += 1
         for publisher, mask in received.items():
-            source = self._sources.setdefault(publisher, _Source(publisher, mask, self._time, self._time))
+            if publisher not in self._sources:
+                self._sources[publisher] = _Source(publisher, mask, self._time, self._time, may_lift=mask.is_open)
+            source = self._sources[publisher]
             source.last_heard = self._time
             if not source.mask.same_as(mask):
                 source.mask = mask
@@ -92,19 +95,24 @@ class PublishedMasks:
     def _drop_superseded(self) -> None:
         sources = list(self._sources.values())
         gone = [source for source in sources if source.gone_since is not None]
-        lifters = [source for source in sources if self._lifts(source)]
+        lifters = self._take_lifters(sources)
         for old in gone:
             if old.mask.is_open or self._has_copy_among(old, gone):
                 del self._sources[old.id]
             elif any(source.succeeds(old) for source in sources):
                 self._drop(old, "is replaced by the mask of its new publisher")
-            elif lifters and old.last_heard < self._time:
-                self._drop(old, f"is lifted by an open mask from {lifters[0].name}")
+            elif later := [source for source in lifters if source.first_heard > old.last_heard]:
+                self._drop(old, f"is lifted by an open mask from {later[0].name}")
 
-    def _lifts(self, source: _Source) -> bool:
-        """Whether `source` has just begun with an open mask. A node that has restarted speaks only for itself."""
-        is_new = source.first_heard == self._time
-        return is_new and source.mask.is_open and not any(map(source.succeeds, self._sources.values()))
+    def _take_lifters(self, sources: list[_Source]) -> list[_Source]:
+        """The new publishers that began with an open mask, each once.
+
+        A node that has restarted speaks only for itself. So a publisher waits for its node's name, which may come late.
+        """
+        ready = [source for source in sources if source.may_lift and (source.node or source.gone_since)]
+        for source in ready:
+            source.may_lift = False
+        return [source for source in ready if not any(map(source.succeeds, sources))]
 
     def _has_copy_among(self, old: _Source, gone: list[_Source]) -> bool:
         """Whether a later one-shot publisher has left the same mask, so that repeating one uses no more memory."""

@@ -114,11 +114,3 @@ def _span(centre: Floats, half: float, cells: int) -> tuple[Ints, Ints, Bools]:
 
 def _cells_of(blocks: Bools, grid: Grid) -> Bools:
     return np.ascontiguousarray(blocks.repeat(BLOCK, axis=1).repeat(BLOCK, axis=0)[: grid.height, : grid.width])
-
-
-def closed_cells(grid: Grid, *zones: Zones | None) -> Bools | None:
-    """A raster of the cells of `grid` that any of `zones` closes. None if no cell is closed."""
-    rasters = [each.on(grid) for each in zones if each]
-    if not any(raster.any() for raster in rasters):
-        return None
-    return np.logical_or.reduce(rasters)

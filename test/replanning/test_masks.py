@@ -79,6 +79,7 @@ def test_a_restarted_node_replaces_its_own_mask_alone(noticed_late, new_cell, cl
     topic.send("a1", "/tower", 1)
     if not noticed_late:
         topic.leave("a1")
+    topic.send("b1", "", new_cell)  # Discovery may name the node only after its first message.
     topic.send("b1", "/tower", new_cell)
     if noticed_late:
         topic.leave("a1")

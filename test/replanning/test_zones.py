@@ -4,7 +4,7 @@ import pytest
 from mts_aco_planner.errors import InputError
 from mts_aco_planner.model import Grid
 from mts_aco_planner.model.frames import Transform
-from mts_aco_planner.replanning.zones import Zones, closed_cells
+from mts_aco_planner.replanning.zones import Zones
 
 
 @pytest.mark.parametrize("seed", range(30))
@@ -27,11 +27,11 @@ def test_the_same_grid_in_float32_closes_the_same_cells():
     assert np.array_equal(Zones(Grid(300, 200, 20.3), raster).on(Grid(300, 200, float(np.float32(20.3)))), raster)
 
 
-def test_zones_add_up_and_one_off_the_map_closes_nothing():
+def test_a_zone_that_only_touches_the_map_closes_nothing():
     grid, one = Grid(3, 1), np.ones((1, 1), dtype=bool)
-    west, east, away = (Zones(Grid(1, 1, origin=(x, 0.0)), one) for x in (0.0, 2.0, 3.0))
-    assert closed_cells(grid, west, None, east).tolist() == [[True, False, True]]
-    assert closed_cells(grid, away) is None
+    east, away = (Zones(Grid(1, 1, origin=(x, 0.0)), one) for x in (2.0, 3.0))
+    assert east.on(grid).tolist() == [[False, False, True]]
+    assert not away.on(grid).any()
 
 
 @pytest.mark.parametrize("closes_outside", [False, True])

@@ -21,7 +21,8 @@ def for_any_namespace(args: Sequence[str], folder: Path) -> list[str]:
     if any("__ns:=" in arg for arg in args):
         for index, path in _parameter_files(args).items():
             with suppress(OSError, UnicodeError, yaml.YAMLError):  # ROS reports what is wrong with the file.
-                text = path.read_text(encoding="utf-8")
+                content = path.read_bytes()
+                text = content.decode(yaml.reader.Reader(content).encoding or "utf-8")
                 if (widened := _with_wildcards(text)) != text:
                     copy = folder / f"{index}-{path.name}"
                     copy.write_text(widened, encoding="utf-8")

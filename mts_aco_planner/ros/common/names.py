@@ -1,4 +1,4 @@
-"""The names that the nodes agree on: those of the UAVs, of each UAV's topics, and of frames."""
+"""The names that the nodes agree on: those of the UAVs, and of each UAV's topics and services."""
 
 from __future__ import annotations
 
@@ -11,7 +11,7 @@ from nav_msgs.msg import Odometry
 from sensor_msgs.msg import NavSatFix
 
 from ...errors import InputError
-from ...model.frames import Offset, Position, check_on_earth, is_on_earth, lacks_offset, to_map_frame
+from ...model.frames import Offset, is_on_earth
 from ...model.uav_name import check_uav_name
 
 UavTopic = Literal["pose", "path", "battery", "detection", "status", "airspace"]
@@ -46,15 +46,3 @@ def check_fleet(names: Sequence[str], offsets: Mapping[str, Offset]) -> None:
             raise InputError(f"parameter {name}.offset must be [x, y], [x, y, z] or [x, y, z, yaw], not {list(offset)}")
         if len(offset) == 4 and abs(offset[3]) > math.tau:
             raise InputError(f"the yaw of parameter {name}.offset is in radians, so it cannot be {offset[3]:g}")
-
-
-def place_in_map_frame(uav: str, position: Position, uav_frame: str, map_frame: str, offset: Offset) -> Position:
-    """Convert a `position` that `uav` reports in `uav_frame`. Raises InputError if that needs an unset `offset`."""
-    if lacks_offset(uav_frame, map_frame, offset):
-        raise InputError(
-            f"it is in the frame {uav_frame!r} and the map in {map_frame!r}; "
-            f"set {uav}.offset, to [0, 0] if they coincide"
-        )
-    placed = to_map_frame(position, offset)
-    check_on_earth(placed)
-    return placed

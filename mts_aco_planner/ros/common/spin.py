@@ -64,10 +64,14 @@ def run(make_node: Callable[[], Node], args: Sequence[str] | None = None) -> Non
 
 def _init(args: Sequence[str]) -> None:
     with tempfile.TemporaryDirectory() as folder:
+        rewritten = for_any_namespace(args, Path(folder))
         try:
-            rclpy.init(args=for_any_namespace(args, Path(folder)), signal_handler_options=SignalHandlerOptions.NO)
+            rclpy.init(args=rewritten, signal_handler_options=SignalHandlerOptions.NO)
         except RuntimeError as error:
-            raise InputError(f"ROS cannot use the command line: {error}") from None
+            fault = str(error)
+            for copy, original in zip(rewritten, args, strict=True):
+                fault = fault.replace(copy, original)
+            raise InputError(f"ROS cannot use the command line: {fault}") from None
 
 
 def _spin(node: Node, until: Callable[[], bool]) -> None:

@@ -67,13 +67,14 @@ def test_a_bad_override_is_refused_with_its_name(graph):
             check_overrides(node)
 
 
-def test_only_the_relative_keys_of_a_parameter_file_are_rewritten(tmp_path):
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-16"])
+def test_only_the_relative_keys_of_a_parameter_file_are_rewritten(tmp_path, encoding):
     text = "/**: {ros__parameters: {a: 1e3}}\n'%sone':\n  ros__parameters: {b: 010}\n%stwo: {ros__parameters: {c: é}}\n"
-    (tmp_path / "p.yaml").write_text(text % ("", ""))
+    (tmp_path / "p.yaml").write_text(text % ("", ""), encoding)
     args = ["--ros-args", "--params-file", str(tmp_path / "p.yaml")]
     assert for_any_namespace(args, tmp_path) == args
     copy = for_any_namespace([*args, "-r", "__ns:=/team"], tmp_path)[2]
-    assert (tmp_path / copy).read_text() == text % ("/**/", "/**/")
+    assert (tmp_path / copy).read_text("utf-8-sig") == text % ("/**/", "/**/")
 
 
 def test_a_node_in_a_namespace_takes_its_section_and_names_what_has_no_effect(graph, tmp_path):

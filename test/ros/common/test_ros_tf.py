@@ -7,13 +7,14 @@ from geometry_msgs.msg import PointStamped, TransformStamped
 from local_node import diagnostics_of, local_node, matched
 from nav_msgs.msg import OccupancyGrid
 from rclpy.serialization import deserialize_message, serialize_message
-from stranger import belief
+from stranger import Vehicle, belief, points, start_search
 
 from mts_aco_planner.errors import InputError
 from mts_aco_planner.model import Grid
 from mts_aco_planner.ros.common.conversions import read_point, to_header, to_point, to_seconds
 from mts_aco_planner.ros.common.frames import Frames
 from mts_aco_planner.ros.common.keepout import Keepouts
+from mts_aco_planner.ros.common.qos import BEST_EFFORT
 from mts_aco_planner.ros.common.tf import newest_of_each_frame_first
 
 tf2_ros = pytest.importorskip("tf2_ros", reason="tf2 is not installed")
@@ -83,6 +84,22 @@ def test_a_keepout_holds_the_fleet_until_tf_places_it(graph):
         graph.receive(changes, 2)
         closed = keepouts.airspace(grid, "map", None).closed
         assert (closed.sum(), closed[3, 4]) == (1, True)
+
+
+def test_the_nodes_plan_in_a_turned_frame_and_find_with_a_camera(graph):
+    links = [link("map", "odom", 25, 25, math.pi / 2), link("odom", "camera", 0, -60)]
+    tf2_ros.StaticTransformBroadcaster(graph.node).sendTransform(links)
+    uav = Vehicle(graph, position=(0.0, 0.0), frame_id="odom")
+    start_search(graph)
+    path = uav.path()
+    assert (path.header.frame_id, points(path)[0], points(path)[6]) == ("odom", (0, 0), (0, -60))
+
+    finds = graph.record(PointStamped, "target_found")
+    graph.publisher(OccupancyGrid, "prior").publish(belief())
+    detections = graph.publisher(PointStamped, "uav1/detection", BEST_EFFORT)
+    graph.every(0.2, lambda: detections.publish(PointStamped(header=to_header("camera", 0), point=to_point((1, 0, 0)))))
+    graph.start("belief_node", uavs=["uav1"])
+    assert read_point(graph.receive(finds)[0].point) == pytest.approx((85, 26, 0))
 
 
 @pytest.mark.parametrize("parent", ["map", "odom", "world", "ground"])
