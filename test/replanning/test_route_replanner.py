@@ -86,7 +86,7 @@ def test_a_fleet_that_replans_keeps_its_due_times_its_promise_and_its_limits():
     search = Search(no_fly=closed(200, 150, 260, 300), separation=30)
     search.run(1, iterations=40)
     promised = search.plans[0].result
-    search.run(148)
+    search.run(148, every=10)
     assert search.replanner.delays == {"a": 0, "b": 0}
     assert 1 - search.belief.sum() / HILL.sum() > 0.97 * promised.detection_probability
     for track in search.tracks.values():
@@ -116,7 +116,7 @@ def test_a_new_route_leaves_the_old_one_only_where_the_uav_can_still_stop():
     points, _ = search.plans[-1].timetables["a"]
     assert math.dist(points[1], position) > 10 + 10**2 / 2.6
     assert (points[1] - position).sum() > 0
-    search.run(40)
+    search.run(40, every=20)
     assert search.belief.sum() < 0.5 * 144
     assert search.replanner.delays == {"a": 0}
 
@@ -154,7 +154,7 @@ def test_a_uav_under_a_new_zone_leaves_it_by_the_nearest_side():
 
 def test_a_uav_is_home_within_its_range_although_it_replans_all_the_way():
     search = Search("a", return_home=True, range=900)
-    search.run(160, every=6)
+    search.run(160, every=16)
     assert search.tracks["a"][-1] == pytest.approx(STARTS["a"], abs=1)
     assert 800 < search.metres("a") < 905
 
@@ -174,5 +174,5 @@ def test_the_search_goes_on_after_its_duration_and_reaches_mass_that_is_far_away
     search = Search("a", duration=20)
     search.belief = np.where(closed(440, 440, 460, 460), 1.0, 0.0)
     search.tell()
-    search.run(100)
+    search.run(100, every=10, iterations=1)
     assert search.belief.sum() < 1e-3

@@ -73,6 +73,8 @@ class Legaliser:
         aircraft = problem.aircraft_of(uav)
         most_metres = math.inf if uav.range is None else uav.range
         seconds = min(seconds, flight.seconds, problem.seconds + SLACK)
+        if seconds == flight.seconds and flight.metres <= most_metres and not uav.return_home:
+            return flight
         least_cut = LEAST_CUT
         committed = problem.committed_of(uav)
         least_metres = np.hypot(*np.diff(committed, axis=0).T).sum()

@@ -110,7 +110,8 @@ class RouteCoordinator:
         started = run.seconds
         _, plan = island.completed(island.starts)
         self._sweep_seconds = 0.5 * (run.seconds - started) + 1e-4  # A sweep takes about half as long as an ant.
-        if not run.halt[0]:  # Unfinished routes would keep the run from making its quick plan.
+        # Unfinished routes would keep the run from making its quick plan. A fleet in flight has a plan for now.
+        if not run.halt[0] and not (run.problem.underway and run.warm_start):
             self._offer(plan)
         return plan
 
@@ -163,7 +164,8 @@ class RouteCoordinator:
             for plan, hottest, promise in kinds
         ]
         best = max(contenders, key=lambda contender: contender.gain)
-        if best.hottest == WARM:  # Annealing may not improve on a perfect spiral.
+        is_offered = run.problem.underway and any(best.candidate.plan is plan for plan in warm_plans)
+        if best.hottest == WARM and not is_offered:  # Annealing may not improve on a perfect spiral.
             self._offer(self._with_curves(best.candidate.plan))
         return contenders
 
