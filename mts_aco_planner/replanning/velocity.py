@@ -29,7 +29,7 @@ class VelocityFilter:
             self._correct(complex(*point))
 
     def _begin(self, position: complex, time: float) -> None:
-        self._time = time
+        self._time: float = time
         self._position = position
         self._velocity = 0j
         self._position_variance = POSITION_VARIANCE

@@ -314,6 +314,9 @@ def test_in_steps_the_way_home_leads_around_the_zones():
     assert field.in_steps(FREE, wall).flying[0].destination == (10, 20)
     field.battery(0.1)
     assert field.in_steps(FREE, wall).flying == [Uav("a", (40, 20), range=0.0, return_home=True, home=(10, 20))]
+    wall[:, 25] = True
+    assert field.in_steps(FREE, wall).held == {"a": "it has no way home"}
+    assert field.warns("at its reserve")
     status = field.fly(east=-296).in_steps(FREE)
     assert (status.flying, status.why_none_flies) == ([], "the fleet is out of range")
     assert field.state.ready_to_land == ["a"]

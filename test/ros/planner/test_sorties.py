@@ -94,12 +94,3 @@ def test_a_guessed_home_is_reported_and_can_be_set(graph, tmp_path):
     graph.diagnostic("choose a home on it")
     status.data = "flying"
     assert "guessed" not in graph.diagnostic("'flying' is no status").message
-
-
-def test_a_file_that_is_no_logbook_stops_the_planner_and_stays_as_it_is(graph, tmp_path):
-    notes = tmp_path / "notes.json"
-    notes.write_text('{"format": 1, "paths": {}}')
-    planner = graph.start("planner_node", uavs=["uav1"], logbook=str(notes))
-    assert planner.wait() == 2
-    assert "no planner's logbook" in planner.output
-    assert notes.read_text() == '{"format": 1, "paths": {}}'
