@@ -11,6 +11,8 @@ LONGEST_GAP = 3.0  # Seconds between two positions. After a longer gap the old v
 class VelocityFilter:
     """A Kalman filter for constant velocity. Both axes have one covariance, so a point is a complex number."""
 
+    _time: float
+
     def __init__(self, point: tuple[float, float], time: float) -> None:
         self._begin(complex(*point), time)
 
@@ -29,7 +31,7 @@ class VelocityFilter:
             self._correct(complex(*point))
 
     def _begin(self, position: complex, time: float) -> None:
-        self._time: float = time
+        self._time = time
         self._position = position
         self._velocity = 0j
         self._position_variance = POSITION_VARIANCE
