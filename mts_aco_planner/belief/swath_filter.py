@@ -149,7 +149,7 @@ class SwathFilter:
         if window is None or self.ruled_out or not points.in_window(window).any():
             return
         places = points.places(window)
-        chance = counter.chance * self._weigher.unreported(sweep, places, self.time)
+        chance = np.where(self._weigher.unreported(sweep, places, self.time), counter.chance, 0.0)
         if self._detectability is not None:
             chance = chance * self._detectability[window.slices]
         hazard = exposure_hazard(counter.passes(sweep, places), chance)

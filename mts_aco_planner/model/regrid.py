@@ -13,7 +13,7 @@ from .arrays import Floats
 from .grid import Grid
 from .problem import Problem
 from .target.carried import CarriedMotion
-from .target.drift import DriftMotion
+from .target.drift import DriftMotion, check_reach
 from .target.motion import KernelMotion, Motion
 from .target.particles import ParticleMotion
 from .target.placement import ROUNDING, Placement
@@ -42,6 +42,7 @@ def motion_on(scenario: Problem, grid: Grid, step_seconds: float) -> Motion | No
     if isinstance(motion, KernelMotion):
         return _kernels_on(motion, placement, pace)
     if isinstance(motion, ParticleMotion) and not (pace == 1 and placement.is_split):
+        check_reach(motion.cloud.top_speed * step_seconds / grid.resolution)
         return ParticleMotion(grid, motion.cloud, step_seconds)
     _check_can_carry(motion, placement, pace)
     return CarriedMotion(motion, placement, pace)

@@ -12,6 +12,7 @@ from rclpy.node import Node
 from std_srvs.srv import Trigger
 
 from ..errors import InputError
+from ..model.arrays import Bools
 from ..model.uav_status import UavStatus
 from ..simulation.stepped_world import SteppedWorld
 from ..simulation.timed_world import TimedWorld
@@ -46,7 +47,7 @@ class SimulatorNode(Node):
         self._diagnostics = Diagnostics(self, self._report)
         self._frames = Frames(self)
         self._keepouts = Keepouts(self, self._diagnostics, self._frames, self._on_keepout)
-        self._closed = None
+        self._closed: Bools | None = None
         self._belief_out = BeliefPublisher(self)
         self._markers_out = MarkerPublisher(self)
         self._found_out = FindPublisher(self)

@@ -40,6 +40,11 @@ class Cloud:
     times: Floats
     places: Floats
 
+    @property
+    def top_speed(self) -> float:
+        """The metres a second of the fastest particle, along either axis."""
+        return float(np.abs(np.diff(self.places, axis=0) / np.diff(self.times)[:, None, None]).max())
+
     def at(self, time: float) -> Floats:
         record, share = divmod(float(np.interp(time, self.times, np.arange(len(self.times)))), 1)
         before = self.places[int(record)]
@@ -91,8 +96,7 @@ class ParticleMotion(Motion):
         steps = math.floor(cloud.times[-1] / step_seconds + 1e-9)
         if steps == 0:
             raise InputError("end before the first step does; use a shorter step_time", "motion.particles")
-        velocities = np.diff(cloud.places, axis=0) / np.diff(cloud.times)[:, None, None]
-        fastest = np.abs(velocities).max() * step_seconds / grid.resolution
+        fastest = cloud.top_speed * step_seconds / grid.resolution
         self._grid = grid
         self._stride = max(1, math.floor(1 / max(fastest, 1 / steps)))
         count = math.ceil(steps / self._stride)
