@@ -129,8 +129,9 @@ def _path_lines(problem: Problem, paths: Paths) -> Lines:
 
 def _mission(mission: Mission) -> str:
     waypoints = f"{count(len(mission.waypoints), 'waypoint')} at {mission.altitude:g} m"
-    flight = f"{mission.metres:,.0f} m and {mission.seconds:,.0f} s ({minutes(mission.seconds)})"
-    return f"{waypoints}; {flight} until it is home"
+    search = f"{mission.search_seconds:,.0f} s of search"
+    armed = f"{mission.armed_seconds:,.0f} s ({minutes(mission.armed_seconds)}) from arming to landing"
+    return f"{waypoints}; {mission.metres:,.0f} m with the way home; {search}; {armed}"
 
 
 def _real_lines(problem: Problem, missions: list[Mission], real: RealSearch) -> Lines:

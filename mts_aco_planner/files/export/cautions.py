@@ -52,10 +52,10 @@ def _timing_cautions(problem: Problem, missions: Sequence[Mission]) -> Iterator[
         )
 
 
-def item_cautions(problem: Problem, missions: Sequence[Mission]) -> Iterator[str]:
+def item_cautions(problem: Problem, missions: Sequence[Mission], extra_items: int = 0) -> Iterator[str]:
     cure = "use a shorter duration" if problem.is_timed else "use larger cells or a shorter horizon"
     for mission in missions:
-        items = len(mission_items(mission))
+        items = len(mission_items(mission)) + extra_items
         if items > MAX_ITEMS:
             name = mission.uav.name
             yield f"the mission of {name} has {items:,} items, and PX4 holds {MAX_ITEMS} by default; {cure}"

@@ -103,6 +103,7 @@ def _description(mission: Mission) -> str:
     """It holds no text of the user's, because viewers read a description as HTML."""
     holds = [f"{leg.hold:g} s at point {number}" for number, (_, leg, _, _) in enumerate(mission.waypoints) if leg.hold]
     summary = f"{mission.metres:,.0f} m in {mission.seconds:,.0f} s, at {mission.altitude:g} m above the take-off."
+    summary += f" From arming to landing, {mission.armed_seconds:,.0f} s."
     route = mission.route
     summary += f" Cruise speed {route.cruise_speed:.1f} m/s, acceptance radius {route.acceptance_radius:g} m."
     if holds:

@@ -9,7 +9,7 @@ from .fence import Fence
 from .mission import Mission, Position
 
 WAYPOINT, RETURN_TO_LAUNCH, TAKEOFF, CHANGE_SPEED = 16, 20, 22, 178  # MAV_CMD
-ABOVE_SEA, NO_POSITION, ABOVE_HOME = 0, 2, 3  # MAV_FRAME
+NO_POSITION, ABOVE_HOME = 2, 3  # MAV_FRAME
 PX4 = 12  # MAV_AUTOPILOT
 QUADROTOR = 2  # MAV_TYPE
 GROUND_SPEED = 1
@@ -37,9 +37,13 @@ def mission_items(mission: Mission) -> list[Item]:
     for position, leg, _, _ in mission.waypoints:
         if leg.speed != speed:
             speed = leg.speed
-            items.append(Item(CHANGE_SPEED, NO_POSITION, (GROUND_SPEED, round(speed, 4), SAME_THROTTLE, 0)))
+            items.append(_speed_item(speed))
         items.append(Item(WAYPOINT, ABOVE_HOME, (leg.hold, radius, 0, None), position, mission.altitude))
     return [*items, Item(RETURN_TO_LAUNCH, NO_POSITION)]
+
+
+def _speed_item(speed: float) -> Item:
+    return Item(CHANGE_SPEED, NO_POSITION, (GROUND_SPEED, round(speed, 4), SAME_THROTTLE, 0))
 
 
 def plan_text(mission: Mission, fence: Fence) -> str:
@@ -77,9 +81,13 @@ def _simple_item(item: Item, number: int) -> dict[str, Any]:
 
 
 def waypoints_text(mission: Mission) -> str:
-    """Row 0 is home, which the autopilot replaces with the place where it is armed."""
+    """Row 0 serves two kinds of reader.
+
+    Ground stations take its coordinates as home, whatever its command. MAVSDK uploads it as a mission item, and PX4
+    refuses a waypoint before the take-off. So it is a change of speed, whose coordinates PX4 ignores.
+    """
     lines = ["QGC WPL 110"]
-    home = Item(WAYPOINT, ABOVE_SEA, position=mission.waypoints[0].position)
+    home = _speed_item(mission.route.cruise_speed)._replace(position=mission.waypoints[0].position)
     for index, item in enumerate([home, *mission_items(mission)]):
         values = [f"{value or 0:.8f}" for value in item.values]
         lines.append("\t".join(map(str, [index, int(index == 0), item.frame, item.command, *values, 1])))

@@ -18,6 +18,7 @@ from ...model.flight.trajectory import Trajectory
 from ...model.flight.validation import TOLERANCE
 from ...solvers.routes.detours import Detours
 from .routes import Leg, PacedRoute, centre_of
+from .vertical import landing_seconds, takeoff_seconds
 
 
 @dataclass(frozen=True)
@@ -65,7 +66,20 @@ class Mission:
 
     @property
     def seconds(self) -> float:
+        """From the arrival over the start until the arrival over home."""
         return self.flight.seconds
+
+    @property
+    def search_seconds(self) -> float:
+        """From the arrival over the start until the way home begins."""
+        last = self.waypoints[len(self.route.legs) - 1]
+        return last.seconds + last.leg.hold
+
+    @property
+    def armed_seconds(self) -> float:
+        """From arming until the landing."""
+        landing = landing_seconds(self.altitude, self.route.acceptance_radius)
+        return takeoff_seconds(self.altitude) + self.seconds + landing
 
     @property
     def metres(self) -> float:

@@ -67,7 +67,7 @@ def _render(suffix: str, problem: Problem, missions: list[Mission]) -> tuple[lis
         fenced = fences(problem, missions)
         return [*map(plan_text, missions, fenced)], [*item_cautions(problem, missions), *fence_cautions(fenced)]
     if suffix == ".waypoints":
-        cautions = list(item_cautions(problem, missions))
+        cautions = list(item_cautions(problem, missions, extra_items=1))  # MAVSDK uploads the home row too.
         if problem.no_fly is not None:
             cautions.append("a .waypoints file holds no fence; a .plan has the no-fly zones")
         return [*map(waypoints_text, missions)], cautions

@@ -78,12 +78,17 @@ def test_mavsdk_and_pymavlink_read_the_missions_back(tmp_path, importer, anchor)
     imported, loader = importer.import_qgroundcontrol_mission(str(plan)), MAVWPLoader()
     loader.load(str(rows))
     from_rows = importer.import_mission_planner_mission(str(rows)).mission_items
-    for items, unit in ((imported.mission_items, 1e-7), (from_rows[-8:], 1e-7), (loader.wpoints[1:], 1)):
-        assert [item.command for item in items] == [22, 178, 16, 16, 16, 16, 16, 20]
-        assert [item.param2 for item in items[1:7]] == [5, 2, 2, 2, 2, 2]  # the speed, and the acceptance radii
-        assert [(item.param1, item.z) for item in items[2:7]] == [(0, 40), (20, 40), (0, 40), (0, 40), (0, 40)]
-        assert_at_turns([(item.x * unit, item.y * unit) for item in items[2:7]], anchor)
+    commands = [22, 178, 16, 16, 16, 16, 16, 20]
+    assert [item.command for item in imported.mission_items] == commands
+    assert [item.command for item in from_rows] == [178, *commands]  # PX4 refuses a position before the take-off.
+    for items, unit in ((imported.mission_items, 1e-7), (from_rows, 1e-7), (loader.wpoints, 1)):
+        waypoints = [item for item in items if item.command == 16]
+        assert {(item.frame, item.param2) for item in items if item.command == 178} == {(2, 5)}
+        assert [(item.param1, item.param2, item.z) for item in waypoints] == [(s, 2, 40) for s in (0, 20, 0, 0, 0)]
+        assert_at_turns([(item.x * unit, item.y * unit) for item in waypoints], anchor)
     assert [item.command for item in imported.geofence_items] == [5001] * 4
+    home, takeoff, *_ = loader.wpoints  # A ground station takes row 0 as home, and flies the rest.
+    assert (home.seq, home.x, home.y, takeoff.command) == (0, takeoff.x, takeoff.y, 22)
 
 
 @pytest.mark.parametrize("anchor", ANCHORS)
@@ -112,6 +117,20 @@ def test_a_plan_that_depends_on_time_flies_diagonals_faster_and_says_how_late_it
     (caution,) = export(tmp_path / "m.plan", problem(motion=DRIFT), profile=Profile(40, 5, speed=5)).cautions
     assert "up to 17 s off" in caution
     assert export(tmp_path / "m.plan", problem()).cautions == []
+
+
+def test_the_search_ends_where_the_way_home_begins(tmp_path):
+    (mission,) = export(tmp_path / "m.plan", problem(horizon=5), PATH[:6]).missions
+    one_way = 150 / 5 + 5 / 1.3
+    assert mission.search_seconds == pytest.approx(one_way + 20)
+    assert mission.seconds == pytest.approx(2 * one_way + 20)
+
+
+@pytest.mark.parametrize(("altitude", "climb_and_landing"), [(10, 29.4), (30, 59.4), (60, 90.2)])
+def test_the_climb_and_the_landing_take_as_long_as_on_px4(tmp_path, altitude, climb_and_landing):
+    """The seconds were recorded on PX4: arming to landing, less the flight from over the start to over home."""
+    (mission,) = export(tmp_path / "m.plan", problem(), profile=Profile(altitude, 0)).missions
+    assert mission.armed_seconds - mission.seconds == pytest.approx(climb_and_landing, abs=3)
 
 
 def test_each_uav_has_its_altitude(tmp_path):

@@ -1,0 +1,18 @@
+format: 1
+name: park
+description: A child is lost between a playground and a path. A radio mast must be avoided.
+grid:
+  resolution: 10.0
+  anchor: {latitude: 47.397971, longitude: 8.546164}
+belief:
+- {point: [40, 90], spread: 55, weight: 3}
+- {track: [[-170, 40], [-80, 150], [60, 230]], spread: 25, weight: 2}
+no_fly: {polygon: [[-50, 50], [-20, 50], [-20, 80], [-50, 80]]}
+separation: 20
+duration: 180
+aircraft: {speed: 8.0}
+sensor: {radius: 18.0}
+uavs:
+- {name: uav1, position: [-40, -40]}
+- {name: uav2, position: [0, -40]}
+- {name: uav3, position: [40, -40]}
