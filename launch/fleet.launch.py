@@ -1,9 +1,14 @@
 """A search by the vehicles of a fleet file: simulated ones, or PX4 over MAVLink."""
 
+import os
+from importlib import import_module
+from pathlib import Path
+
 from launch import LaunchContext, LaunchDescription
 from launch.actions import DeclareLaunchArgument, OpaqueFunction
 from launch_ros.actions import Node
 
+from mts_aco_planner.errors import InputError
 from mts_aco_planner.files.fleet_file import load_fleet
 from mts_aco_planner.ros.bringup import node_specs
 from mts_aco_planner.ros.bringup.launch_args import (
@@ -12,10 +17,13 @@ from mts_aco_planner.ros.bringup.launch_args import (
     common_arguments,
     common_parameters,
     config_file,
+    namespace,
     node_action,
     optional_argument,
+    parameter_file,
 )
 from mts_aco_planner.ros.common.scenario import load_for_nodes
+from mts_aco_planner.vehicle.px4 import NO_EXTRA
 
 
 def generate_launch_description() -> LaunchDescription:
@@ -41,12 +49,37 @@ def start_fleet(context: LaunchContext) -> list[Node]:
     if context.launch_configurations["vehicles"] == "simulator":
         nodes = node_specs.simulated_flight(scenario, fleet, **common_parameters(context))
         return [node_action(context, node) for node in nodes]
+    require_mavsdk()
     nodes = node_specs.flight(
         scenario,
         fleet,
         simulated_target=bool(argument(context, "simulated_target", boolean)),
         checkpoint=argument(context, "checkpoint", str),
+        default_logbook=default_logbook(namespace(context)),
+        planner_reserve=planner_reserve(context),
         use_sim_time=argument(context, "use_sim_time", boolean),
         **common_parameters(context),
     )
     return [node_action(context, node, respawn=True) for node in nodes]
+
+
+def require_mavsdk() -> None:
+    try:
+        import_module("mavsdk.plugins.mavlink_direct")
+    except ImportError:
+        raise InputError(NO_EXTRA, "vehicles:=mavlink") from None
+
+
+def planner_reserve(context: LaunchContext) -> float | None:
+    try:
+        return float(parameter_file(context).texts(namespace(context), "planner_node")["battery_reserve"])
+    except (KeyError, ValueError):  # The planner names a bad value itself.
+        return None
+
+
+def default_logbook(fleet_namespace: str) -> str:
+    """Each fleet on this computer has its own, in ROS's folder."""
+    folder = Path(os.environ.get("ROS_HOME") or "~/.ros").expanduser() / node_specs.PACKAGE
+    folder.mkdir(parents=True, exist_ok=True)
+    domain = os.environ.get("ROS_DOMAIN_ID") or "0"
+    return str(folder / f"domain-{domain}{fleet_namespace.rstrip('/').replace('/', '.')}.logbook.json")

@@ -21,6 +21,8 @@ def generate_launch_description() -> LaunchDescription:
         [
             optional_argument("uavs", "Names of the UAVs, separated by commas."),
             optional_argument("scenario", "File or shipped name that gives the motion, the sensor and the limits."),
+            optional_argument("speed", "Cruise speed in m/s. It makes the planner plan in seconds."),
+            optional_argument("sensor_radius", "Metres that a sensor sees to each side."),
             optional_argument("use_sim_time", "true to follow /clock."),
             *common_arguments(),
             OpaqueFunction(function=start_planner),
@@ -32,6 +34,8 @@ def start_planner(context: LaunchContext) -> list[Node]:
     planner = node_specs.planner(
         uavs=argument(context, "uavs", names),
         scenario=argument(context, "scenario", str),
+        speed=argument(context, "speed", float),
+        sensor_radius=argument(context, "sensor_radius", float),
         use_sim_time=argument(context, "use_sim_time", boolean),
         **common_parameters(context),
     )

@@ -11,6 +11,7 @@ from mts_aco_planner.ros.bringup.launch_args import (
     common_arguments,
     common_parameters,
     config_file,
+    namespace,
     node_action,
     optional_argument,
 )
@@ -45,7 +46,7 @@ def start_rviz(context: LaunchContext) -> list[Node]:
     rviz = Node(
         package="rviz2",
         executable="rviz2",
-        namespace=context.launch_configurations["namespace"],
+        namespace=namespace(context),
         arguments=["--display-config", context.launch_configurations["rviz_config"]],
         parameters=[{"use_sim_time": True}],
     )

@@ -36,4 +36,7 @@ def doctor(namespace: str, seconds: float) -> None:
         click.echo(f"{count(len(faults), 'fault')} {where}.")
         raise SystemExit(1)
     state = seen.planner_values.get("state", "running")
-    click.echo(printable(f"All is well {where}: {count(len(seen.pose_topics), 'UAV')}. The planner says: {state}."))
+    fleet = count(len(seen.pose_topics), "UAV")
+    if statuses := ", ".join(f"{uav} is {status}" for uav, status in seen.uav_statuses.items()):
+        fleet += f" ({statuses})"
+    click.echo(printable(f"All is well {where}: {fleet}. The planner says: {state}."))

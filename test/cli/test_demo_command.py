@@ -1,14 +1,13 @@
-"""`mts-aco demo` where it needs no ROS. test/ros/test_demo_processes.py has the rest."""
+"""`mts-aco demo` where it needs no ROS. test/ros/tools/test_demo_processes.py has the rest."""
 
+import re
 import subprocess
 import sys
 
 import pytest
 from click.testing import CliRunner
 
-from mts_aco_planner import InputError
 from mts_aco_planner.cli import main
-from mts_aco_planner.ros.bringup import node_specs
 
 
 def test_without_ros_it_says_so_and_runs_in_one_process():
@@ -37,6 +36,10 @@ def test_a_search_that_gives_up_is_still_saved(tmp_path):
         (["--seed", "-1"], "--seed"),
         (["--mavlink", "--no-ros"], "--mavlink"),
         (["--mavlink", "--speed", "50"], "--speed"),
+        (["--px4", "no_such_folder"], "--px4: no_such_folder is no build of PX4"),
+        (["--px4", "no_such_folder", "--mavlink"], "leave one out"),
+        (["--px4", "no_such_folder", "--speed", "5"], "real time"),
+        (["park", "--animation", "search.gif"], "mts-aco plan park --plot"),
         (["--max-steps", "0"], "--max-steps"),
         (["--animation", "search.mp4"], ".gif"),
     ],
@@ -48,16 +51,7 @@ def test_bad_input_is_refused_before_anything_starts(arguments, words):
     assert "Started" not in result.output
 
 
-@pytest.mark.parametrize("options", [[], ["--no-ros"], ["--mavlink"], ["--animation", "search.gif"]], ids=str)
-def test_a_timed_scenario_is_refused_in_every_mode(options, tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
-    result = CliRunner().invoke(main, ["demo", "trails", *options])
-    (message,) = result.output.splitlines()
-    assert result.exit_code == 2
-    assert "trails has a duration" in message
-    assert "mts-aco simulate" in message
-
-
-def test_the_nodes_of_a_launch_are_refused_a_timed_scenario():
-    with pytest.raises(InputError, match="trails has a duration, but the nodes plan in steps"):
-        node_specs.simulation("trails")
+def test_a_timed_scenario_is_flown_to_a_find_in_one_process():
+    result = CliRunner().invoke(main, ["demo", "park", "--no-ros", "--solver", "lawnmower", "--speed", "1e6"])
+    assert result.exit_code == 0, result.output
+    assert re.search(r"Target found by uav\d in cell .*, after \d+ s of flight\.", result.output)

@@ -42,6 +42,20 @@ def test_one_fleet_describes_a_flight_and_its_simulation(tmp_path):
         node_specs.simulated_flight("valley", fleet)
 
 
+def test_the_nodes_of_a_flight_agree_with_the_scenario_unless_a_parameter_file_differs():
+    fleet = load_fleet(SHIPPED, load_scenario("forest"))
+    planner, _, slow, _, fast = node_specs.flight("forest", fleet, default_logbook="own.json", planner_reserve=0.3)
+
+    assert slow.defaults == pytest.approx({"acceptance_radius": 2, "max_speed": 7.2, "battery_reserve": 0.3})
+    assert fast.overrides({})["max_speed"] == 12
+    assert "max_speed" not in fast.overrides({"max_speed": "9"})
+    given = planner.overrides({"logbook": ""})
+    assert (given["max_acceleration"], given["logbook"], given["anchor"]) == (3, "own.json", [47.397971, 8.546164])
+    assert "logbook" not in planner.overrides({"logbook": "mine.json"})
+    planner, *_ = node_specs.flight("forest", fleet, checkpoint="search.npz", default_logbook="own.json")
+    assert planner.overrides({"logbook": "mine.json"})["logbook"] == "search.npz.logbook.json"
+
+
 @pytest.mark.parametrize(
     ("old", "new", "words"),
     [

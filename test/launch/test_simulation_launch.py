@@ -15,7 +15,7 @@ from mts_aco_planner.files import load_scenario
 @pytest.mark.launch_test
 def generate_test_description():
     return launch_with_probe(
-        "simulation.launch.py", scenario="worked_example", namespace="fleet", planning_time="0.1", real_time_factor="20"
+        "simulation.launch.py", scenario="worked_example", pushed="fleet", planning_time="0.1", real_time_factor="20"
     )
 
 

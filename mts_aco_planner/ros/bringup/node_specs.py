@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 import sys
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING, Any
 
 import yaml
@@ -12,10 +13,13 @@ from ...errors import InputError
 
 if TYPE_CHECKING:
     from ...files.fleet_file import Fleet, Vehicle
+    from ...model import Problem
 
 PACKAGE = "mts_aco_planner"
 SIMULATOR_PARAMETERS = frozenset({"frame_id", "max_steps", "real_time_factor"})
 SHARED_PARAMETERS = frozenset({"altitude", "scenario", "seed"})
+CATCH_UP = 1.2  # A late vehicle may fly this many times its cruise speed,
+PX4_TOP_SPEED = 12.0  # but not past PX4's default MPC_XY_VEL_MAX.
 
 
 @dataclass(frozen=True)
@@ -25,11 +29,17 @@ class NodeSpec:
     executable: str
     name: str
     parameters: dict[str, Any]
+    defaults: dict[str, Any] = field(default_factory=dict)
+    """These replace the node's own defaults, so a parameter file can still change them."""
+
+    def overrides(self, in_file: Mapping[str, str]) -> dict[str, Any]:
+        """The parameters to put over a file, which gives this node the texts `in_file`. An empty text sets nothing."""
+        return {name: value for name, value in self.defaults.items() if not in_file.get(name)} | self.parameters
 
     def command(self) -> list[str]:
         """The command that starts this node under the running Python, with no need of `ros2 run`."""
         command = [sys.executable, "-m", f"{PACKAGE}.ros.{self.executable}", "--ros-args", "-r", f"__node:={self.name}"]
-        for name, value in self.parameters.items():
+        for name, value in self.overrides({}).items():
             command += ["-p", f"{name}:={_as_yaml(value)}"]
         return command
 
@@ -66,6 +76,8 @@ def flight(
     fleet: Fleet,
     simulated_target: bool = False,
     checkpoint: str | None = None,
+    default_logbook: str | None = None,
+    planner_reserve: float | None = None,
     use_sim_time: bool | None = None,
     seed: int | None = None,
     **for_planner: Any,
@@ -73,28 +85,38 @@ def flight(
     """The planner, the belief, and a mavlink_node for each vehicle of `fleet`, to search `scenario`.
 
     `simulated_target` adds target_node. `checkpoint` is the belief's file, and the planner's logbook goes beside it.
-    `use_sim_time` goes to every node, `seed` to the planner and the target, and `for_planner` to the planner alone.
+    Without a checkpoint, the logbook is `default_logbook`. `planner_reserve` is the planner's `battery_reserve`, which
+    the vehicles must share. `use_sim_time` goes to every node, `seed` to the planner and the target, and `for_planner`
+    to the planner alone.
     """
-    search = {"uavs": fleet.names, "scenario": str(scenario), "use_sim_time": use_sim_time}
+    from ...model.flight.tracking import MAX_ACCELERATION
+    from ..common.scenario import load_for_nodes
+
+    problem = load_for_nodes(scenario)
+    search = {"uavs": fleet.names, "scenario": str(scenario), "use_sim_time": use_sim_time, "anchor": _anchor(fleet)}
     band = {"min_altitude": fleet.min_altitude, "max_altitude": fleet.max_altitude}
     logbook = f"{checkpoint}.logbook.json" if checkpoint else None
+    planner_node = planner(altitude=fleet.altitude, seed=seed, logbook=logbook, **search, **for_planner)
     nodes = [
-        planner(altitude=fleet.altitude, seed=seed, logbook=logbook, **search, **for_planner),
+        replace(planner_node, defaults=_given({"max_acceleration": MAX_ACCELERATION, "logbook": default_logbook})),
         _node("belief_node", {"checkpoint": checkpoint, **search, **band}),
     ]
     if simulated_target:
         nodes.append(_node("target_node", {"seed": seed, **search, **band}))
-    nodes += [_mavlink(fleet, vehicle, use_sim_time=use_sim_time, **band) for vehicle in fleet.vehicles]
+    for vehicle in fleet.vehicles:
+        mavlink_node = _mavlink(fleet, vehicle, use_sim_time=use_sim_time, **band)
+        defaults = _aircraft(problem, vehicle.name) | _given({"battery_reserve": planner_reserve})
+        nodes.append(replace(mavlink_node, defaults=defaults))
     return nodes
 
 
 def _mavlink(fleet: Fleet, vehicle: Vehicle, **parameters: Any) -> NodeSpec:
-    anchor = fleet.anchor.latitude, fleet.anchor.longitude, fleet.ground_altitude
+
     parameters |= {
         "uav": vehicle.name,
         "url": vehicle.url,
         "system_id": vehicle.system_id,
-        "anchor": [float(number) for number in anchor if number is not None],
+        "anchor": _anchor(fleet),
         "radius": fleet.radius,
         "altitude": fleet.altitude,
         "altitude_offset": vehicle.altitude_offset,
@@ -102,9 +124,26 @@ def _mavlink(fleet: Fleet, vehicle: Vehicle, **parameters: Any) -> NodeSpec:
     return _node("mavlink_node", parameters, name=f"mavlink_{vehicle.name}")
 
 
+def _anchor(fleet: Fleet) -> list[float]:
+    anchor = fleet.anchor.latitude, fleet.anchor.longitude, fleet.ground_altitude
+    return [float(number) for number in anchor if number is not None]
+
+
+def _aircraft(problem: Problem, name: str) -> dict[str, Any]:
+    """The due times of a timed route hold only for the aircraft that it was planned for."""
+    if not problem.is_timed:
+        return {}
+    aircraft = problem.aircraft_of(problem.uavs[problem.names.index(name)])
+    max_speed = max(min(CATCH_UP * aircraft.speed, PX4_TOP_SPEED), aircraft.speed)
+    return {"acceptance_radius": aircraft.acceptance_radius, "max_speed": max_speed}
+
+
 def _node(executable: str, parameters: dict[str, Any], name: str = "") -> NodeSpec:
-    given = {key: value for key, value in parameters.items() if value is not None}
-    return NodeSpec(executable, name or executable, given)
+    return NodeSpec(executable, name or executable, _given(parameters))
+
+
+def _given(parameters: dict[str, Any]) -> dict[str, Any]:
+    return {name: value for name, value in parameters.items() if value is not None}
 
 
 def _as_yaml(value: Any) -> str:

@@ -5,6 +5,7 @@ from __future__ import annotations
 import time
 from collections import deque
 from collections.abc import Callable, Generator, Sequence
+from contextlib import ExitStack
 from dataclasses import replace
 from functools import partial
 
@@ -31,9 +32,10 @@ def search(
     A step should take `step_wall_seconds`. `say` shows a line to the user. Closing the generator ends the nodes.
     Raises NodeError if a node ends or the search stalls.
     """
-    with deferred_signals() as raise_if_signalled, start_nodes(nodes, say) as running:
+    with deferred_signals() as raise_if_signalled, start_nodes(nodes, say) as running, ExitStack() as stack:
         snapshots = SnapshotSubscriptions(running.node, problem)
         diagnostics = DiagnosticsMonitor(running.node, say, notice_after=START_SECONDS)
+        stack.callback(diagnostics.say_lateness)
         while True:
             deadline = time.monotonic() + step_wall_seconds + STALL_TIMEOUT
             while not (snapshot := snapshots.take()):

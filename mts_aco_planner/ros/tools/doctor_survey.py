@@ -7,7 +7,7 @@ import time
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from functools import partial
-from typing import Any
+from typing import Any, NamedTuple
 
 import rclpy
 from diagnostic_msgs.msg import DiagnosticArray, DiagnosticStatus
@@ -20,14 +20,22 @@ from rclpy.qos import qos_profile_sensor_data
 from rclpy.signals import SignalHandlerOptions
 from rclpy.validate_namespace import validate_namespace
 from rosgraph_msgs.msg import Clock
+from std_msgs.msg import String
 
 from ...errors import InputError
 from ..bringup.processes import deferred_signals
-from ..common.names import POSE_TYPES
+from ..common.frames import Frames
+from ..common.names import POSE_TYPES, uav_topic
 from ..common.optional_msgs import MAP_TYPES
 from ..common.qos import AnyQosSubscription, subscribe_stream
 
 DISCOVERY_PERIOD = 0.2  # Seconds between searches for new nodes and topics.
+PARAMETERS = ("use_sim_time", "anchor", "scenario", "pose_type")  # The doctor reads these, and the offsets.
+
+
+class Finding(NamedTuple):
+    fault: str
+    cure: str
 
 
 @dataclass
@@ -51,6 +59,7 @@ class Survey:
 
     namespace: str
     domain: int
+    frames: Frames
     nodes: list[str] = field(default_factory=list)
     planners: list[str] = field(default_factory=list)  # These are the planners of all namespaces.
     topics: dict[str, Topic] = field(default_factory=dict)
@@ -82,6 +91,21 @@ class Survey:
         names = self.planner_values or [topic.removeprefix(joined(self.namespace, "")) for topic in self.topics]
         return {name.partition("/")[0]: self.resolved(name) for name in names if name.partition("/")[2] == "pose"}
 
+    @property
+    def uav_statuses(self) -> dict[str, str]:
+        """By UAV, for those that publish one."""
+        messages = {uav: self.topic(self.resolved(uav_topic(uav, "status"))).last for uav in self.pose_topics}
+        return {uav: message.data for uav, message in messages.items() if message}
+
+    @property
+    def clock_topic(self) -> str:
+        """The clock that the fleet's nodes follow, which may be remapped."""
+        own = set(self.own_nodes)
+        for name, topic in self.topics.items():
+            if any(each.topic_type.endswith("/Clock") and node_of(each) in own for each in topic.subscribers):
+                return name
+        return "/clock"
+
     def resolved(self, name: str) -> str:
         """The topic that the planner means by `name`. Its diagnostics tell of remappings."""
         return self.planner_values.get(name) or joined(self.namespace, name)
@@ -96,6 +120,10 @@ def joined(namespace: str, name: str) -> str:
 
 def namespace_of(name: str) -> str:
     return name.rpartition("/")[0] or "/"
+
+
+def node_of(endpoint: Any) -> str:
+    return joined(endpoint.node_namespace, endpoint.node_name)
 
 
 def survey(namespace: str, seconds: float) -> Survey:
@@ -114,7 +142,7 @@ def survey(namespace: str, seconds: float) -> Survey:
         name = f"_mts_aco_doctor_{os.getpid()}"
         node = Node(name, context=context, enable_rosout=False, start_parameter_services=False)
         try:
-            listener = _GraphListener(node, Survey(namespace, context.get_domain_id()))
+            listener = _GraphListener(node, Survey(namespace, context.get_domain_id(), Frames(node)))
             executor = SingleThreadedExecutor(context=context)
             executor.add_node(node)
             began = time.monotonic()
@@ -148,11 +176,13 @@ class _GraphListener:
         self._read_graph()
         seen = self.seen
         subscribe = partial(subscribe_stream, self._node)
-        self._listen("/clock", [Clock], subscribe)
-        for topic in seen.pose_topics.values():
+        subscribe_latched = partial(AnyQosSubscription, self._node)
+        self._listen(seen.clock_topic, [Clock], subscribe)
+        for uav, topic in seen.pose_topics.items():
             self._listen(topic, list(POSE_TYPES.values()), subscribe)
+            self._listen(seen.resolved(uav_topic(uav, "status")), [String], subscribe_latched)
         for name in ("belief", "belief_map", "keepout"):
-            self._listen(seen.resolved(name), MAP_TYPES, partial(AnyQosSubscription, self._node))
+            self._listen(seen.resolved(name), MAP_TYPES, subscribe_latched)
         for node in seen.own_nodes:
             self._request(ListParameters, f"{node}/list_parameters", partial(self._on_names, node))
         self._send_requests()
@@ -200,7 +230,7 @@ class _GraphListener:
             client.call_async(request).add_done_callback(lambda done, then=on_answer: then(done.result()))
 
     def _on_names(self, node: str, answer: ListParameters.Response) -> None:
-        names = [name for name in answer.result.names if name == "use_sim_time" or name.endswith(".offset")]
+        names = [name for name in answer.result.names if name in PARAMETERS or name.endswith(".offset")]
         self._request(GetParameters, f"{node}/get_parameters", partial(self._on_values, node, names), names=names)
 
     def _on_values(self, node: str, names: list[str], answer: GetParameters.Response) -> None:

@@ -8,11 +8,13 @@ import sys
 import time
 
 import pytest
+from diagnostic_msgs.msg import DiagnosticArray, DiagnosticStatus
 from harness import CHECKOUT, PATIENCE
 from PIL import Image
 
 from mts_aco_planner.ros.bringup.node_specs import planner
 from mts_aco_planner.ros.bringup.processes import NodeError, NodeProcess, private_network
+from mts_aco_planner.ros.tools.demo_nodes import DiagnosticsMonitor
 
 
 class Demo:
@@ -66,6 +68,27 @@ def test_the_default_demo_finds_the_target_and_saves_every_step(start, tmp_path)
     assert (east, north) == (20 * x + 10, 20 * y + 10)
     with Image.open(tmp_path / "search.gif") as gif:
         assert gif.n_frames == steps + 1 or steps >= 120
+
+
+def test_a_timed_scenario_is_searched_in_seconds(start):
+    code, out, err = start("park", "--solver", "lawnmower", "--speed", 20, "--max-steps", 12).finish()
+    assert (code, out[:31]) == (1, "Gave up after 12 s of flight, w"), err
+    assert int(re.search(r"with (\d+)% searched", out)[1]) > 0
+
+
+def test_the_user_is_told_once_of_each_late_uav_and_at_the_end_of_the_worst(graph):
+    lines = []
+    monitor = DiagnosticsMonitor(graph.node, lines.append, notice_after=0)
+    reports = graph.publisher(DiagnosticArray, "/diagnostics")
+    graph.until(lambda: reports.get_subscription_count() == 2)
+    texts = [("simulator_node", f"uav1 is {seconds} s late") for seconds in (3, 9, 4)]
+    reports.publish(DiagnosticArray(status=[DiagnosticStatus(name=name, message=text) for name, text in texts]))
+    graph.receive(lines)
+    monitor.say_lateness()
+    assert lines == [
+        "Note: uav1 is 3 s behind its plan.",
+        "Note: the search took longer than planned. Late were: uav1 by up to 9 s.",
+    ]
 
 
 def test_it_says_so_when_it_gives_up(start):
