@@ -36,7 +36,7 @@ class PlanningError(RuntimeError):
         self.must_hold = must_hold
 
 
-class Pace:
+class FleetPace:
     """How far the fleet gets while a plan is made, in the unit of its replanner's `progress`.
 
     It is measured against the wall clock, so it holds for a fleet that stands still and for a fast simulation alike.
@@ -75,7 +75,7 @@ class BackgroundPlanner:
         self.replanner: BaseReplanner[Any] = Replanner(clock)
         self._clock = clock
         self.worker = Worker(wake)
-        self._pace = Pace()
+        self._pace = FleetPace()
         self._flying = False
         self._solver = ""
         self._deadline = Deadline()
@@ -186,7 +186,7 @@ class BackgroundPlanner:
         """The fleet has been stopped: drop the running job and the paths."""
         self.replanner.reset()
         self._deadline.forget_belief()
-        self._pace = Pace()
+        self._pace = FleetPace()
         self._flying = False
         self._running = None
 

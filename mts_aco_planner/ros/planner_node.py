@@ -21,7 +21,7 @@ from .common.optional_msgs import BeliefSubscription
 from .common.parameters import Parameters
 from .common.qos import AnyQosSubscription
 from .common.spin import create_wall_timer, ros_time, run
-from .planner.fleet import Fleet
+from .planner.fleet import FleetTopics
 from .planner.found_state import FoundState
 from .planner.lateness import LatenessReport
 from .planner.paths import PathPublishers
@@ -55,7 +55,7 @@ class PlannerNode(Node):
         wake = self.create_guard_condition(self._tick).trigger
         self._planner = BackgroundPlanner(wake, clock=lambda: ros_time(self))
         self._frames = Frames(self)
-        self._fleet = Fleet(self, self._diagnostics, self._frames, settings, self._planner.request)
+        self._fleet = FleetTopics(self, self._diagnostics, self._frames, settings, self._planner.request)
         self._keepouts = Keepouts(self, self._diagnostics, self._frames, self._tick)
         self._builder = ProblemBuilder(self._diagnostics, self._fleet, self._keepouts)
         self._paths = PathPublishers(self, self._frames, self._fleet.frame_of)

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from mts_aco_planner.model import Grid, KernelMotion, Problem, Uav, check_paths, evaluate
-from mts_aco_planner.replanning.background import Pace
+from mts_aco_planner.replanning.background import FleetPace
 from mts_aco_planner.replanning.plan_choice import choose
 from mts_aco_planner.replanning.problem_changes import forecast, placed
 from mts_aco_planner.replanning.repair import repair
@@ -166,7 +166,7 @@ def test_a_proof_is_published_only_for_the_problem_that_it_is_of(change, objecti
 
 
 def test_the_pace_follows_a_fleet_that_flies_and_then_stops():
-    pace = Pace()
+    pace = FleetPace()
     for tenth in range(50):
         pace.note(tenth / 10, tenth // 2, 1.0)
     assert round(pace.progress_in(1.0)) == 5

@@ -52,7 +52,7 @@ def test_paths_avoid_a_keepout_and_leave_it_by_the_shortest_way(graph):
     other.path_where(lambda waypoints: waypoints and {x for x, _ in waypoints} == {5})
 
 
-def test_range_is_what_is_left_and_home_is_where_the_search_began(graph, scenario):
+def test_range_is_what_is_left_and_home_is_where_the_sortie_began(graph, scenario):
     uav = Vehicle(graph, position=(35.0, 25.0))
     _, beliefs = start_search(graph, belief(started=1), scenario=scenario, pose_timeout=1.0)
     assert points(uav.path())[-1] == (35, 25)
@@ -71,9 +71,10 @@ def test_range_is_what_is_left_and_home_is_where_the_search_began(graph, scenari
     uav.holds()
 
     uav.position = (55.0, 45.0)
-    uav.path()
-    beliefs.publish(belief(started=2))
-    uav.path_where(lambda waypoints: length(waypoints) > 60 and waypoints[-1] == (55, 45))
+    uav.path_where(lambda waypoints: waypoints[:1] == [(55, 45)])
+    sent = len(uav.paths)
+    beliefs.publish(belief(peak=(9, 2), started=2))
+    assert points(graph.receive(uav.paths, sent + 1)[-1]) == [(55, 45), (45, 35), (35, 25)]
 
 
 def test_the_simulated_fleet_keeps_out_and_ends_at_home_when_its_range_is_used(graph, scenario):

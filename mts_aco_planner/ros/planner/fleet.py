@@ -67,7 +67,7 @@ class FleetParameters(FleetSettings):
         )
 
 
-class Fleet:
+class FleetTopics:
     """Keeps `state` up to date, and calls `request_plan` when a UAV has a new battery or a new home."""
 
     def __init__(

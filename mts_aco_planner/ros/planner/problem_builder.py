@@ -15,7 +15,7 @@ from ...replanning.routes.commitment import AT_REST
 from ..common.conversions import StampedBelief
 from ..common.diagnostics import Diagnostics
 from ..common.keepout import Keepouts
-from .fleet import Fleet
+from .fleet import FleetTopics
 from .settings import PlannerSettings
 
 SHORTEST_ROUTE = 20.0  # A UAV with fewer metres left is given no new route.
@@ -47,7 +47,7 @@ class _ProblemInputs(NamedTuple):
 class ProblemBuilder:
     """Each UAV that is left out of the problem is named in the diagnostics, with the reason."""
 
-    def __init__(self, diagnostics: Diagnostics, fleet: Fleet, keepouts: Keepouts) -> None:
+    def __init__(self, diagnostics: Diagnostics, fleet: FleetTopics, keepouts: Keepouts) -> None:
         self._diagnostics = diagnostics
         self._fleet = fleet
         self._keepouts = keepouts
@@ -99,6 +99,8 @@ class ProblemBuilder:
 
     def _require_poses(self, located: Collection[str], reasons: dict[str, str]) -> None:
         self._fleet.report(located, reasons)
+        if not located and self._fleet.state.at_reserve:
+            raise NothingToPlanError(f"waiting for a new battery for {', '.join(self._fleet.state.at_reserve)}")
         if not located or self._fleet.state.waits_for_poses:
             raise NothingToPlanError("waiting for poses")
 

@@ -6,29 +6,28 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
-import numpy as np
-
 from ...errors import InputError
-from ...model import Aircraft, Cell, Grid, Problem, Sensor, Uav, check_size
+from ...model import Cell, Problem, Uav, check_size
 from ...model.arrays import Bools
 from ...model.flight.aircraft import CRUISE_SPEED
 from ...model.regrid import detectability_on, motion_on
+from ...model.size_limits import checked_duration
 from ...replanning.fleet_status import has_limits
 from ...solvers import solver_names
 from ...solvers.registry import find_solver
 from ..common.conversions import StampedBelief
 from ..common.parameters import parameter
+from ..common.scenario import RADIUS_DESCRIPTION, SPEED_DESCRIPTION, TimedSettings
 from .fleet import FleetParameters
 
 DEFAULT_HORIZON = 40
 DEFAULT_DURATION = 600.0
-DEFAULT_SENSOR_RADIUS = 20.0
 TRACKING_MARGIN = 3.0  # Routes keep this many metres more than the separation, because no UAV flies its route exactly.
 SOLVER_DEFAULT = "-1: the solver's own."
 
 
 @dataclass(frozen=True)
-class PlannerSettings(FleetParameters):
+class PlannerSettings(FleetParameters, TimedSettings):
     uavs: tuple[str, ...] = parameter((), "The UAVs' names, which begin their topics. Empty: the scenario's.")
     scenario: str = parameter("", "A scenario file or shipped name, for motion, sensor and limits. Empty: none.")
     horizon: int = parameter(0, f"Steps in a path. 0: the scenario's, or else {DEFAULT_HORIZON}.", minimum=0)
@@ -36,10 +35,8 @@ class PlannerSettings(FleetParameters):
     max_acceleration: float = parameter(
         0.0, "In m/s². Above 0, steps are lengthened until a UAV can fly them.", minimum=0, maximum=100
     )
-    speed: float = parameter(0.0, "Cruise speed in m/s, to plan in seconds. 0: the scenario's, if any.", minimum=0)
-    sensor_radius: float = parameter(
-        0.0, f"In metres, with speed. 0: the scenario's, or else {DEFAULT_SENSOR_RADIUS:g}.", minimum=0
-    )
+    speed: float = parameter(0.0, SPEED_DESCRIPTION, minimum=0)
+    sensor_radius: float = parameter(0.0, RADIUS_DESCRIPTION, minimum=0)
     duration: float = parameter(0.0, f"Seconds of a route. 0: the scenario's, or else {DEFAULT_DURATION:g}.", minimum=0)
     start_paused: bool = parameter(False, "Whether the fleet holds until ~/resume is called.", read_only=True)
     altitude: float = parameter(30.0, "Height of the waypoints in the belief's frame, in metres.")
@@ -55,27 +52,19 @@ class PlannerSettings(FleetParameters):
     def __post_init__(self) -> None:
         _ = self.template  # This refuses a scenario that cannot be read.
         check_size(1, len(self.fleet), self.steps)
-        self._check_model()
+        self.check_model()
         find_solver(self.solver, self.colony)
         super().__post_init__()
 
-    def _check_model(self) -> None:
+    def check_model(self) -> None:
         """Each model has parameters that would mean nothing in the other."""
-        if self.is_timed:
-            if self.horizon:
-                raise InputError("parameter horizon counts steps, but this plan is in seconds; set duration instead")
-            template = self.template
-            grid = template.grid if template else Grid(2, 2)
-            self.check_belief(StampedBelief(grid, np.ones(grid.shape), ""))
-            return
-        for name in ("speed", "sensor_radius", "duration"):
-            if getattr(self, name):
-                cure = "give the scenario a duration in place of its horizon" if self.scenario else "set speed too"
-                raise InputError(f"parameter {name} is for a plan in seconds; {cure}")
-
-    @property
-    def is_timed(self) -> bool:
-        return self.template.is_timed if self.template else self.speed > 0
+        super().check_model()
+        if self.is_timed and self.horizon:
+            raise InputError("parameter horizon counts steps, but this search is in seconds; set duration instead")
+        if self.duration and not self.is_timed:
+            raise InputError("parameter duration means nothing in a search in steps; set speed too, or set horizon")
+        if self.duration:
+            checked_duration(self.duration)
 
     @property
     def steps(self) -> int:
@@ -98,12 +87,7 @@ class PlannerSettings(FleetParameters):
 
     def horizon_metres(self, uav: Uav) -> float:
         """The longest route that `uav` can be given in the timed model."""
-        return (uav.aircraft or self._aircraft).speed * self._seconds
-
-    @property
-    def _aircraft(self) -> Aircraft:
-        aircraft = self.template.aircraft if self.template else Aircraft()
-        return replace(aircraft, speed=self.speed) if self.speed else aircraft
+        return (uav.aircraft or self.fleet_aircraft).speed * self._seconds
 
     @property
     def _seconds(self) -> float:
@@ -133,11 +117,10 @@ class PlannerSettings(FleetParameters):
 
     def _in_seconds(self, belief: StampedBelief) -> dict[str, Any]:
         template = self.template
-        sensor = template.sensor if template else Sensor(radius=DEFAULT_SENSOR_RADIUS)
         fields: dict[str, Any] = {
             "duration": self._seconds,
-            "aircraft": self._aircraft,
-            "sensor": replace(sensor, radius=self.sensor_radius or sensor.radius),
+            "aircraft": self.fleet_aircraft,
+            "sensor": self.fleet_sensor,
             "underway": True,
         }
         if template:

@@ -50,4 +50,4 @@ def test_speed_alone_gives_routes_within_the_airspace_and_the_search_can_be_paus
 def test_a_speed_is_refused_for_a_scenario_in_steps(graph):
     planner = graph.start("planner_node", scenario="worked_example", speed=10)
     assert planner.wait() == 2
-    assert "parameter speed is for a plan in seconds" in planner.output
+    assert "parameter speed means nothing in a search in steps" in planner.output
