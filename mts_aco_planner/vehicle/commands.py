@@ -19,6 +19,7 @@ FRESH = 0.2  # wall seconds for which a heartbeat says who has the vehicle
 STEP_TIMEOUT = 8.0  # wall seconds for each step of a sequence
 OFFER_TIMEOUT = 4.0  # wall seconds for PX4 to end a failsafe by itself
 SETPOINTS_FIRST = 0.4  # wall seconds; PX4 refuses Offboard mode until it has setpoints
+STOPPED = 1.0  # m/s
 IN_TRANSIT = 2.0  # wall seconds within which a command takes effect, or never
 
 LATCHED = (
@@ -46,6 +47,7 @@ class Step:
     command: Message | None
     mode: Mode
     armed: bool = True
+    braking: float = 0.0  # the most wall seconds to wait while the setpoints stop the vehicle
     begun_at: float = math.inf
     sent_at: float = -math.inf
     answered: bool = False
@@ -55,12 +57,15 @@ class Step:
         return telemetry.mode == self.mode and (telemetry.armed or not self.armed) and not telemetry.failsafe
 
     def is_due(self, telemetry: Telemetry, wall: float) -> bool:
+        is_braking = telemetry.mode == Mode.OFFBOARD and math.hypot(*telemetry.velocity) > STOPPED
+        if is_braking and wall < self.begun_at + self.braking:
+            return False
         ready_at = self.begun_at + (SETPOINTS_FIRST if self.mode is Mode.OFFBOARD else 0)
         return not self.answered and telemetry.heartbeat_at > max(ready_at, self.sent_at + RETRY, wall - FRESH)
 
 
-def switch_to(mode: Mode, armed: bool = True) -> Step:
-    return Step(px4.set_mode(mode), mode, armed)
+def switch_to(mode: Mode, armed: bool = True, braking: float = 0.0) -> Step:
+    return Step(px4.set_mode(mode), mode, armed, braking)
 
 
 class CommandSequence:
@@ -106,7 +111,7 @@ class CommandSequence:
             self.steps.pop(0)
             if not self.steps:
                 self.outcome = True, self.then.value
-        elif wall - step.begun_at > (STEP_TIMEOUT if step.command else OFFER_TIMEOUT):
+        elif wall - step.begun_at > (step.braking + STEP_TIMEOUT if step.command else OFFER_TIMEOUT):
             self.fail(_unconfirmed(step.command) if step.command else LATCHED)
         elif step.command and step.is_due(telemetry, wall):
             step.sent_at = wall

@@ -9,7 +9,6 @@ from itertools import pairwise
 from typing import Any, NamedTuple
 
 import numpy as np
-import shapely
 
 from ..errors import InputError
 from ..model import Anchor, Grid
@@ -18,12 +17,17 @@ from ..model.earth import to_map
 from ..model.flight.tracking import Position
 from .px4 import CommandId, FenceItem
 
+try:
+    import shapely  # type: ignore[import-untyped]
+except ImportError:  # It comes with the extra `px4`. FlightArea says so.
+    shapely = None
+
 CLEARANCE = 1.0  # metres that a path must keep from the geofence, because no vehicle flies exactly on its path
 MASK_MARGIN = 5.0  # metres that the mask keeps from every boundary
 MASK_CELLS = 400  # at most, along each side
 SLACK = 1.0  # metres by which a vehicle that is outside may get further out on its way in
 ARC_SEGMENTS = 256  # in a quarter of a circle
-WORLD = shapely.box(-1e8, -1e8, 1e8, 1e8)
+WORLD = 1e8  # metres from the anchor; an exclusion shape is a hole in this
 
 
 class Boundary(NamedTuple):
@@ -48,13 +52,16 @@ class Geofence:
             if kind in (CommandId.INCLUSION_VERTEX, CommandId.INCLUSION_CIRCLE):
                 yield Boundary(f"PX4's geofence (shape {number}, an inclusion {form})", shape.buffer(-CLEARANCE))
             else:
-                yield Boundary(f"PX4's geofence (shape {number}, an exclusion {form})", WORLD - shape.buffer(CLEARANCE))
+                around = _disc((0, 0), WORLD) - shape.buffer(CLEARANCE)
+                yield Boundary(f"PX4's geofence (shape {number}, an exclusion {form})", around)
 
 
 class FlightArea:
     """What is within `radius` of the `anchor`, and inside the `geofence`."""
 
     def __init__(self, anchor: Anchor, radius: float, geofence: Geofence) -> None:
+        if not hasattr(shapely, "contains_xy"):
+            raise InputError("the geofence needs Shapely 2; run: pip install 'shapely>=2'")
         self.geofence = geofence
         around_radius = radius / math.cos(math.pi / (4 * ARC_SEGMENTS))
         fleet = Boundary(f"the fleet's limit (outside radius {radius:g} m)", _disc((0, 0), around_radius))

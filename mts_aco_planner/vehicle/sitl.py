@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import fcntl
 import os
 import re
 import signal
@@ -11,17 +10,19 @@ import subprocess
 import tempfile
 import threading
 import time
-from collections.abc import Iterator, Mapping
-from contextlib import ExitStack, contextmanager, suppress
+from collections.abc import Mapping
+from contextlib import ExitStack, suppress
 from pathlib import Path
 from typing import Any, NamedTuple
 
 from ..errors import InputError
 from .px4 import LOOPBACK, NO_EXTRA, Place
+from .sitl_host import claim_instance, find_build, on_one_core
+
+__all__ = ["Sitl", "TruePosition", "find_build"]
 
 QUADROTOR = "10040"  # the airframe number of SIH's quadrotor
 PARAMETERS = {"SIH_KDV": 0.3, "SDLOG_MODE": -1}  # With the default drag, 10 m/s is out of reach. No log is written.
-INSTANCES = range(10, 240)  # The first ten are left to the user's own simulations.
 STREAMS = {"GLOBAL_POSITION_INT": 10, "EXTENDED_SYS_STATE": 2, "HOME_POSITION": 1, "SYS_STATUS": 1}  # in Hz
 TRUTH_STREAMS = {"ATTITUDE": 50, "HIL_STATE_QUATERNION": 25, "HOME_POSITION": 1}
 START_SCRIPT = ". etc/init.d-posix/rcS\nexit 0\n"  # The last command of rcS fails in a build without log replay.
@@ -39,22 +40,6 @@ class TruePosition(NamedTuple):
     latitude: float
     longitude: float
     altitude: float
-
-
-def find_build(path: str | Path) -> Path:
-    """The build folder that `path` means. It may name PX4's source folder, the build folder or the program."""
-    given = Path(path).expanduser().resolve()
-    candidates = [given, given / "build" / "px4_sitl_default", *sorted(given.glob("build/px4_sitl*"))]
-    if given.is_file():
-        candidates = [given.parent.parent]
-    for build in candidates:
-        if os.access(build / "bin" / "px4", os.X_OK) and (build / "etc" / "init.d-posix" / "rcS").is_file():
-            if not (build / "bin" / "px4-simulator_sih").exists():
-                raise InputError(f"the PX4 in {build} lacks the SIH simulator; build it with: make px4_sitl")
-            return build
-    raise InputError(
-        f"{path} is no build of PX4 SITL; run `make px4_sitl` in PX4's source folder, and name that folder"
-    )
 
 
 class Sitl:
@@ -81,7 +66,7 @@ class Sitl:
     def __enter__(self) -> Sitl:
         with ExitStack() as stack:
             self._folder = Path(stack.enter_context(tempfile.TemporaryDirectory(prefix="mts-aco-px4-")))
-            self._instance = _claim_instance(stack)
+            self._instance = claim_instance(stack)
             self.system_id = self._instance + 1
             truth = stack.enter_context(_loopback_socket())
             with _loopback_socket() as link:
@@ -129,7 +114,7 @@ class Sitl:
         ended = threading.Event()
         listener = threading.Thread(target=self._listen, args=(truth, _parser(), ended), daemon=True)
         options = ["-d", "-i", str(self._instance), "-w", str(self._folder), "-s", "start"]
-        with (self._folder / "output").open("w") as output, _on_one_core(self._instance):
+        with (self._folder / "output").open("w") as output, on_one_core(self._instance):
             self._process = subprocess.Popen(
                 [self._build / "bin" / "px4", *options, self._build / "etc"],
                 env=self._environment(_port(truth)),
@@ -195,33 +180,6 @@ class Sitl:
         with suppress(ProcessLookupError):
             os.killpg(self._process.pid, signal.SIGKILL)  # Its start-up script may still be running.
         self._process.wait()
-
-
-def _claim_instance(stack: ExitStack) -> int:
-    """An instance number that no PX4 on this machine has, and that no other `Sitl` takes until `stack` is closed."""
-    for instance in INSTANCES:
-        with suppress(OSError), ExitStack() as attempt:
-            claim = attempt.enter_context(Path(f"/tmp/mts-aco-px4-{instance}.lock").open("a"))
-            fcntl.flock(claim, fcntl.LOCK_EX | fcntl.LOCK_NB)
-            with suppress(FileNotFoundError), Path(f"/tmp/px4_lock-{instance}").open("r+") as lock_of_px4:
-                fcntl.lockf(lock_of_px4, fcntl.LOCK_EX | fcntl.LOCK_NB)
-            stack.push(attempt.pop_all())
-            return instance
-    raise InputError("every instance number of PX4 is in use; stop the simulations that you no longer need")
-
-
-@contextmanager
-def _on_one_core(instance: int) -> Iterator[None]:
-    """A process that is started in this block keeps to one core.
-
-    On a busy machine, PX4's physics would otherwise run on while its sensors wait, and the sensors would time out.
-    """
-    cores = sorted(os.sched_getaffinity(0))
-    os.sched_setaffinity(0, [cores[instance % len(cores)]])
-    try:
-        yield
-    finally:
-        os.sched_setaffinity(0, cores)
 
 
 def _mavlink_commands(port: int, remote_port: int, streams: Mapping[str, int]) -> list[str]:

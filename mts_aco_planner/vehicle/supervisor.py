@@ -20,7 +20,9 @@ from .px4 import Message, Mode, Send
 from .reserve import ReserveWatch
 from .telemetry import Telemetry
 
+BRAKING = 5.0  # wall seconds; enough from PX4's top speed
 CLOCK_JUMP = 0.5  # seconds back
+CLOCK_LEAP = 10.0  # seconds forward
 CLOCK_SKEW = 0.1  # seconds by which the planner's clock may be behind
 
 
@@ -92,9 +94,10 @@ class Supervisor:
         ]
         return self.control.begin(steps, Phase.CLIMBING)
 
-    def hold(self) -> CommandSequence:
+    def hold(self, braking: float = BRAKING) -> CommandSequence:
+        """Setpoints stop the vehicle in a shorter distance than Hold mode does, so they get `braking` seconds first."""
         self._interrupt()
-        return self.control.begin([switch_to(Mode.HOLD)], Phase.HELD)
+        return self.control.begin([switch_to(Mode.HOLD, braking=braking)], Phase.HELD)
 
     def return_home(self) -> CommandSequence:
         self._interrupt()
@@ -111,7 +114,7 @@ class Supervisor:
         """Hand a vehicle that depends on setpoints over to Hold mode. Keep ticking until the sequence has ended."""
         if self.control.steers and self.control.has_vehicle and self.telemetry.linked and not self.telemetry.failsafe:
             is_returning = self.control.sequence and self.control.sequence.then is Phase.RETURNING
-            return self.control.sequence if is_returning else self.hold()
+            return self.control.sequence if is_returning else self.hold(braking=0.0)
         return None
 
     def follow(self, waypoints: Sequence[DueWaypoint], now: float) -> None:
@@ -163,7 +166,7 @@ class Supervisor:
             self._start_afresh()
 
     def _watch_clock(self, now: float) -> None:
-        has_jumped = not -CLOCK_JUMP <= now - self._now <= self._envelope.max_lateness
+        has_jumped = not -CLOCK_JUMP <= now - self._now <= CLOCK_LEAP
         self._now = now
         if has_jumped:
             self._start_afresh()

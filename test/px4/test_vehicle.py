@@ -39,7 +39,7 @@ def test_a_normal_flight_is_on_time_and_draws_no_warning(px4_build):
         assert np.linalg.norm(track[:, 1:3] - planned, axis=1).max() < 2 + GPS_ERROR
         assert flight.telemetry.heading == pytest.approx(math.atan2(*(ROUTE[-1] - ROUTE[-2])), abs=0.2)
 
-        assert stopping_distance(flights.hold(flight)) < 19
+        assert stopping_distance(flights.hold(flight)) < 15
         flight.succeed(flight.supervisor.return_home())
         flight.until(lambda: flight.supervisor.phase is Phase.STANDBY)
         flight.fly(3)

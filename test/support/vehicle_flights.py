@@ -31,7 +31,7 @@ HOME = Place(*to_earth(ANCHOR, *START), GROUND)
 ALTITUDE = 30.0
 TICK = 0.05
 STEP = 4.0
-PATIENCE = 400.0  # seconds of flight
+PATIENCE = 240.0  # seconds of flight
 
 EAST = [(x, 10) for x in range(30, 231, 20)]
 ROUTE = np.add(START, [(0, 0), (110, 0), (140, 10), (160, 35), (165, 65), (60, 65), (60, 40), (130, 30)])
@@ -177,7 +177,7 @@ class Px4Flight(Flight):
     def __init__(self, sitl, link, **options):
         self.sitl = sitl
         self._link = link
-        self.received = []  # in the last tick
+        self._unread = []
         super().__init__(**options)
 
     @property
@@ -195,19 +195,20 @@ class Px4Flight(Flight):
         """Send the fields of MISSION_ITEM_INT messages, as a ground station does. The supervisor pauses meanwhile."""
         was_alive = self.alive
         self.alive = False
+        self._unread.clear()
         self.transmit(Message("MISSION_COUNT", {"count": len(items), "mission_type": mission_type}))
         result = self.until(lambda: self._answer_requests(items, mission_type))
         self.alive = was_alive
         assert result["type"] == 0, result
 
     def _answer_requests(self, items, mission_type):
-        for _, (name, fields) in self.received:
+        while self._unread:
+            _, (name, fields) = self._unread.pop(0)
             if name == "MISSION_ACK":
                 return fields
             if name == "MISSION_REQUEST_INT":
                 numbers = {"seq": fields["seq"], "mission_type": mission_type, "current": int(fields["seq"] == 0)}
                 self.transmit(Message("MISSION_ITEM_INT", {**items[fields["seq"]], **numbers, "autocontinue": 1}))
-        self.received = []
         return None
 
     def _wait_for_tick(self):
@@ -215,8 +216,9 @@ class Px4Flight(Flight):
         while self.wall < due:
             assert self.sitl.alive, self.sitl.output
             time.sleep(0.003)
-        self.received = self._link.poll()
-        return self.received
+        received = self._link.poll()
+        self._unread += received
+        return received
 
     def _true_places(self):
         return self.sitl.track
@@ -313,14 +315,14 @@ def repositions(flight):
 
 
 def repeated_stop(flight):
-    """A stop from 8 m/s in Hold mode that is sent three times in a row, and then each second."""
+    """A stop from 8 m/s in Hold mode that is sent again four times a second."""
     flight.succeed(flight.supervisor.hold())
     flight.transmit(reposition(flight.here[0] + 300, flight.here[1], speed=8))
     flight.fly(12)
     start = flight.now
-    for pause in (0.25, 0.25, *[1.0] * 10):
+    for _ in range(48):
         flight.transmit(STOP)
-        flight.fly(pause)
+        flight.fly(0.25)
     return flight.track_since(start)
 
 
@@ -335,6 +337,8 @@ def landing(flight):
 
 
 def go_to_start(flight):
+    if not flight.alive:
+        flight.restart()
     if flight.supervisor.phase is not Phase.SEARCHING:
         flight.succeed(flight.supervisor.resume())
     flight.follow([flight.here[:2], START], step=4 + math.dist(flight.here[:2], START) / 8)

@@ -91,7 +91,7 @@ def test_resume_leaves_a_failsafe_alone_and_names_the_cure(underway):
 def test_a_take_off_that_the_pilot_cuts_short_starts_no_search():
     flight = StandInFlight()
     flight.succeed(flight.supervisor.take_off())
-    flight.fly(3)
+    flight.fly(8)
     flight.airframe.switch(Mode.HOLD)
     flight.fly(2)
     assert flight.supervisor.phase is Phase.OVERRIDDEN

@@ -158,7 +158,7 @@ def test_a_home_that_is_moved_in_flight_does_not_move_the_ground(underway):
 
 
 def test_a_hold_is_one_command_and_one_stop(flight):
-    assert stopping_distance(flights.hold(flight)) < 18
+    assert stopping_distance(flights.hold(flight)) < 14
     assert flight.commands.count(px4.set_mode(Mode.HOLD)) == 2  # The first was before arming.
     flight.sent.clear()
     flight.follow(EAST[2:])
@@ -166,7 +166,7 @@ def test_a_hold_is_one_command_and_one_stop(flight):
     assert flight.commands == []
 
 
-@pytest.mark.parametrize("seconds", [3, 12])
+@pytest.mark.parametrize("seconds", [7, 14])
 def test_a_hold_in_the_climb_is_resumed_by_climbing_on(seconds):
     flight = StandInFlight()
     flight.succeed(flight.supervisor.take_off())

@@ -39,7 +39,7 @@ def states(reference, start, end):
 
 
 @pytest.mark.parametrize("cut_at", [None, 0.0, -0.9, 0.9], ids=["once", "present", "past", "future"])
-@pytest.mark.parametrize("seed", [2, 6, 34])
+@pytest.mark.parametrize("seed", [2, 6, 34, 95])
 def test_it_flies_a_timed_route_as_the_model_does_however_often_it_is_sent(seed, cut_at):
     trajectory, aircraft = random_route(seed)
     reference = Reference((0, 0, 30), 0.0, aircraft.acceptance_radius)

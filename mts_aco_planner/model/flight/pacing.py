@@ -18,11 +18,12 @@ MAX_ACCELERATION = 3.0
 
 CRAWL = 1e-9  # m/s; no leg is flown more slowly
 ON_TIME = 0.02  # seconds
-IN_LINE = 1 - 1e-9  # the cosine of a turn that is none
+TIGHT = 1.05  # A leg that the model flies in more than this many times its time needs faster corners too.
+IN_LINE = 1 - 1e-12  # the cosine of a turn that is none
 
 
 @dataclass(frozen=True)
-class Leg:
+class DueLeg:
     """A straight line that should take `seconds`. A leg of no length is a hover."""
 
     length: float
@@ -54,7 +55,7 @@ class SpeedLimits:
     A leg keeps to the model's acceleration and corner rule, unless it would then be late.
     """
 
-    def __init__(self, legs: Sequence[Leg], entry_speed: float, acceptance_radius: float) -> None:
+    def __init__(self, legs: Sequence[DueLeg], entry_speed: float, acceptance_radius: float) -> None:
         self._legs = legs
         self._entry_speed = entry_speed
         self._acceptance_radius = acceptance_radius
@@ -62,7 +63,7 @@ class SpeedLimits:
         speeds = self._reachable(self._corner_limits())
         for index, leg in enumerate(legs):
             fastest = _pace(leg, 0.0, speeds[index], speeds[index + 1], ACCELERATION)
-            if leg.length and sum(fastest.durations(leg.length)) > leg.seconds + ON_TIME:
+            if leg.length and sum(fastest.durations(leg.length)) > TIGHT * leg.seconds + ON_TIME:
                 self._accelerations[index] = MAX_ACCELERATION
         self._limits = self._corner_limits()
 
@@ -122,7 +123,7 @@ class SpeedLimits:
         return speeds
 
 
-def pace_on_time(leg: Leg, seconds: float, entry: float, wanted_exit: float) -> Pace:
+def pace_on_time(leg: DueLeg, seconds: float, entry: float, wanted_exit: float) -> Pace:
     """The pace that takes `seconds`, or comes nearest to that. It accelerates harder than the model only if it must."""
     if not leg.length:
         return Pace(0.0, 0.0, 0.0, ACCELERATION)
@@ -132,7 +133,7 @@ def pace_on_time(leg: Leg, seconds: float, entry: float, wanted_exit: float) -> 
     return _pace(leg, seconds, entry, exit_speed, min(max(needed, ACCELERATION), MAX_ACCELERATION))
 
 
-def _acceleration_needed(leg: Leg, seconds: float, entry: float, exit_speed: float) -> float:
+def _acceleration_needed(leg: DueLeg, seconds: float, entry: float, exit_speed: float) -> float:
     """The least with which the leg takes no more than `seconds`."""
     spare_metres = leg.top_speed * seconds - leg.length
     if spare_metres <= 0:
@@ -146,7 +147,7 @@ def _acceleration_needed(leg: Leg, seconds: float, entry: float, exit_speed: flo
     return ((leg.top_speed - entry) ** 2 + (leg.top_speed - exit_speed) ** 2) / (2 * spare_metres)
 
 
-def _pace(leg: Leg, seconds: float, entry: float, exit_speed: float, acceleration: float) -> Pace:
+def _pace(leg: DueLeg, seconds: float, entry: float, exit_speed: float, acceleration: float) -> Pace:
     """Solves for the cruise speed, which may be above both end speeds, between them, or below both."""
     low, high = sorted((entry, exit_speed))
     mean_square = (entry**2 + exit_speed**2) / 2

@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..arrays import Floats
-from .pacing import MAX_ACCELERATION, Leg, Pace, SpeedLimits, pace_on_time
+from .pacing import MAX_ACCELERATION, DueLeg, Pace, SpeedLimits, pace_on_time
 
 Position = tuple[float, float, float]
 
@@ -120,7 +120,7 @@ class Schedule:
         self._add_stretch(clock, waypoints[-1].position, np.zeros(3), np.zeros(3))
         return True
 
-    def _legs(self, waypoints: Sequence[DueWaypoint]) -> tuple[list[Leg], Floats]:
+    def _legs(self, waypoints: Sequence[DueWaypoint]) -> tuple[list[DueLeg], Floats]:
         steps = np.diff([waypoint.position for waypoint in waypoints], axis=0)
         lengths = np.linalg.norm(steps, axis=1)
         lengths[lengths < SAME_PLACE] = 0
@@ -129,7 +129,7 @@ class Schedule:
         slopes = np.maximum(directions[:, 2] / CLIMB_SPEED, -directions[:, 2] / DESCENT_SPEED)
         top_speeds = 1 / np.maximum(slopes, 1 / self._max_speed)
         seconds = [after.due - before.due for before, after in pairwise(waypoints)]
-        return list(map(Leg, lengths.tolist(), seconds, top_speeds.tolist(), cosines.tolist())), directions
+        return list(map(DueLeg, lengths.tolist(), seconds, top_speeds.tolist(), cosines.tolist())), directions
 
     def _add_leg(self, clock: float, origin: Position, direction: Floats, length: float, pace: Pace) -> float:
         """Returns the time at which the leg ends."""

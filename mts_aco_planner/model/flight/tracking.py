@@ -143,7 +143,7 @@ class Reference:
 
         def distance(end: int) -> float:
             origin, goal = path[end - 1].position, path[end].position
-            runs_back = np.subtract(goal, origin) @ velocity < 0
+            runs_back = float(np.subtract(goal, origin) @ velocity) < 0
             return _distance_to_leg(position, origin, goal) + NEAR * runs_back
 
         begun = [end for end in range(1, len(path)) if end == 1 or path[end - 1].due <= self._now]

@@ -11,14 +11,16 @@ from ...model.arrays import Floats
 from ...model.earth import to_earth, to_map
 from ..fence import CLEARANCE, FlightArea, Geofence
 from ..px4 import AckResult, FenceItem, Mode, Place
-from .body import MAX_CLIMB, MAX_DESCENT, MAX_SPEED, Body, SmoothMotion
+from .body import MAX_DESCENT, MAX_SPEED, Body, SmoothMotion
 from .failsafes import Failsafes
 
 CRUISE_SPEED = 5.0  # m/s
 TAKEOFF_SPEED = 1.5  # m/s
-LAND_SPEED = 0.7  # m/s
-LAND_ALTITUDE = 7.5  # metres at which the descent slows down
-SPOOL_UP = 1.0  # seconds from arming until it can lift off
+CLIMB_SPEED = 2.5  # m/s
+LAND_SPEED = 0.65  # m/s
+LAND_ALTITUDE = 8.5  # metres at which the descent slows down
+TAKEOFF_ALTITUDE = 10.0  # metres at which the climb speeds up
+SPOOL_UP = 4.8  # seconds from arming until it can lift off
 ARRIVED = 0.8  # metres
 DEFAULT_TAKEOFF = 2.5  # metres
 IDLE_DISARM = 10.0  # seconds armed on the ground
@@ -59,7 +61,7 @@ class Airframe(Body):
         self.failsafe = False
         self._origin = Anchor(home.latitude, home.longitude)
         self._area = FlightArea(self._origin, NO_RADIUS, Geofence())
-        self._chosen_mode = self.mode
+        self._chosen_mode: int = self.mode
         self._failsafes = Failsafes()
         self._had_sticks = False
         self._offboard = np.zeros((3, 3))
@@ -204,7 +206,7 @@ class Airframe(Body):
 
     def _vertical_speed(self) -> float:
         if self._goal[2] > self.position[2]:
-            return TAKEOFF_SPEED if self.mode == Mode.TAKEOFF else MAX_CLIMB
+            return TAKEOFF_SPEED if self.position[2] < TAKEOFF_ALTITUDE else CLIMB_SPEED
         return LAND_SPEED if self.position[2] < LAND_ALTITUDE else MAX_DESCENT
 
     def _watch_ground(self, seconds: float) -> None:
