@@ -5,11 +5,11 @@ grid:
   resolution: 10.0
   anchor: {latitude: 47.397971, longitude: 8.546164}
 belief:
-- {point: [40, 90], spread: 55, weight: 3}
-- {track: [[-170, 40], [-80, 150], [60, 230]], spread: 25, weight: 2}
+- {point: [50, 115], spread: 72, weight: 3}
+- {track: [[-220, 50], [-105, 195], [80, 300]], spread: 32, weight: 2}
 no_fly: {polygon: [[-50, 50], [-20, 50], [-20, 80], [-50, 80]]}
 separation: 20
-duration: 180
+duration: 240
 aircraft: {speed: 8.0}
 sensor: {radius: 18.0}
 uavs:
