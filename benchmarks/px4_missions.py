@@ -25,7 +25,7 @@ from mts_aco_planner.model import Aircraft
 from mts_aco_planner.vehicle.px4 import ON_GROUND, Place
 from mts_aco_planner.vehicle.sitl import Sitl
 
-SPEED_FACTOR = 5.0  # PX4's clock runs at up to this many times real time.
+SPEED_FACTOR = 10.0  # PX4's clock runs at up to this many times real time.
 GROUND = 488.0
 ITERATIONS = 50
 PATIENCE = 600.0  # wall seconds
@@ -41,11 +41,11 @@ class Case(NamedTuple):
 
 
 CASES = [
-    Case("auto", ".waypoints", 5.0, 20.0, 120.0),
+    Case("auto", ".waypoints", 5.0, 25.0, 140.0),
     Case("lawnmower", ".plan", 7.0, 35.0, 130.0),
-    Case("auto", ".plan", 8.0, 50.0, 140.0),
+    Case("auto", ".plan", 8.0, 50.0, 150.0),
     Case("expanding-square", ".waypoints", 10.0, 80.0, 120.0),
-    Case("auto", ".waypoints", 12.0, 40.0, 150.0),
+    Case("auto", ".waypoints", 12.0, 40.0, 170.0),
 ]
 
 
@@ -62,7 +62,7 @@ class FlownMission(NamedTuple):
 def fly_case(build: Path, case: Case) -> tuple[Mission, FlownMission]:
     """Plan for one UAV over `park`, export the plan and fly it."""
     park = load_scenario("park")
-    problem = replace(park, uavs=park.uavs[:1], aircraft=Aircraft(case.speed), duration=case.duration)
+    problem = replace(park, uavs=park.uavs[-1:], aircraft=Aircraft(case.speed), duration=case.duration)
     routes = solve(problem, case.solver, stop=Stop(iterations=ITERATIONS)).routes
     with tempfile.TemporaryDirectory() as folder:
         export = export_missions(problem, routes, [Path(folder, f"mission{case.suffix}")], Profile(case.altitude, 0))

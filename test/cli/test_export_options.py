@@ -19,7 +19,12 @@ def _scenario(tmp_path, monkeypatch):
 def test_a_saved_plan_is_exported(tmp_path):
     done = CliRunner().invoke(main, "evaluate s.json p.json --export m.plan --export m.gpx --altitude 130 --speed 4")
     assert done.exit_code == 0
-    for words in ("48 m: [0, 0]", "68 m with the way home; 16 s of search; 183 s", "Saved m.gpx", "Warning: a would fly above"):
+    for words in (
+        "48 m: [0, 0]",
+        "68 m with the way home; 15 s of search; 182 s",
+        "Saved m.gpx",
+        "Warning: a would fly above",
+    ):
         assert words in done.output
     assert json.loads((tmp_path / "m_a.plan").read_text())["mission"]["hoverSpeed"] == 4
 

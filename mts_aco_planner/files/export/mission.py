@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -17,6 +18,7 @@ from ...model.earth import to_earth
 from ...model.flight.trajectory import Trajectory
 from ...model.flight.validation import TOLERANCE
 from ...solvers.routes.detours import Detours
+from .mission_mode import arrivals
 from .routes import Leg, PacedRoute, centre_of
 from .vertical import landing_seconds, takeoff_seconds
 
@@ -66,20 +68,25 @@ class Mission:
 
     @property
     def seconds(self) -> float:
-        """From the arrival over the start until the arrival over home."""
+        """From the arrival over the start until the arrival over home, by the plan's flight model."""
         return self.flight.seconds
 
     @property
     def search_seconds(self) -> float:
-        """From the arrival over the start until the way home begins."""
-        last = self.waypoints[len(self.route.legs) - 1]
-        return last.seconds + last.leg.hold
+        """What PX4 takes from the arrival over the start until the way home begins."""
+        return self._departures[len(self.route.legs) - 1]
 
     @property
     def armed_seconds(self) -> float:
-        """From arming until the landing."""
+        """What PX4 takes from arming until the landing."""
         landing = landing_seconds(self.altitude, self.route.acceptance_radius)
-        return takeoff_seconds(self.altitude) + self.seconds + landing
+        return takeoff_seconds(self.altitude) + self._departures[-1] + landing
+
+    @cached_property
+    def _departures(self) -> list[float]:
+        legs = [waypoint.leg for waypoint in self.waypoints]
+        times = arrivals(legs, self.route.acceptance_radius)
+        return [seconds + leg.hold for seconds, leg in zip(times, legs, strict=True)]
 
     @property
     def metres(self) -> float:

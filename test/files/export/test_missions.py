@@ -11,7 +11,7 @@ from pyproj import Geod
 
 from mts_aco_planner.errors import InputError
 from mts_aco_planner.files.export import Profile, check_export, export_missions
-from mts_aco_planner.model import Anchor, Grid, KernelMotion, Problem, Uav
+from mts_aco_planner.model import Aircraft, Anchor, Grid, KernelMotion, Problem, Sensor, Uav
 from mts_aco_planner.model.earth import to_map
 
 EARTH = Geod(ellps="WGS84")
@@ -122,15 +122,32 @@ def test_a_plan_that_depends_on_time_flies_diagonals_faster_and_says_how_late_it
 def test_the_search_ends_where_the_way_home_begins(tmp_path):
     (mission,) = export(tmp_path / "m.plan", problem(horizon=5), PATH[:6]).missions
     one_way = 150 / 5 + 5 / 1.3
-    assert mission.search_seconds == pytest.approx(one_way + 20)
+    assert mission.search_seconds == pytest.approx(one_way + 20, rel=0.05)
     assert mission.seconds == pytest.approx(2 * one_way + 20)
+
+
+SLOW_ROUTE = [(68, 99), (128, 166), (100, 202), (83, 193), (51, 130), (33, 123), (26, 133), (22, 146), (24, 158)]
+FAST_ROUTE = [(94, 102), (157, 171), (-125, 185), (105, 352), (64, 122), (36, 92), (33, 108), (17, 226), (13, 293)]
+
+
+@pytest.mark.parametrize(
+    ("speed", "route", "recorded"), [(5, [*SLOW_ROUTE, (55, 222), (14, 278)], 126.4), (12, FAST_ROUTE, 144.1)]
+)
+def test_the_search_takes_as_long_as_on_px4(tmp_path, speed, route, recorded):
+    """The plan's own times are 6 % too short for the slow route, and 4 % too long for the fast one."""
+    grid = Grid(8, 8, 100, origin=(-400, -400), anchor=ZURICH)
+    fleet = [Uav("a", (4, 4), position=(0, 0), aircraft=Aircraft(speed))]
+    search = Problem(grid, np.ones(grid.shape), fleet, duration=200, sensor=Sensor(radius=18))
+    (mission,) = export(tmp_path / "m.plan", search, [(0, 0), *route]).missions
+    assert mission.search_seconds == pytest.approx(recorded, rel=0.025)
 
 
 @pytest.mark.parametrize(("altitude", "climb_and_landing"), [(10, 29.4), (30, 59.4), (60, 90.2)])
 def test_the_climb_and_the_landing_take_as_long_as_on_px4(tmp_path, altitude, climb_and_landing):
     """The seconds were recorded on PX4: arming to landing, less the flight from over the start to over home."""
-    (mission,) = export(tmp_path / "m.plan", problem(), profile=Profile(altitude, 0)).missions
-    assert mission.armed_seconds - mission.seconds == pytest.approx(climb_and_landing, abs=3)
+    grounded = problem(uavs=[Uav("a", (0, 0), range=0)])
+    (mission,) = export(tmp_path / "m.plan", grounded, PATH[:1], Profile(altitude, 0)).missions
+    assert mission.armed_seconds == pytest.approx(climb_and_landing, abs=3)
 
 
 def test_each_uav_has_its_altitude(tmp_path):
