@@ -7,7 +7,7 @@ from collections.abc import Callable
 
 from ..errors import InputError
 from ..model.uav_status import UavStatus
-from .commands import IN_TRANSIT, LATCHED, CommandSequence, HandBack, Phase, Step, switch_to
+from .commands import IN_TRANSIT, CommandSequence, HandBack, Phase, Step, switch_to
 from .px4 import Message, Mode, Send
 from .telemetry import Telemetry
 
@@ -82,10 +82,9 @@ class Control:
     def require_vehicle(self) -> None:
         """Raise an `InputError` unless the vehicle flies, and neither the pilot nor a failsafe has it."""
         self.require_flight()
-        if self._telemetry.failsafe:
-            raise InputError(LATCHED)
         is_unattended = self._telemetry.mode in (Mode.HOLD, Mode.TAKEOFF)
-        if self.phase is Phase.OVERRIDDEN or (self.phase is Phase.STANDBY and not is_unattended):
+        is_taken = self._telemetry.failsafe or self.phase is Phase.OVERRIDDEN
+        if is_taken or (self.phase is Phase.STANDBY and not is_unattended):
             raise InputError(Phase.OVERRIDDEN.value)
 
     def note(self, message: Message, wall: float) -> None:

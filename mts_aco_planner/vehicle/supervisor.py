@@ -112,9 +112,12 @@ class Supervisor:
 
     def shut_down(self) -> CommandSequence | None:
         """Hand a vehicle that depends on setpoints over to Hold mode. Keep ticking until the sequence has ended."""
-        if self.control.steers and self.control.has_vehicle and self.telemetry.linked and not self.telemetry.failsafe:
-            is_returning = self.control.sequence and self.control.sequence.then is Phase.RETURNING
-            return self.control.sequence if is_returning else self.hold(braking=0.0)
+        sequence = self.control.sequence
+        if sequence and sequence.then is Phase.RETURNING:
+            return sequence
+        with suppress(InputError):  # The link is down, or someone else has the vehicle.
+            if self.control.steers:
+                return self.hold(braking=0.0)
         return None
 
     def follow(self, waypoints: Sequence[DueWaypoint], now: float) -> None:

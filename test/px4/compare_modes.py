@@ -31,25 +31,28 @@ def mission(points):
 
 
 def fly_missions(flight, period):
-    """The waypoints that are left are uploaded again `period` seconds after each upload."""
+    """The waypoints that are left are uploaded again `period` seconds after each upload.
+
+    No upload begins near a waypoint, because the vehicle could pass it meanwhile, and would then be sent back.
+    """
     flight.succeed(flight.supervisor.hold())
     flight.alive = False
     left = list(ROUTE[1:])
     flight.upload(mission(left))
+    flight.fly(3)  # PX4 refuses Mission mode until it has checked the mission.
     flight.transmit(px4.set_mode(px4.Mode.MISSION))
     start = flight.now
     uploaded_at = flight.now
     while left:
+        assert flight.now < start + flights.PATIENCE, f"the vehicle has not reached {left[0]}: {flight.warnings}"
         flight.fly(flights.TICK)
         if math.dist(flight.here[:2], left[0]) < 4:
             left.pop(0)
-        elif flight.now > uploaded_at + period and math.dist(flight.here[:2], left[0]) > 10:
+        elif flight.now > uploaded_at + period and math.dist(flight.here[:2], left[0]) > 15:
             flight.upload(mission(left))
             uploaded_at = flight.now
     flight.fly(6)
-    track = flight.track_since(start)
-    flight.restart()
-    return track
+    return flight.track_since(start)
 
 
 def report(name, track, warnings):
@@ -72,12 +75,9 @@ def main(build):
         "mission, uploaded once": lambda flight: fly_missions(flight, math.inf),
         "mission, uploaded again after each second": lambda flight: fly_missions(flight, 1.0),
     }
-    with flights.px4_flight(build) as flight:
-        flight.take_off()
-        for name, fly_route in ways.items():
-            flights.go_to_start(flight)
-            seen = len(flight.warnings)
-            report(name, fly_route(flight), flight.warnings[seen:])
+    for name, fly_route in ways.items():
+        with flights.px4_flight(build, speed=4) as flight:
+            report(name, fly_route(flight.take_off()), flight.warnings)
 
 
 if __name__ == "__main__":

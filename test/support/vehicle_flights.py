@@ -206,7 +206,7 @@ class Px4Flight(Flight):
             _, (name, fields) = self._unread.pop(0)
             if name == "MISSION_ACK":
                 return fields
-            if name == "MISSION_REQUEST_INT":
+            if name.startswith("MISSION_REQUEST"):
                 numbers = {"seq": fields["seq"], "mission_type": mission_type, "current": int(fields["seq"] == 0)}
                 self.transmit(Message("MISSION_ITEM_INT", {**items[fields["seq"]], **numbers, "autocontinue": 1}))
         return None
@@ -227,7 +227,7 @@ class Px4Flight(Flight):
 @contextmanager
 def px4_flight(build, speed=2.0, parameters=None, **options):
     """PX4 keeps its default time-out for setpoints, however fast its clock runs."""
-    messages = (*SUBSCRIBED_MESSAGES, "MISSION_REQUEST_INT", "MISSION_ACK")
+    messages = (*SUBSCRIBED_MESSAGES, "MISSION_REQUEST", "MISSION_REQUEST_INT", "MISSION_ACK")
     with (
         patch("mts_aco_planner.vehicle.link.SUBSCRIBED_MESSAGES", messages),
         Sitl(build, HOME, speed, {"COM_OF_LOSS_T": 1.0, **(parameters or {})}) as sitl,

@@ -75,7 +75,7 @@ def test_a_vehicle_just_outside_the_radius_may_fly_in_but_not_further_out(flight
     for path in ([(520, 10), (540, 10), (480, 10)], [(520, 10), (510, 10)]):
         flight.follow(path)
         assert "outside radius 500 m" in flight.supervisor.path_fault
-    flight.follow([(530, 10), (510, 10), (490, 10)])
+    flight.follow([(530, 10), (510, 10), (510, 10), (490, 10), (490, 10)])
     flight.until(lambda: flight.here[0] < 492)
 
 
