@@ -70,7 +70,7 @@ EXTRAS = {
     # GeoTIFF and NetCDF files.
     "geo": ["netCDF4>=1.5", "rasterio>=1.2"],
     # PX4 vehicles, and stand-ins for them.
-    "px4": ["mavsdk>=4.1,<5", "pymavlink>=2.4.40"],
+    "px4": ["mavsdk>=4.1,<5", "pymavlink>=2.4.40", "shapely>=2"],
     # Studies on a Dask cluster.
     "cluster": ["distributed>=2023.5"],
     "test": [

@@ -56,7 +56,8 @@ def start_fleet(context: LaunchContext) -> list[Node]:
         simulated_target=bool(argument(context, "simulated_target", boolean)),
         checkpoint=argument(context, "checkpoint", str),
         default_logbook=default_logbook(namespace(context)),
-        planner_reserve=planner_reserve(context),
+        planner_reserve=planner_number(context, "battery_reserve"),
+        planner_speed=planner_number(context, "speed"),
         use_sim_time=argument(context, "use_sim_time", boolean),
         **common_parameters(context),
     )
@@ -70,9 +71,9 @@ def require_mavsdk() -> None:
         raise InputError(NO_EXTRA, "vehicles:=mavlink") from None
 
 
-def planner_reserve(context: LaunchContext) -> float | None:
+def planner_number(context: LaunchContext, name: str) -> float | None:
     try:
-        return float(parameter_file(context).texts(namespace(context), "planner_node")["battery_reserve"])
+        return float(parameter_file(context).texts(namespace(context), "planner_node")[name])
     except (KeyError, ValueError):  # The planner names a bad value itself.
         return None
 

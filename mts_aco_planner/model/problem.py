@@ -61,7 +61,7 @@ class Problem:
         underway: Whether the fleet is already flying, and must be planned for wherever it is. A UAV in a closed cell
             then leaves by the shortest path, two UAVs that are too near come no nearer, a UAV that the others block
             waits, and a UAV that is late flies straight home. In the timed model, each UAV's `in_flight` says how it
-            is moving, and a UAV hovers where its route ends, unless that is its home.
+            is moving, and a UAV hovers where its route ends.
         duration: The seconds to plan, in place of a horizon. `moves` and `hover` then have no effect, and `step_time`
             only says how often a target moves whose motion is given in steps.
         aircraft: In the timed model, the aircraft of each UAV that has none of its own.

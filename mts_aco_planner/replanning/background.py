@@ -111,6 +111,8 @@ class BackgroundPlanner:
             )
         if isinstance(self.replanner, Replanner):
             self.replanner.acceleration = acceleration
+        elif isinstance(self.replanner, RouteReplanner):
+            self.replanner.expect_jobs_of(seconds)
         self._solver = solver
         self._deadline.seconds = seconds
         self._options = options

@@ -53,6 +53,8 @@ class FleetState(FleetReports):
 
     def __init__(self, clock: Callable[[], float] = time.monotonic, to_map: ToMap = _by_offset) -> None:
         super().__init__(clock)
+        self.gets_plans = True
+        """Whether the planner is able to send paths at present, and so to bring a UAV home."""
         self.grid: Grid | None = None
         self.frame_id = ""
         self._convert = to_map
@@ -165,7 +167,8 @@ class FleetState(FleetReports):
 
     def _check_home(self, uav: TrackedUav, place: Position, by_cell: bool) -> None:
         """Note that a UAV at `place` is planned for, and whether it has come home at its reserve."""
-        uav.planned_at = self._clock()
+        if self.gets_plans:
+            uav.planned_at = self._clock()
         if not self._is_at_reserve(uav):
             return
         assert self.grid, "`note_map` comes first"

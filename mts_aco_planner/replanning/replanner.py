@@ -5,6 +5,7 @@ from __future__ import annotations
 import threading
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
+from statistics import median_low
 from typing import Any
 
 import numpy as np
@@ -99,7 +100,7 @@ class Replanner(BaseReplanner[Job]):
         self._progress: dict[str, PathProgress] = {}
         self._plan: Plan | None = None
         self._flown_at_begin: dict[str, int] = {}
-        self._steps_behind: dict[str, float] = {}
+        self._behind: dict[str, float] = {}  # in seconds
         self._located_at = 0.0
 
     @property
@@ -119,22 +120,22 @@ class Replanner(BaseReplanner[Job]):
         now = self._now()
         steps = {name: progress.advance(cells[name], now) for name, progress in self._progress.items()}
         self._steps_flown += max(steps.values(), default=0)
-        self._count_delays(steps, max(now - self._located_at, 0.0))
-        self._located_at = now
+        self._count_delays(steps, max(self._clock() - self._located_at, 0.0))
+        self._located_at = self._clock()
 
-    def _count_delays(self, steps_flown: Mapping[str, int], steps_passed: float) -> None:
+    def _count_delays(self, steps_flown: Mapping[str, int], seconds_passed: float) -> None:
         """The step that a UAV is flying does not count as lost."""
         for name, flown in steps_flown.items():
             assert self._problem is not None
             if flown or self._progress[name].steps_left:
-                behind = max(self._steps_behind.get(name, 0.0) + steps_passed - flown, 0.0)
-                self._steps_behind[name] = behind
-                self.delays[name] = max(behind - 1, 0.0) * self._problem.step_seconds
+                step = self._problem.step_seconds
+                self._behind[name] = max(self._behind.get(name, 0.0) + seconds_passed - flown * step, 0.0)
+                self.delays[name] = max(self._behind[name] - step, 0.0)
 
     def reset(self) -> None:
         super().reset()
         self._progress = {}
-        self._steps_behind = {}
+        self._behind = {}
 
     def _needs_plan(self, problem: Problem, lead: float) -> bool:
         reserve = round(lead) + int(RESERVE * problem.horizon)
@@ -156,7 +157,8 @@ class Replanner(BaseReplanner[Job]):
         ahead = {name: [cell] for name, cell in self._cells.items()}
         for name, progress in self._progress.items():
             ahead[name] = progress.rest_from(problem, self._cells[name])
-        committed = {name: path[: round(lead) + 1] for name, path in ahead.items()}
+        steps = max(round(lead), 1 if self.acceleration else 0)  # A real UAV is already turning towards its next cell.
+        committed = {name: path[: steps + 1] for name, path in ahead.items()}
         rest = {name: path[len(committed[name]) - 1 :] for name, path in ahead.items()}
         self._flown_at_begin = {name: progress.flown for name, progress in self._progress.items()}
         warm_start = rest if self._progress else None
@@ -201,11 +203,14 @@ class Replanner(BaseReplanner[Job]):
         return plan
 
     def _timetables(self, plan: Plan) -> dict[str, Timetable]:
+        firsts = {name: self._first_dues(name, path) for name, path in plan.paths.items()}
+        if plan.problem.separation and len({tuple(dues) for dues in firsts.values()}) > 1:
+            firsts = dict.fromkeys(firsts, np.array([median_low(dues[0] for dues in firsts.values())]))
         timetables = {}
         for name, durations in step_durations(plan.problem, plan.paths, self.acceleration).items():
             path = plan.paths[name]
-            dues = self._first_dues(name, path)
-            dues = np.append(dues, dues[-1] + np.cumsum(durations[len(dues) - 1 :]))
+            first = firsts[name]
+            dues = np.append(first, first[-1] + np.cumsum(durations[len(first) - 1 :]))
             timetables[name] = Timetable(np.array([plan.problem.grid.centre(cell) for cell in path]), dues)
         return timetables
 

@@ -40,11 +40,11 @@ def _least_seconds(problem: Problem, path: list[Cell], acceleration: float) -> F
     """Harder acceleration is the same flight as the model's on a larger map, with a faster clock."""
     scale = acceleration / ACCELERATION
     cells = np.array(path, dtype=float)
-    is_move = np.diff(cells, axis=0).any(axis=1)
+    is_move = np.abs(np.diff(cells, axis=0)).sum(axis=1) > 0
     seconds = np.zeros(len(is_move))
-    stops = np.flatnonzero(~is_move)
+    stops: list[int] = np.flatnonzero(~is_move).tolist()
     speed = min(HURRY * problem.grid.resolution / problem.step_seconds, TOP_SPEED)
-    for first, last in zip([0, *(stops + 1)], [*stops, len(is_move)], strict=True):
+    for first, last in zip([0, *(stop + 1 for stop in stops)], [*stops, len(is_move)], strict=True):
         points = cells[first : last + 1] * problem.grid.resolution * scale
         seconds[first:last] = np.diff(fly_legs(points, speed, Aircraft().acceptance_radius).arrivals) / scale
     return seconds

@@ -101,7 +101,7 @@ class MavlinkNode(Node):
 
     def _on_path(self, message: Path) -> None:
         try:
-            self._supervisor.follow(self._waypoints(message), ros_time(self))
+            self._supervisor.follow(self._waypoints(message), ros_time(self), convert.to_seconds(message.header.stamp))
         except InputError as error:
             self._supervisor.refuse(str(error))
         self._tick()

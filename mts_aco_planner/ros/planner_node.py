@@ -13,6 +13,7 @@ from ..errors import InputError
 from ..model import Problem
 from ..replanning.background import BackgroundPlanner, PlanningError
 from ..replanning.base import AnyJob, AnyPlan
+from ..replanning.fleet_status import NO_WAY_HOME
 from .common.conversions import StampedBelief
 from .common.diagnostics import Diagnostics
 from .common.frames import Frames
@@ -78,6 +79,7 @@ class PlannerNode(Node):
         super().destroy_node()
 
     def _tick(self) -> None:
+        self._fleet.state.gets_plans = bool(self._paths.flying) or NO_WAY_HOME in self._builder.held.values()
         try:
             current = self._make_problem()
         except NothingToPlanError as reason:
@@ -146,6 +148,7 @@ class PlannerNode(Node):
 
     def _configure(self, settings: PlannerSettings) -> None:
         self._settings = settings
+        self._problem = None
         self._fleet.configure(settings)
         self._keepouts.configure(settings.fleet)
         self._paths.configure(settings.fleet, settings.offset)

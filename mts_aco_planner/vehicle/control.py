@@ -56,12 +56,12 @@ class Control:
         self.sequence = CommandSequence(steps, then)
         return self.sequence
 
-    def begin_offboard(self) -> CommandSequence:
+    def begin_offboard(self, then: Phase = Phase.SEARCHING) -> CommandSequence:
         """During a failsafe, no mode is commanded, because that would end the failsafe whatever its cause."""
         step = Step(None, Mode.OFFBOARD) if self._telemetry.failsafe else switch_to(Mode.OFFBOARD)
         self.steers = True
         self._hand_back = None
-        return self.begin([step], Phase.SEARCHING)
+        return self.begin([step], then)
 
     def cancel(self, reason: str) -> None:
         if self.sequence:
@@ -114,7 +114,7 @@ class Control:
         is_taken = telemetry.failsafe or (changed and not self._takeoff_has_ended())
         self._mode = telemetry.mode
         if self._may_have_lost_setpoints(wall):
-            self.begin_offboard()
+            self.begin_offboard(Phase.HELD if self.phase is Phase.HELD else Phase.SEARCHING)
         elif self.sequence and self.sequence.is_offer:
             if changed:
                 self._yield(wall)
@@ -134,7 +134,7 @@ class Control:
         """Whether the vehicle only waits for setpoints. In Position mode with sticks, the pilot may be flying it."""
         telemetry = self._telemetry
         waits = telemetry.mode == Mode.HOLD or (telemetry.mode == Mode.POSITION and not telemetry.has_sticks)
-        was_steered = self.steers and self.phase in (Phase.CLIMBING, Phase.SEARCHING) and not self.sequence
+        was_steered = self.steers and self.has_vehicle and not self.sequence
         return was_steered and telemetry.failsafe and waits and wall - telemetry.gap_at < AFTER_GAP
 
     def _takeoff_has_ended(self) -> bool:

@@ -17,7 +17,7 @@ from typing import Any, NamedTuple
 
 from ..errors import InputError
 from .px4 import LOOPBACK, NO_EXTRA, Place
-from .sitl_host import claim_instance, find_build, on_one_core
+from .sitl_host import claim_instance, die_with_parent, find_build, on_one_core
 
 __all__ = ["Sitl", "TruePosition", "find_build"]
 
@@ -122,6 +122,7 @@ class Sitl:
                 stdout=output,
                 stderr=output,
                 start_new_session=True,
+                preexec_fn=die_with_parent(),  # noqa: PLW1509
             )
         stack.callback(self._stop)
         listener.start()

@@ -1,15 +1,19 @@
-"""What a simulated PX4 needs from this computer: a build, an instance number and a core."""
+"""What a simulated PX4 needs from this computer: a build, an instance number, a core and an end."""
 
 from __future__ import annotations
 
+import ctypes
 import fcntl
 import os
-from collections.abc import Iterator
+import signal
+import sys
+from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 
 from ..errors import InputError
 
+PR_SET_PDEATHSIG = 1
 INSTANCES = range(10, 240)  # The first ten are left to the user's own simulations.
 
 
@@ -54,3 +58,11 @@ def on_one_core(instance: int) -> Iterator[None]:
         yield
     finally:
         os.sched_setaffinity(0, cores)
+
+
+def die_with_parent() -> Callable[[], object] | None:
+    """What a child calls so that Linux ends it even when its parent gets SIGKILL."""
+    if sys.platform != "linux":
+        return None
+    prctl = ctypes.CDLL(None).prctl
+    return lambda: prctl(PR_SET_PDEATHSIG, int(signal.SIGKILL))

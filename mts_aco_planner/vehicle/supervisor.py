@@ -120,17 +120,20 @@ class Supervisor:
                 return self.hold(braking=0.0)
         return None
 
-    def follow(self, waypoints: Sequence[DueWaypoint], now: float) -> None:
-        """Take a path in place of the last. One that comes while the vehicle cannot fly it is never flown."""
+    def follow(self, waypoints: Sequence[DueWaypoint], now: float, sent_at: float = 0.0) -> None:
+        """Take a path in place of the last. One that comes while the vehicle cannot fly it is never flown.
+
+        A path dates from `sent_at`, if that is within one leg of its beginning, or else from its first due time.
+        """
         self._watch_clock(now)
         if not self._takes_paths or not self._follower:
             return
         if not waypoints:
             self._stop()
-        elif waypoints[0].due < self._fresh_from - CLOCK_SKEW:
+        elif (made_at := _made_at(waypoints, sent_at)) < self._fresh_from - CLOCK_SKEW:
             self._stop("the path is stale: it dates from before the take-off, resume or outage", ask=True)
-        elif waypoints[0].due > now + self._envelope.max_lateness:
-            self._stop(f"the path starts {waypoints[0].due - now:.0f} s from now; do the nodes share a clock?")
+        elif made_at > now + self._envelope.max_lateness:
+            self._stop(f"the path starts {made_at - now:.0f} s from now; do the nodes share a clock?")
         else:
             try:
                 self._follower.follow(waypoints, now)
@@ -216,7 +219,8 @@ class Supervisor:
         """A vehicle that was stopped in its climb, or that the pilot left too high, first goes to its altitude."""
         envelope = self._envelope
         lowest = max(envelope.altitude - TAKEOFF_SHORTFALL, envelope.min_altitude - 1)
-        if lowest <= self.telemetry.position[2] <= envelope.max_altitude + 1:
+        highest = min(envelope.altitude + TAKEOFF_SHORTFALL, envelope.max_altitude + 1)
+        if lowest <= self.telemetry.position[2] <= highest:
             self._await_path()
         else:
             self.control.phase = Phase.CLIMBING
@@ -239,3 +243,9 @@ class Supervisor:
         if self.phase in (Phase.CLIMBING, Phase.SEARCHING):
             self.control.phase = Phase.HELD
         self.control.require_vehicle()
+
+
+def _made_at(waypoints: Sequence[DueWaypoint], sent_at: float) -> float:
+    """A path in steps keeps the due time of the cell that its UAV is in, which may be half a step from now."""
+    first_leg = waypoints[min(1, len(waypoints) - 1)].due - waypoints[0].due
+    return sent_at if sent_at and abs(sent_at - waypoints[0].due) <= first_leg else waypoints[0].due

@@ -56,7 +56,9 @@ def test_a_new_path_does_not_put_off_the_next_arrival_and_lost_time_is_counted()
     dues = []
     for clock[0] in (0.0, 1.0, 12.0):
         replanner.locate({"a": ZIGZAG[0]})
-        dues.append(replanner.finish(replanner.begin(), result_of(ZIGZAG)).timetables["a"].dues)
+        job = replanner.begin()
+        rest = ZIGZAG[len(job.committed["a"]) - 1 :]
+        dues.append(replanner.finish(job, result_of(rest)).timetables["a"].dues)
     assert dues[1] == pytest.approx(dues[0])
     assert dues[2] == pytest.approx(dues[0] + 12)
     assert replanner.delays == {"a": pytest.approx(12 - PROBLEM.step_seconds)}

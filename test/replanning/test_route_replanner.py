@@ -11,7 +11,9 @@ import shapely
 from mts_aco_planner import Aircraft, Grid, Problem, Sensor, Uav
 from mts_aco_planner.model.flight.tracking import Reference
 from mts_aco_planner.replanning.fleet_state import Fix, Limits
+from mts_aco_planner.replanning.routes.commitment import off_route
 from mts_aco_planner.replanning.routes.replanner import RouteReplanner
+from mts_aco_planner.replanning.routes.way_home import has_way_home
 
 TICK = 0.2
 GRID = Grid(100, 100, 5.0)
@@ -129,6 +131,30 @@ def test_a_uav_that_stalls_is_planned_for_where_it_is_and_its_delay_is_counted()
     assert search.plans[-1].timetables["b"].points[0] == pytest.approx(search.tracks["b"][-1], abs=10)
     assert search.replanner.delays["a"] == 0
     assert 10 < search.replanner.delays["b"] <= 20
+
+
+def test_lateness_shows_although_plans_come_more_often_than_it_grows():
+    search = Search("a")
+    search.run(10)
+    search.uavs["a"] = Reference((*search.tracks["a"][-1], 30), search.now, max_speed=6)
+    for _ in range(30):
+        job = search.replanner.begin(0.4)
+        result = replace(search.plans[-1].result, routes=job.legal_routes(job.rest))
+        search.fly(0.4)
+        search.send(search.replanner.finish(job, result))
+    assert search.replanner.delays["a"] > 2
+
+
+def test_a_uav_without_a_route_is_not_committed_to_fly_off_the_map():
+    problem = Search("a").problem
+    commitment = off_route(problem, problem.uavs[0], np.array([470.0, 100.0]), np.array([10.0, 0.0]), lead=3.0)
+    assert commitment.points[:, 0].max() < 500
+
+
+def test_a_wall_or_a_zone_over_the_home_cuts_a_uav_off():
+    walled = replace(Search("a").problem, no_fly=closed(200, 0, 220, 500)).airspace
+    ways = [((50, 50), (60, 400)), ((300, 50), (60, 400)), ((50, 50), (210, 50)), ((210, 50), (60, 400))]
+    assert [has_way_home(GRID, walled, *way) for way in ways] == [True, False, False, True]
 
 
 def test_a_new_zone_across_the_route_is_avoided_without_waiting_for_the_solver():

@@ -195,3 +195,15 @@ def test_parameters_that_weaken_the_pilot_or_the_failsafe_are_named():
     assert "set COM_RC_OVERRIDE to 3" in faults_of(flight.supervisor)["parameters"]
     with pytest.raises(InputError, match="disarming; set COM_OBL_RC_ACT to 5"):
         flight.supervisor.take_off()
+
+
+def test_a_vehicle_that_was_asked_to_return_in_an_outage_can_be_asked_again(underway):
+    underway.loss = 1
+    underway.fly(10)
+    with pytest.raises(InputError, match="link is down"):
+        underway.supervisor.return_home()
+    underway.loss = 0
+    assert underway.stays_put()
+    assert underway.supervisor.phase is Phase.HELD
+    underway.supervisor.return_home()
+    underway.until(lambda: underway.airframe.mode == Mode.RETURN)

@@ -15,6 +15,7 @@ from ...model import Problem, Uav
 from ...model.arrays import Floats
 from ...model.flight.aircraft import ACCELERATION, Aircraft
 from ...model.flight.clearance import MARGIN
+from ...model.flight.in_flight import SAME_WAYPOINT
 from ...model.flight.trajectory import Trajectory, fly
 
 AT_REST = 1.0
@@ -42,7 +43,7 @@ def on_route(problem: Problem, uav: Uav, flight: Trajectory, second: float, lead
     speed = float(flight.speed_at(second))
     until_sent = float(flight.distance_at(second + lead))
     stopped = until_sent + float(flight.speed_at(second + lead)) ** 2 / (2 * ACCELERATION)
-    # A new zone may lie ahead. The UAV is then committed to less, as far as it can be.
+    # A new zone or the edge of the map may lie ahead. The UAV is then committed to less, as far as it can be.
     for metres in (_without_short_legs(flight, flown, stopped, problem.aircraft_of(uav)), stopped):
         if _is_clear(problem, uav, _stretch(flight, flown, metres)):
             break
@@ -84,7 +85,9 @@ def _stretch(flight: Trajectory, first: float, last: float) -> Floats:
 
 def _is_clear(problem: Problem, uav: Uav, points: Floats) -> bool:
     clearance = problem.aircraft_of(uav).acceptance_radius
-    return all(problem.is_clear(*leg, clearance) for leg in pairwise(problem.grid.from_map_frame(points)))
+    points = problem.grid.from_map_frame(points)
+    ends_on_the_map = math.dist(points[-1], np.clip(points[-1], 0, problem.grid.size)) < SAME_WAYPOINT
+    return ends_on_the_map and all(problem.is_clear(*leg, clearance) for leg in pairwise(points))
 
 
 def _with_exit(problem: Problem, uav: Uav, points: Floats) -> Floats:
@@ -95,7 +98,7 @@ def _with_exit(problem: Problem, uav: Uav, points: Floats) -> Floats:
     clearance = problem.aircraft_of(uav).acceptance_radius
     if not problem.is_clear(goal, goal, clearance):
         goal = _nearest_clear_place(problem, end, clearance + MARGIN)
-    if math.dist(goal, end) < MARGIN / 100:
+    if math.dist(goal, end) < SAME_WAYPOINT:
         return points
     return np.vstack([points, grid.to_map_frame(goal)])
 

@@ -19,6 +19,8 @@ ON_TIME_SECONDS = 1.0
 LOOK_BACK, LOOK_AHEAD, TICK = 30.0, 10.0, 0.1
 """In seconds. A UAV is looked for on this part of its route."""
 
+TRAIL_SECONDS = np.arange(-LOOK_BACK, TICK / 2, TICK)
+
 METRES_PER_SECOND_OFF = 0.3
 """Where a route passes one place twice, this price makes the pass count that is nearer in time."""
 
@@ -35,26 +37,45 @@ class RouteProgress:
     lateness: float = 0.0
     """In seconds. It is 0 while the UAV is on time, and negative if it is early."""
     has_strayed: bool = False
+    trail: Floats | None = None
+    """Where the UAV was due at each tick before `begins`, if its earlier routes lead on into this one."""
+
+    def continued_by(self, flight: Trajectory, begins: float) -> RouteProgress:
+        """The progress along the UAV's next route. If it is late for that, it is still somewhere on this one."""
+        is_joined = math.dist(flight.points[0], self.flight.place_at(begins - self.begins)) < ON_TIME_METRES / 4
+        trail = self._due_places(begins - self.begins + TRAIL_SECONDS) if is_joined else None
+        return RouteProgress(flight, begins, trail=trail)
+
+    def _due_places(self, seconds: Floats) -> Floats:
+        places = self.flight.place_at(seconds)
+        if self.trail is not None:
+            is_before = seconds < 0
+            places[is_before] = self.trail[np.searchsorted(TRAIL_SECONDS[:-1], seconds[is_before])]
+        return places
 
     def note(self, position: tuple[float, float], time: float, aircraft: Aircraft) -> None:
         """Note that the UAV was at `position` at this `time`."""
         self.lateness = self.lateness_at(np.array(position), time)
-        near = self.flight.place_at(self.second_at(time) + np.arange(-ON_TIME_SECONDS, ON_TIME_SECONDS + TICK, TICK))
+        near = self._due_places(self.second_at(time) + np.arange(-ON_TIME_SECONDS, ON_TIME_SECONDS + TICK, TICK))
         self.has_strayed = bool(np.hypot(*(near - position).T).min() > ON_TIME_METRES + aircraft.acceptance_radius)
 
     def lateness_at(self, position: Floats, time: float) -> float:
         """How late a UAV is that is at `position` at this `time`. It is 0 if that is on time."""
         second = time - self.begins
-        if math.dist(position, self.flight.place_at(second)) <= ON_TIME_METRES:
+        if math.dist(position, self._due_places(np.array([second]))[0]) <= ON_TIME_METRES:
             return 0.0
-        latenesses = np.arange(-LOOK_AHEAD, min(LOOK_BACK, max(second, 0.0)) + TICK, TICK)
-        distances = np.hypot(*(self.flight.place_at(second - latenesses) - position).T)
+        latenesses = np.arange(-LOOK_AHEAD, LOOK_BACK, TICK)
+        distances = np.hypot(*(self._due_places(second - latenesses) - position).T)
         lateness = float(latenesses[(distances + METRES_PER_SECOND_OFF * np.abs(latenesses)).argmin()])
         return lateness if abs(lateness) > ON_TIME_SECONDS else 0.0
 
     @property
     def is_on_schedule(self) -> bool:
         return not (self.lateness or self.has_strayed)
+
+    def can_be_retimed(self, now: float) -> bool:
+        """Whether the UAV is on this flight, however late or early."""
+        return not self.has_strayed and self.second_at(now) >= 0
 
     def second_at(self, now: float) -> float:
         """The second of its flight that the UAV has really reached at the time `now`."""

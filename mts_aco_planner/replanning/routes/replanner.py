@@ -16,6 +16,7 @@ import numpy as np
 
 from ...model import Problem, Uav
 from ...model.flight.in_flight import InFlight
+from ...model.flight.trajectory import Trajectory
 from ...solvers import Result
 from ..base import RESERVE, BaseReplanner
 from ..problem_changes import closes_same_cells
@@ -68,14 +69,22 @@ class RouteReplanner(BaseReplanner[RouteJob]):
         elif _destinations(limits) != _destinations(self._limits):
             self.cancel()
         self._routes = {name: route for name, route in self._routes.items() if name in fixes}
-        for uav in self._problem.uavs:
-            fix = fixes[uav.name]
-            if is_flying and uav.name in self._routes and fix != self._fixes.get(uav.name):
-                self._routes[uav.name].note(fix.position, fix.time, self._problem.aircraft_of(uav))
+        moved = [uav for uav in self._problem.uavs if fixes[uav.name] != self._fixes.get(uav.name)]
         self._fixes = fixes
         self._limits = limits
         self._is_flying = is_flying
         self._located_at = now
+        for uav in moved:
+            self._note_fix(self._problem, uav)
+
+    def _note_fix(self, problem: Problem, uav: Uav) -> None:
+        if self._is_flying and uav.name in self._routes:
+            fix = self._fixes[uav.name]
+            self._routes[uav.name].note(fix.position, fix.time, problem.aircraft_of(uav))
+
+    def expect_jobs_of(self, seconds: float) -> None:
+        """Until jobs have been timed, they are taken to last this long."""
+        self._job_seconds.append(seconds)
 
     def reset(self) -> None:
         super().reset()
@@ -128,7 +137,7 @@ class RouteReplanner(BaseReplanner[RouteJob]):
         velocity = np.array(fix.velocity) * self._is_flying
         route = self._routes.get(uav.name)
         is_moving = math.hypot(*velocity) > AT_REST
-        if route and self._is_flying and (route.is_on_schedule or (is_moving and not route.has_strayed)):
+        if route and self._is_flying and (route.is_on_schedule or (is_moving and route.can_be_retimed(now))):
             return on_route(problem, uav, route.flight, route.second_at(now), lead)
         position = fix.position + velocity * is_moving * np.clip(now - fix.time, 0, 1)
         commitment = off_route(problem, uav, position, velocity, lead)
@@ -172,15 +181,20 @@ class RouteReplanner(BaseReplanner[RouteJob]):
         self._period_ends += begins - job.begins
         for uav in job.problem.uavs:
             points = np.array(result.routes[uav.name])[:, :2]
-            route = RouteProgress(job.problem.fly(uav, points), begins)
-            if uav.name in self._routes and self._is_flying:
-                lost = self._routes[uav.name].lateness_at(points[0], begins + route.flight.departure)
-                self.delays[uav.name] = max(self.delays.get(uav.name, 0.0) + lost, 0.0)
-            self._routes[uav.name] = route
+            self._routes[uav.name] = self._next_route(uav.name, job.problem.fly(uav, points), begins)
+            self._note_fix(job.problem, uav)
             self._shortfalls[uav.name] = self._shortfall(uav.name)
         timetables = {name: route.timetable(now) for name, route in self._routes.items()}
         self._plan = RoutePlan(job, result, timetables, is_diverted)
         return self._plan
+
+    def _next_route(self, name: str, flight: Trajectory, begins: float) -> RouteProgress:
+        old = self._routes.get(name)
+        if old is None or not self._is_flying:
+            return RouteProgress(flight, begins)
+        lost = old.lateness_at(flight.points[0], begins + flight.departure)
+        self.delays[name] = max(self.delays.get(name, 0.0) + lost, 0.0)
+        return old.continued_by(flight, begins)
 
 
 def _destinations(limits: Mapping[str, Limits]) -> dict[str, tuple[float, float]]:

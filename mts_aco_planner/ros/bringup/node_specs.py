@@ -78,6 +78,7 @@ def flight(
     checkpoint: str | None = None,
     default_logbook: str | None = None,
     planner_reserve: float | None = None,
+    planner_speed: float | None = None,
     use_sim_time: bool | None = None,
     seed: int | None = None,
     **for_planner: Any,
@@ -85,24 +86,27 @@ def flight(
     """The planner, the belief, and a mavlink_node for each vehicle of `fleet`, to search `scenario`.
 
     `simulated_target` adds target_node. `checkpoint` is the belief's file, and the planner's logbook goes beside it.
-    Without a checkpoint, the logbook is `default_logbook`. `planner_reserve` is the planner's `battery_reserve`, which
-    the vehicles must share. `use_sim_time` goes to every node, `seed` to the planner and the target, and `for_planner`
-    to the planner alone.
+    Without a checkpoint, the logbook is `default_logbook`. `planner_reserve` and `planner_speed` are the planner's
+    `battery_reserve` and `speed`, which the other nodes must share. `use_sim_time` goes to every node, `seed` to the
+    planner and the target, and `for_planner` to the planner alone.
     """
     from ...model.flight.tracking import MAX_ACCELERATION
     from ..common.scenario import load_for_nodes
 
     problem = load_for_nodes(scenario)
+    speed = planner_speed if problem.is_timed and planner_speed else None
+    if speed:
+        problem = replace(problem, aircraft=replace(problem.aircraft, speed=speed))
     search = {"uavs": fleet.names, "scenario": str(scenario), "use_sim_time": use_sim_time, "anchor": _anchor(fleet)}
     band = {"min_altitude": fleet.min_altitude, "max_altitude": fleet.max_altitude}
     logbook = f"{checkpoint}.logbook.json" if checkpoint else None
     planner_node = planner(altitude=fleet.altitude, seed=seed, logbook=logbook, **search, **for_planner)
     nodes = [
         replace(planner_node, defaults=_given({"max_acceleration": MAX_ACCELERATION, "logbook": default_logbook})),
-        _node("belief_node", {"checkpoint": checkpoint, **search, **band}),
+        _node("belief_node", {"checkpoint": checkpoint, "speed": speed, **search, **band}),
     ]
     if simulated_target:
-        nodes.append(_node("target_node", {"seed": seed, **search, **band}))
+        nodes.append(_node("target_node", {"seed": seed, "speed": speed, **search, **band}))
     for vehicle in fleet.vehicles:
         mavlink_node = _mavlink(fleet, vehicle, use_sim_time=use_sim_time, **band)
         defaults = _aircraft(problem, vehicle.name) | _given({"battery_reserve": planner_reserve})
@@ -111,7 +115,6 @@ def flight(
 
 
 def _mavlink(fleet: Fleet, vehicle: Vehicle, **parameters: Any) -> NodeSpec:
-
     parameters |= {
         "uav": vehicle.name,
         "url": vehicle.url,

@@ -2,17 +2,16 @@
 
 from __future__ import annotations
 
-import ctypes
 import fcntl
 import os
 import signal
 import subprocess
-import sys
 import tempfile
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
+from ...vehicle.sitl_host import die_with_parent
 from .node_specs import NodeSpec
 
 DOMAINS = range(215, 233)  # These avoid Linux's ephemeral ports, and the domains 0 to 101 that people choose from.
@@ -26,7 +25,6 @@ NETWORK_SETTINGS = (
 )
 STOP_TIMEOUT = 2.0  # Seconds for a node to end before it is killed.
 LAST_LINES = 15
-PR_SET_PDEATHSIG = 1
 
 
 class NodeError(RuntimeError):
@@ -104,7 +102,7 @@ class NodeProcess:
                 stdout=output,
                 stderr=output,
                 start_new_session=True,  # Ctrl-C reaches only the parent, which ends the nodes in order.
-                preexec_fn=_die_with_parent(),  # noqa: PLW1509 (one system call, which takes no lock)
+                preexec_fn=die_with_parent(),  # noqa: PLW1509 (one system call, which takes no lock)
             )
         self.pid = self._process.pid
 
@@ -134,11 +132,3 @@ class NodeProcess:
         if lines:
             summary += ". Its last output:"
         raise NodeError("\n  ".join([summary, *lines]))
-
-
-def _die_with_parent() -> Callable[[], object] | None:
-    """What a child calls so that Linux ends it even when its parent gets SIGKILL."""
-    if sys.platform != "linux":
-        return None
-    prctl = ctypes.CDLL(None).prctl
-    return lambda: prctl(PR_SET_PDEATHSIG, int(signal.SIGKILL))

@@ -3,15 +3,17 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Collection
+from collections.abc import Collection, Mapping
+from itertools import combinations
 from typing import Any, NamedTuple
 
 from ...errors import InputError
 from ...model import Cell, Problem
 from ...model.airspace import Airspace
 from ...replanning.fleet_state import HOME_METRES, Fix, Limits
-from ...replanning.fleet_status import OUT_OF_RANGE, FleetStatus
+from ...replanning.fleet_status import NO_WAY_HOME, OUT_OF_RANGE, FleetStatus
 from ...replanning.routes.commitment import AT_REST
+from ...replanning.routes.way_home import has_way_home
 from ..common.conversions import StampedBelief
 from ..common.diagnostics import Diagnostics
 from ..common.keepout import Keepouts
@@ -53,7 +55,8 @@ class ProblemBuilder:
         self._keepouts = keepouts
         self._inputs: _ProblemInputs | None = None
         self._problem: Problem | None = None
-        self._held: dict[str, str] = {}
+        self.held: dict[str, str] = {}
+        """Why each UAV that has a pose and is searching cannot fly on."""
 
     def build(self, settings: PlannerSettings, belief: StampedBelief) -> CurrentProblem:
         """The problem of the UAVs that can fly on. Raises NothingToPlanError if there is none."""
@@ -88,13 +91,17 @@ class ProblemBuilder:
         for name, fix in fixes.items():
             uav = settings.uav(name, (0, 0))
             own = state.limits(uav, settings.horizon_metres(uav))
-            if _is_out_of_range(fix, own):
+            is_cut_off = own.must_return and not has_way_home(belief.grid, airspace, fix.position, own.home)
+            if is_cut_off and (uav.return_home or own.metres_left == 0):
+                status.held[name] = NO_WAY_HOME
+            elif _is_out_of_range(fix, own):
                 status.held[name] = OUT_OF_RANGE
             else:
                 status.flying.append(uav)
-                limits[name] = own
+                limits[name] = own._replace(must_return=own.must_return and not is_cut_off)
         problem = self._problem_of(status, settings, belief, airspace)
         is_flying = any(state.uavs[name].sorties.is_searching for name in limits)
+        self._report_nearness(fixes if is_flying else {}, settings.template.separation if settings.template else 0.0)
         return CurrentProblem(problem, ({name: fixes[name] for name in limits}, limits, is_flying))
 
     def _require_poses(self, located: Collection[str], reasons: dict[str, str]) -> None:
@@ -117,12 +124,20 @@ class ProblemBuilder:
             self._inputs = inputs
         return self._problem
 
+    def _report_nearness(self, fixes: Mapping[str, Fix], separation: float) -> None:
+        for one, other in combinations(fixes if separation else (), 2):
+            if (metres := math.dist(fixes[one].position, fixes[other].position)) < separation:
+                text = f"{one} and {other} are {metres:.0f} m apart, which is within the separation"
+                self._diagnostics.warn("separation", text)
+                return
+        self._diagnostics.clear("separation")
+
     def _report_held(self, held: dict[str, str]) -> None:
-        for name in self._held.keys() - held.keys():
+        for name in self.held.keys() - held.keys():
             self._diagnostics.clear(f"hold {name}")
-        for name, reason in held.items() - self._held.items():
+        for name, reason in held.items() - self.held.items():
             self._diagnostics.warn(f"hold {name}", f"{name} is held: {reason}")
-        self._held = held
+        self.held = held
 
 
 def _is_out_of_range(fix: Fix, limits: Limits) -> bool:

@@ -35,6 +35,9 @@ class Departures:
         self._lengths = np.array([flight.metres for flight in self._committed])
         self.limits = np.minimum(np.linalg.norm(self._starts[:, None] - self._starts, axis=2), problem.separation)
         """How near each two UAVs may come. Two that are already too near come no nearer."""
+        if problem.underway:  # Two that return may come as near as their homes are.
+            homes = np.array([problem.home_of(uav) if uav.return_home else (np.nan, np.nan) for uav in problem.uavs])
+            self.limits = np.fmin(self.limits, np.linalg.norm(homes[:, None] - homes, axis=2))
         speeds = np.array([problem.aircraft_of(uav).speed for uav in problem.uavs])
         to_leave = SEPARATIONS_TO_LEAVE * problem.separation / speeds + speeds / (2 * ACCELERATION)
         self._seconds = to_leave + [flight.seconds for flight in self._committed]

@@ -108,15 +108,14 @@ class Legaliser:
         problem = self._problem
         traffic = Traffic(problem.separation, problem.seconds + SLACK, problem.top_speed)
         kept = []
-        for index, (uav, flight) in enumerate(zip(problem.uavs, flights, strict=True)):
+        for index, flight in enumerate(flights):
             kept.append(self._kept_apart(index, flight, traffic, departures))
-            traffic.add(self._as_traffic(uav, kept[-1]))
+            traffic.add(self._as_traffic(kept[-1]))
         return kept
 
-    def _as_traffic(self, uav: Uav, flight: Trajectory) -> Trajectory:
-        """A UAV that is underway stays in the others' way after its route, unless it is home."""
-        hovers = self._problem.underway and not uav.return_home
-        return flight.hovering_until(self._problem.seconds) if hovers else flight
+    def _as_traffic(self, flight: Trajectory) -> Trajectory:
+        """A UAV that is underway stays in the others' way after its route."""
+        return flight.hovering_until(self._problem.seconds) if self._problem.underway else flight
 
     def _kept_apart(self, index: int, flight: Trajectory, traffic: Traffic, departures: Departures) -> Trajectory:
         """`flight` with sidesteps around the `traffic` and, where that is possible, around the `departures`."""
@@ -133,7 +132,7 @@ class Legaliser:
             encounters = filter(None, (in_traffic(flight, since), departing(flight, since)))
             return min(encounters, key=lambda encounter: encounter.second, default=None)
 
-        if with_anyone(self._as_traffic(uav, flight), 0.0) is None:
+        if with_anyone(self._as_traffic(flight), 0.0) is None:
             return flight
         sidesteps = Sidesteps(self._problem, uav, self.detours_of(uav))
         flight = sidesteps.around(flight, with_anyone)
@@ -152,8 +151,8 @@ class Legaliser:
         end = kept.seconds
         lead = 1.0
         tries = []
-        while conflict := conflict_of(self._as_traffic(uav, kept)):
-            tries.append((conflict.second, -kept.metres, kept))
+        while conflict := conflict_of(self._as_traffic(kept)):
+            tries.append((conflict.second, kept.metres, kept))
             if end <= 0:
                 return max(tries, key=lambda each: each[:2])[2]
             end = min(end, conflict.second) - lead

@@ -145,7 +145,7 @@ def _directions(flight: Trajectory, first: float, last: float, other: Floats) ->
     away = np.exp(1j * np.angle(complex(*(flight.place_after(first) - other))))
     if first == 0:  # At its start, a UAV may have others on all sides.
         return away * np.exp(1j * np.radians([90, -90, 45, -45, 0, 135, -135]))
-    end = min(np.searchsorted(flight.distances, first), len(flight.points) - 1)
+    end = min(int(np.searchsorted(flight.distances, first)), len(flight.points) - 1)
     leg = complex(*(flight.points[end] - flight.points[end - 1]))
     ahead = leg / abs(leg)
     aside = ahead * (1j if (away / ahead).imag > 1e-6 else -1j)

@@ -86,9 +86,9 @@ class StandIn:
 
 
 def start_of(scenario: Problem, name: str, anchor: Anchor, ground: float | None = None) -> Place:
-    """The place at the centre of the cell where the UAV `name` starts in `scenario`.
+    """The place where the UAV `name` starts in `scenario`.
 
     `anchor` is where the map frame's (0, 0) is, and `ground` is the altitude there above mean sea level.
     """
-    x, y = scenario.grid.centre(scenario.uavs[scenario.names.index(name)].cell)
+    x, y = scenario.grid.to_map_frame(scenario.start_of(scenario.uavs[scenario.names.index(name)])).tolist()
     return Place(*to_earth(anchor, x, y), GROUND if ground is None else ground)

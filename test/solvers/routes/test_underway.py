@@ -74,11 +74,12 @@ def test_two_uavs_that_are_too_near_come_no_nearer_and_both_search(solver):
     assert min(route[-1].seconds for route in routes.values()) > 100
 
 
-def test_the_others_keep_away_from_a_uav_that_hovers_at_the_end_of_its_range():
+@pytest.mark.parametrize("ends", [{}, {"return_home": True, "home": (300, 290)}])
+def test_the_others_keep_away_from_a_uav_that_hovers_at_the_end_of_its_range(ends):
     belief = np.zeros((30, 30))
     belief[13:17, 13:17] = 1
-    for order in (1, -1):
-        uavs = [flying("a", (300, 200), speed=0, range=100), flying("b", (50, 300), speed=0)][::order]
+    for order in (1,) if ends else (1, -1):  # An earlier UAV learns of a later one at home only when it is there.
+        uavs = [flying("a", (300, 200), speed=0, range=100, **ends), flying("b", (50, 300), speed=0)][::order]
         problem = underway(*uavs, belief=belief, separation=30)
         assert least_distance(problem, solve(problem, stop=Stop(iterations=10)).routes, 120) > 29.9
 

@@ -14,6 +14,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ...core.threads import REPEATABLE_ISLANDS, thread_pool
+from ...run import CLEARLY_BETTER
 from ..core.packets import Packets
 from ..core.plan import Places, as_places, as_points
 from ..core.rules import make_rules
@@ -76,6 +77,7 @@ class RouteCoordinator:
         self._seeds = np.random.SeedSequence(run.seed)
         self._islands = [self._new_island()]
         self._sweep_seconds = 0.0
+        self._gain_to_beat: float | None = None  # A fleet in flight seldom takes a new plan, so few are scored in full.
 
     def solve(self) -> None:
         run = self._run
@@ -164,8 +166,10 @@ class RouteCoordinator:
             for plan, hottest, promise in kinds
         ]
         best = max(contenders, key=lambda contender: contender.gain)
-        is_offered = run.problem.underway and any(best.candidate.plan is plan for plan in warm_plans)
-        if best.hottest == WARM and not is_offered:  # Annealing may not improve on a perfect spiral.
+        if run.problem.underway and run.trajectories is not None:
+            flown = as_places([trajectory.points for trajectory in run.trajectories])
+            self._gain_to_beat = (1 + CLEARLY_BETTER / 2) * self._judged(self._islands[0], flown)
+        if best.hottest == WARM:  # Annealing may not improve on a perfect spiral.
             self._offer(self._with_curves(best.candidate.plan))
         return contenders
 
@@ -212,4 +216,9 @@ class RouteCoordinator:
     def _offer(self, plan: Places) -> None:
         run = self._run
         run.evaluations = sum(island.evaluations for island in self._islands)
+        if self._gain_to_beat is not None:
+            gain = self._judged(self._islands[0], plan)
+            if gain <= self._gain_to_beat:
+                return
+            self._gain_to_beat = gain
         run.offer_routes(as_points(plan))
