@@ -3,6 +3,7 @@
 import array
 import itertools
 import math
+import time
 
 import numpy as np
 from geometry_msgs.msg import PointStamped, PoseStamped
@@ -55,6 +56,7 @@ class Vehicle:
         self.paths = graph.record(Path, f"{name}/path")
         self._graph, self._kind = graph, kind
         self._publisher = graph.publisher(kind, f"{name}/pose", qos_profile_sensor_data)
+        self._heard_since = math.inf
         graph.every(period, self._publish)
 
     def _publish(self):
@@ -64,9 +66,13 @@ class Vehicle:
             pose = message.pose.pose if self._kind is Odometry else message.pose
             pose.position.x, pose.position.y = self.position
             self._publisher.publish(message)
+            if self._publisher.get_subscription_count():
+                self._heard_since = min(self._heard_since, time.monotonic())
 
     def path_where(self, condition):
         self._graph.receive(self.paths)
+        if self._heard_since < math.inf:  # A planner forgets a first pose or two if the UAV then jumps, as ours do.
+            self._graph.spin(self._heard_since + 0.3 - time.monotonic())
         return self._graph.until(lambda: condition(points(self.paths[-1])) and self.paths[-1])
 
     def path(self):

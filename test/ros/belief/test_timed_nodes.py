@@ -86,6 +86,7 @@ def test_two_simulators_share_one_clock_and_fly_on_time_and_a_reset_lands_the_fl
     graph.receive(clock)
     graph.start("simulator_node", "-r", "__ns:=/b", **parameters)
     assert graph.diagnostic("follows that clock").name == "b/simulator_node"
+    clock.clear()  # Until DDS had shown it the first, the second simulator published a clock of its own.
     assert graph.set_parameter("simulator_node", "max_steps", 10).successful
 
     flight = fly(np.array([START, (325.0, 215.0)]), Aircraft(10.0))

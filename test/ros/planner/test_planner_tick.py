@@ -15,7 +15,7 @@ def test_a_tick_holds_first_then_sends_the_plan_then_begins_the_next_job():
     node = PlannerNode.__new__(PlannerNode)
     node._planner, node._paths, node._plans = parts.planner, parts.paths, parts.plans
     node._belief, node._settings, node._problem, node._job = Mock(), Mock(), None, None
-    node._belief_received_at = 0.0
+    node._belief_received_at, node._fleet = 0.0, Mock()
     node._make_problem = lambda: CurrentProblem(Mock(names=["uav1"]), ())
     node.get_clock = lambda: Mock(now=lambda: Mock(nanoseconds=0))
 

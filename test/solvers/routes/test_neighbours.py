@@ -1,13 +1,21 @@
 """Laying a leg beside its neighbour."""
 
+import numba
 import numpy as np
 import pytest
 
 from mts_aco_planner import Aircraft, Grid, Problem, Sensor, Uav
-from mts_aco_planner.solvers.routes.auto import neighbours
+from mts_aco_planner.solvers.routes.auto.neighbours import align_leg, neighbours_of
 from mts_aco_planner.solvers.routes.core.rules import make_rules
 from mts_aco_planner.solvers.routes.core.sampling import Sampler
 from mts_aco_planner.solvers.routes.core.workspace import RouteWorkspace
+
+
+@numba.njit(_nrt=False)  # Python cannot call a compiled part. Like the kernels, this function counts no references.
+def align_often(rules, routes, places, rows, rng):
+    near = neighbours_of(rules, routes, np.int64(0), np.int64(0), np.int64(3), rows)
+    for _ in range(30):
+        align_leg(rules, routes, near, places, np.int64(4), np.int64(1), np.int64(3), rng)
 
 
 def test_a_slanting_leg_comes_to_lie_one_swath_beside_a_wider_sensors_lane():
@@ -22,18 +30,8 @@ def test_a_slanting_leg_comes_to_lie_one_swath_beside_a_wider_sensors_lane():
     route = np.array([100 + 10j, 100 + 150j, 400 + 170j, 400 + 10j])
     workspace.load([route, np.array([10 + 210j, 590 + 210j])])
 
-    near = callable_from_python(neighbours.neighbours_of)(
-        rules, workspace.routes, 0, 0, 3, np.zeros((8, 2), dtype=np.int64)
-    )
     places = route.copy()
-    for _ in range(30):
-        callable_from_python(neighbours.align_leg)(rules, workspace.routes, near, places, 4, 1, 3, workspace.rng)
+    align_often(rules, workspace.routes, places, np.zeros((8, 2), dtype=np.int64), workspace.rng)
 
     assert places[1:3] == pytest.approx([100 + 160j, 400 + 160j], abs=1)
     assert (places[[0, 3]] == route[[0, 3]]).all()
-
-
-def callable_from_python(part):
-    """Python cannot call a compiled part, but it can call a kernel that does."""
-    numba = pytest.importorskip("numba")
-    return numba.njit(lambda *arguments: part(*arguments))  # noqa: PLW0108
