@@ -139,6 +139,7 @@ class PlannerNode(Node):
 
     def _idle(self, reason: str) -> None:
         self._why_idle = reason
+        self._belief_received_at = time.monotonic()  # The first plan after a hold gets its whole planning time.
         self._hold()
 
     def _hold(self) -> None:
