@@ -190,7 +190,9 @@ def _hills(side: int, random: np.random.Generator) -> np.ndarray:
 
 
 @contextmanager
-def flight(side: int, rows: int, planning_time: float, timed: bool) -> Iterator[tuple[SimulatedFleet, NodeProcess]]:
+def flight(
+    side: int, rows: int, planning_time: float, timed: bool, **parameters: float
+) -> Iterator[tuple[SimulatedFleet, NodeProcess]]:
     """A fleet and its planner, once the first paths have come."""
     with ExitStack() as stack:
         logs = Path(stack.enter_context(tempfile.TemporaryDirectory()))
@@ -199,7 +201,7 @@ def flight(side: int, rows: int, planning_time: float, timed: bool) -> Iterator[
         stack.callback(rclpy.try_shutdown)
         fleet = TimedFleet(side, rows) if timed else SimulatedFleet(side, rows)
         stack.callback(fleet.node.destroy_node)
-        settings: dict[str, Any] = {"uavs": list(fleet.places), "planning_time": planning_time}
+        settings: dict[str, Any] = {"uavs": list(fleet.places), "planning_time": planning_time, **parameters}
         if timed:
             (logs / "drift.yaml").write_text(TIMED_SCENARIO)
             settings["scenario"] = str(logs / "drift.yaml")
@@ -236,7 +238,8 @@ def delay(options: argparse.Namespace) -> bool:
 
 def memory(options: argparse.Namespace) -> bool:
     """4 UAVs over 60 x 60 cells, and a new belief as soon as the last has been answered."""
-    with flight(60, 2, 0.02, options.timed) as (fleet, planner):
+    shorter = {"duration": 60.0} if options.timed else {}
+    with flight(60, 2, 0.02, options.timed, **shorter) as (fleet, planner):
         sizes = []
         for replans in (WARM_REPLANS, options.replans):
             for _ in range(replans):
