@@ -9,6 +9,7 @@ from launch.actions import DeclareLaunchArgument, OpaqueFunction
 from launch_ros.actions import Node
 
 from mts_aco_planner.errors import InputError
+from mts_aco_planner.files import load_scenario
 from mts_aco_planner.files.fleet_file import load_fleet
 from mts_aco_planner.ros.bringup import node_specs
 from mts_aco_planner.ros.bringup.launch_args import (
@@ -22,7 +23,6 @@ from mts_aco_planner.ros.bringup.launch_args import (
     optional_argument,
     parameter_file,
 )
-from mts_aco_planner.ros.common.scenario import load_for_nodes
 from mts_aco_planner.vehicle.px4 import NO_EXTRA
 
 
@@ -45,7 +45,7 @@ def generate_launch_description() -> LaunchDescription:
 
 def start_fleet(context: LaunchContext) -> list[Node]:
     scenario = context.launch_configurations["scenario"]
-    fleet = load_fleet(context.launch_configurations["fleet"], load_for_nodes(scenario))
+    fleet = load_fleet(context.launch_configurations["fleet"], load_scenario(scenario))
     if context.launch_configurations["vehicles"] == "simulator":
         nodes = node_specs.simulated_flight(scenario, fleet, **common_parameters(context))
         return [node_action(context, node) for node in nodes]

@@ -18,6 +18,7 @@ from ..errors import InputError
 from .arrays import Floats
 from .grid import Cell, Grid
 
+Point = tuple[float, float]
 Position = tuple[float, float, float]
 Offset = Sequence[float]
 

@@ -11,10 +11,10 @@ from functools import partial
 from typing import Any
 
 from ..model import Problem
-from ..solvers import Result, prepare
+from ..solvers import Result
 from .base import AnyJob, AnyPlan, BaseReplanner
 from .deadline import Deadline
-from .replanner import Replanner, prepare_jobs
+from .replanner import Replanner
 from .routes.replanner import RouteReplanner
 from .worker import Worker
 
@@ -73,6 +73,7 @@ class BackgroundPlanner:
 
     def __init__(self, wake: Callable[[], None], clock: Callable[[], float]) -> None:
         self.replanner: BaseReplanner[Any] = Replanner(clock)
+        self._is_timed = False
         self._clock = clock
         self.worker = Worker(wake)
         self._pace = FleetPace()
@@ -98,21 +99,17 @@ class BackgroundPlanner:
     ) -> None:
         """Choose the solver, the planning time in `seconds`, the model, and the `options` of `solve`.
 
-        `acceleration` is that of `Replanner`. A new solver is compiled at once. A running job is cancelled.
+        `acceleration` goes to the replanner. A new solver is compiled at once. A running job is cancelled.
         """
-        is_other_model = timed != isinstance(self.replanner, RouteReplanner)
+        is_other_model = timed != self._is_timed
         if is_other_model:
             self.hold()
             self.replanner = RouteReplanner(self._clock) if timed else Replanner(self._clock)
+            self._is_timed = timed
         if solver != self._solver or is_other_model:
             # A failure here needs no report, because the first job fails in the same way.
-            self._prepared = self.worker.submit(
-                partial(prepare, solver, timed=True) if timed else partial(prepare_jobs, solver)
-            )
-        if isinstance(self.replanner, Replanner):
-            self.replanner.acceleration = acceleration
-        elif isinstance(self.replanner, RouteReplanner):
-            self.replanner.expect_jobs_of(seconds)
+            self._prepared = self.worker.submit(partial(self.replanner.prepare, solver))
+        self.replanner.configure(seconds, acceleration)
         self._solver = solver
         self._deadline.seconds = seconds
         self._options = options

@@ -119,6 +119,15 @@ class BaseReplanner(ABC, Generic[JobType]):
     def progress(self) -> float:
         """How far the fleet has come over all its plans, in the model's unit: steps or seconds."""
 
+    @staticmethod
+    @abstractmethod
+    def prepare(solver: str) -> None:
+        """Compile what the jobs of `solver` need."""
+
+    @abstractmethod
+    def configure(self, planning_time: float, acceleration: float) -> None:
+        """Take the seconds that a job may last, and the m/s² that due times may ask of a UAV, with 0 for any."""
+
     @abstractmethod
     def locate(self, *whereabouts: Any, **named: Any) -> None:
         """Take the present state of the problem's UAVs. Each model has its own arguments."""

@@ -12,7 +12,7 @@ from typing import NamedTuple
 from ..errors import InputError
 from ..model import Cell, Grid, Uav
 from ..model.airspace import Airspace
-from ..model.frames import Offset, Position, to_map_frame
+from ..model.frames import Offset, Point, Position, to_map_frame
 from .battery import full_range
 from .fleet_reports import JITTER, FleetReports
 from .fleet_status import AT_RESERVE, FleetStatus, fleet_status, moved
@@ -23,7 +23,6 @@ EDGE_MARGIN = 25.0  # A UAV on a route may be this many metres off the map, and 
 HOME_METRES = 5.0  # A UAV has come home when it is this near,
 AWAY_METRES = 15.0  # and is away again when it is this far.
 
-Point = tuple[float, float]
 ToMap = Callable[[Position, str, str, Offset, str], Position]
 """Converts a position, given its frame, the map frame, and the UAV's offset and name. It may raise InputError."""
 

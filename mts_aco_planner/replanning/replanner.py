@@ -103,6 +103,11 @@ class Replanner(BaseReplanner[Job]):
         self._behind: dict[str, float] = {}  # in seconds
         self._located_at = 0.0
 
+    prepare = staticmethod(prepare_jobs)
+
+    def configure(self, planning_time: float, acceleration: float) -> None:
+        self.acceleration = acceleration
+
     @property
     def progress(self) -> float:
         return self._steps_flown

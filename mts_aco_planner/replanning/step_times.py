@@ -6,11 +6,8 @@ import numpy as np
 
 from ..model import Cell, Paths, Problem
 from ..model.arrays import Floats
-from ..model.flight.aircraft import ACCELERATION, Aircraft
+from ..model.flight.aircraft import ACCELERATION, TOP_SPEED, Aircraft
 from ..model.flight.trajectory import fly_legs
-
-TOP_SPEED = 12.0
-"""In metres a second: PX4's default limit."""
 
 HURRY = 2.0
 """A UAV is asked for at most this many times the speed of one cell a step."""

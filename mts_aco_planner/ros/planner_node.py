@@ -33,6 +33,7 @@ from .planner.settings import PlannerSettings
 TICK = 0.02  # Wall seconds between ticks.
 LATENESS_PERIOD = 0.5
 INPUTS = "belief", "belief_map", "keepout"
+PAUSED = "paused; call resume"
 
 
 class PlannerNode(Node):
@@ -85,7 +86,7 @@ class PlannerNode(Node):
         except NothingToPlanError as reason:
             self._idle(str(reason))
             return
-        self._why_idle = None
+        self._why_idle = PAUSED if self._is_paused else None
         try:
             self._follow_fleet(current)
             self._publish_results()
@@ -101,23 +102,24 @@ class PlannerNode(Node):
     def _make_problem(self) -> CurrentProblem:
         if self._found.is_found:
             raise NothingToPlanError("the target is found; holding")
-        if self._is_paused:
-            raise NothingToPlanError("paused; call resume")
+        if self._is_paused and not self._settings.is_timed:  # Routes are planned on, and are ready for the resume.
+            raise NothingToPlanError(PAUSED)
         if self._belief is None:
             raise NothingToPlanError("waiting for a belief")
-        return self._builder.build(self._settings, self._belief)
+        return self._builder.build(self._settings, self._belief, self._is_paused)
 
     def _follow_fleet(self, current: CurrentProblem) -> None:
         """Bring the planner up to date, and hold the UAVs that are no longer in the problem."""
         if current.problem is not self._problem:
             self._planner.update(current.problem, self._belief_received_at)
             self._problem = current.problem
-        self._planner.replanner.locate(*current.whereabouts)
+        current.locate(self._planner.replanner)
         self._paths.hold(self._paths.flying - set(current.problem.names), self._frame_id, ros_time(self))
 
     def _publish_results(self) -> None:
         """Publish a new plan's paths, and the last plan's score, if they are ready."""
-        if plan := self._planner.collect():
+        plan = self._planner.collect()
+        if plan and not self._is_paused:
             self._send(plan)
         self._plans.send_score()
 
@@ -138,11 +140,11 @@ class PlannerNode(Node):
             self._job_belief_stamp = self._belief.stamp
 
     def _idle(self, reason: str) -> None:
-        self._why_idle = reason
-        self._belief_received_at = time.monotonic()  # The first plan after a hold gets its whole planning time.
+        self._why_idle = PAUSED if self._is_paused and not self._found.is_found else reason
         self._hold()
 
     def _hold(self) -> None:
+        self._belief_received_at = time.monotonic()  # The first plan after a hold gets its whole planning time.
         if self._paths.flying:
             self._plans.hold(sorted(self._paths.flying), self._frame_id, ros_time(self))
         self._planner.hold()
@@ -189,6 +191,7 @@ class PlannerNode(Node):
 
     def _on_pause(self, _: Trigger.Request, response: Trigger.Response) -> Trigger.Response:
         self._is_paused = True
+        self._hold()
         self._tick()
         self._plans.hold(self._settings.fleet, self._frame_id, ros_time(self))  # An earlier planner's paths end too.
         response.success = True
@@ -196,7 +199,9 @@ class PlannerNode(Node):
         return response
 
     def _on_resume(self, _: Trigger.Request, response: Trigger.Response) -> Trigger.Response:
-        self._is_paused = False
+        if self._is_paused:
+            self._is_paused = False
+            self._hold()  # This drops the job that was begun for a fleet at rest.
         self._tick()
         response.success = True
         response.message = f"resumed; {self._why_idle or 'planning'}"

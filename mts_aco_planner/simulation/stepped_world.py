@@ -8,8 +8,7 @@ from ..belief.trails import UavView
 from ..errors import InputError
 from ..model import Problem
 from ..model.arrays import Bools, Floats
-from ..model.frames import cell_on_map
-from .timed_uav import Point
+from ..model.frames import Point, cell_on_map
 from .world import Snapshot, World
 
 TRAIL_STEPS = 30

@@ -12,11 +12,8 @@ from ..model import Grid, Problem, Uav
 from ..model.arrays import Bools, Floats
 from ..model.flight.tracking import Reference
 from ..model.flight.trajectory import fly
+from ..model.frames import Point
 
-Point = tuple[float, float]
-
-CATCH_UP = 1.2
-"""A UAV that is late flies up to this many times its cruise speed."""
 STOP_SHORT = 2.0
 """In metres before a closed cell."""
 RANGE_SLACK = 0.02
@@ -38,7 +35,7 @@ class TimedUav:
         """Whether its path has been cut at a closed cell."""
         self._uav = uav
         self._aircraft = problem.aircraft_of(uav)
-        self._reference = Reference((x, y, 0.0), 0.0, self._aircraft.acceptance_radius, CATCH_UP * self._aircraft.speed)
+        self._reference = Reference((x, y, 0.0), 0.0, self._aircraft.acceptance_radius, self._aircraft.catch_up_speed)
         self._grid = problem.grid
         self._closed: Bools | None = None
         self._seconds = 0.0

@@ -14,8 +14,9 @@ from ..errors import InputError
 from ..model import Problem
 from ..model.arrays import Bools, Floats
 from ..model.checks import whole
+from ..model.frames import Point
 from .timed_target import TimedTarget
-from .timed_uav import Point, TimedUav
+from .timed_uav import TimedUav
 from .world import NEGLIGIBLE, Snapshot
 
 TICK = 0.2

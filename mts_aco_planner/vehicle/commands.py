@@ -6,10 +6,11 @@ PX4 obeys a change of mode whoever has the vehicle. So a command is sent only on
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from enum import Enum
 
+from ..errors import InputError
 from . import px4
 from .px4 import AckResult, CommandId, Message, Mode, Send
 from .telemetry import Telemetry
@@ -48,6 +49,7 @@ class Step:
     mode: Mode
     armed: bool = True
     braking: float = 0.0  # the most wall seconds to wait while the setpoints stop the vehicle
+    is_allowed: Callable[[float], bool] = lambda _waited: True  # It may raise an InputError, which ends the sequence.
     begun_at: float = math.inf
     sent_at: float = -math.inf
     answered: bool = False
@@ -113,13 +115,20 @@ class CommandSequence:
                 self.outcome = True, self.then.value
         elif wall - step.begun_at > (step.braking + STEP_TIMEOUT if step.command else OFFER_TIMEOUT):
             self.fail(_unconfirmed(step.command) if step.command else LATCHED)
-        elif step.command and step.is_due(telemetry, wall):
+        elif step.command and step.is_due(telemetry, wall) and self._is_allowed(step, wall):
             step.sent_at = wall
             send(px4.REQUEST_HEARTBEAT)  # Its answer shows whom the command took the vehicle from.
             send(step.command)
         elif wall - self._requested_at >= RETRY:
             self._requested_at = wall
             send(px4.REQUEST_HEARTBEAT)
+
+    def _is_allowed(self, step: Step, wall: float) -> bool:
+        try:
+            return step.is_allowed(wall - step.begun_at)
+        except InputError as error:
+            self.fail(str(error))
+            return False
 
 
 class HandBack:

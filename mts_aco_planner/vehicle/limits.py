@@ -7,10 +7,11 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from ..errors import InputError
+from ..model.flight.aircraft import TOP_SPEED
 from ..model.flight.tracking import Position
 from .fence import CLEARANCE, FlightArea, Geofence
 from .fence_download import FenceDownload
-from .parameters import Px4Parameters
+from .parameters import LINK_LOSS, Px4Parameters
 from .px4 import Message, Send
 from .telemetry import Telemetry
 
@@ -25,7 +26,7 @@ class Envelope:
     radius: float = 1000.0
     min_altitude: float = 10.0
     max_altitude: float = 120.0
-    max_speed: float = 12.0
+    max_speed: float = TOP_SPEED
     acceptance_radius: float = 2.0
     max_lateness: float = 10.0
     battery_reserve: float = 0.2
@@ -55,6 +56,10 @@ class VehicleLimits:
     @property
     def knows_geofence(self) -> bool:
         return self._fence.items is not None and {"GF_MAX_HOR_DIST", "GF_MAX_VER_DIST"} <= set(self.parameters.values)
+
+    @property
+    def is_read(self) -> bool:
+        return self.knows_geofence and LINK_LOSS in self.parameters.values
 
     def note(self, message: Message, wall: float) -> None:
         self._fence.note(message, wall)

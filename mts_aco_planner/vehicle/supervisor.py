@@ -21,6 +21,7 @@ from .reserve import ReserveWatch
 from .telemetry import Telemetry
 
 BRAKING = 5.0  # wall seconds; enough from PX4's top speed
+READING = 4.0  # wall seconds for which a take-off waits for the geofence and the parameters
 CLOCK_JUMP = 0.5  # seconds back
 CLOCK_LEAP = 10.0  # seconds forward
 CLOCK_SKEW = 0.1  # seconds by which the planner's clock may be behind
@@ -89,10 +90,15 @@ class Supervisor:
         self.limits.prepare_flight("the take-off point")
         steps = [
             switch_to(Mode.HOLD, armed=False),  # armed in Mission mode, it would fly its stored mission
-            Step(px4.ARM, Mode.HOLD),
+            Step(px4.ARM, Mode.HOLD, is_allowed=self._may_arm),
             Step(px4.take_off(telemetry.ground + altitude), Mode.TAKEOFF),
         ]
         return self.control.begin(steps, Phase.CLIMBING)
+
+    def _may_arm(self, waited: float) -> bool:
+        """Just after the link has come up, PX4's geofence and parameters are still on their way."""
+        self.limits.prepare_flight("the take-off point")
+        return self.limits.is_read or waited > READING
 
     def hold(self, braking: float = BRAKING) -> CommandSequence:
         """Setpoints stop the vehicle in a shorter distance than Hold mode does, so they get `braking` seconds first."""

@@ -91,3 +91,10 @@ def test_stand_ins_refuse_a_link_that_is_not_udp_on_loopback(tmp_path):
     result = CliRunner().invoke(stand_ins.main, [str(fleet), "d"])
     assert result.exit_code == 2
     assert "a stand-in cannot report to serial://" in result.output
+
+
+def test_the_planners_speed_reaches_the_belief_and_the_vehicles():
+    fleet = load_fleet(SHIPPED, load_scenario("park"))
+    nodes = {node.name: node.overrides({}) for node in node_specs.flight("park", fleet, planner_speed=5.0)}
+    assert nodes["belief_node"]["speed"] == 5.0
+    assert nodes["mavlink_uav1"]["max_speed"] == pytest.approx(6.0)

@@ -12,8 +12,8 @@ from mts_aco_planner import Aircraft, Grid, Problem, Sensor, Uav
 from mts_aco_planner.model.flight.tracking import Reference
 from mts_aco_planner.replanning.fleet_state import Fix, Limits
 from mts_aco_planner.replanning.routes.commitment import off_route
-from mts_aco_planner.replanning.routes.replanner import RouteReplanner
-from mts_aco_planner.replanning.routes.way_home import has_way_home
+from mts_aco_planner.replanning.routes.replanner import PREVIEWS, RouteReplanner
+from mts_aco_planner.replanning.routes.status import has_way_home
 
 TICK = 0.2
 GRID = Grid(100, 100, 5.0)
@@ -35,6 +35,7 @@ class Search:
         self.belief = HILL.copy()
         self.range = range
         self.stalled = set()
+        self.is_flying = True
         self.uavs = {name: Reference((*STARTS[name], 30), self.now) for name in names}
         self.tracks = {name: [STARTS[name]] for name in names}
         self.plans = []
@@ -50,7 +51,7 @@ class Search:
             fixes[uav.name] = Fix(track[-1], tuple(velocity), self.now)
             left = self.range and max(self.range - self.metres(uav.name), 0)
             limits[uav.name] = Limits(STARTS[uav.name], left, uav.return_home)
-        self.replanner.locate(fixes, limits)
+        self.replanner.locate(fixes, limits, self.is_flying)
         self.send(self.replanner.divert())
 
     def metres(self, name):
@@ -95,6 +96,25 @@ def test_a_fleet_that_replans_keeps_its_due_times_its_promise_and_its_limits():
         assert shapely.LineString(track).distance(shapely.box(200, 150, 260, 300)) > 1
     for one, other in combinations(search.tracks.values(), 2):
         assert np.hypot(*np.subtract(one, other).T).min() > 29.5
+
+
+def test_a_fleet_that_waits_improves_its_plan_for_a_while_and_then_flies_it():
+    search = Search()
+    search.is_flying = False
+    search.tell()
+    replanner = search.replanner
+    previews = []
+    while replanner.due():
+        job = replanner.begin()
+        previews.append(replanner.finish(job, job.solve(iterations=3, seed=len(previews), threads=1)).result)
+    assert len(previews) == PREVIEWS
+    assert previews[-1].expected_seconds < previews[0].expected_seconds
+
+    replanner.reset()
+    search.is_flying = True
+    search.tell()
+    search.run(1, iterations=1)
+    assert search.plans[0].result.expected_seconds <= previews[-1].expected_seconds + 0.01
 
 
 def test_a_good_plan_is_sent_again_with_the_same_due_times():

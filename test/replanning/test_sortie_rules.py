@@ -338,6 +338,16 @@ def test_a_uav_at_its_reserve_that_gets_no_path_is_still_sent_home():
     assert field.status("held").state.ready_to_land == []
 
 
+@pytest.mark.parametrize(("gets_plans", "sent_home"), [(True, []), (False, ["a"])])
+def test_a_uav_at_its_reserve_is_sent_home_while_planning_fails(gets_plans, sent_home):
+    field = airborne().fly(east=100)
+    field.battery(0.1)
+    field.state.gets_plans = gets_plans
+    for _ in range(12):
+        field.stay().limits()
+    assert field.state.ready_to_land == sent_home
+
+
 def test_a_home_that_is_set_lasts_until_the_next_landing():
     field = Field().status("landed").stay((*HOME, 0.0))
     field.state.uavs["a"].set_home((55.0, 65.0, 0.0), "map")

@@ -7,6 +7,7 @@ import pytest
 from vehicle_flights import ANCHOR, EAST, START, StandInFlight, circle, polygon
 
 from mts_aco_planner.errors import InputError
+from mts_aco_planner.vehicle import px4
 from mts_aco_planner.vehicle.commands import Phase
 from mts_aco_planner.vehicle.faults import faults_of
 from mts_aco_planner.vehicle.fence import FlightArea, Geofence
@@ -50,6 +51,22 @@ def test_the_geofence_is_read_through_a_poor_link():
     flight.until(lambda: flight.telemetry.linked)
     with pytest.raises(InputError, match="the take-off point is beyond PX4's geofence"):
         flight.supervisor.take_off()
+
+
+@pytest.mark.parametrize("silence", [2, math.inf])
+def test_a_take_off_waits_a_while_for_the_parameters(silence):
+    flight = StandInFlight()
+    flight.airframe.parameters["COM_OBL_RC_ACT"] = 6
+    flight.supervisor.limits.parameters.values.clear()
+    flight.muted.add("PARAM_VALUE")
+    sequence = flight.supervisor.take_off()
+    if silence < math.inf:
+        flight.fly(silence)
+        flight.muted.clear()
+        assert "flight termination" in flight.finish(sequence)[1]
+        assert px4.ARM not in flight.commands
+    else:
+        flight.succeed(sequence)
 
 
 def test_the_mask_is_open_only_well_inside_every_limit():

@@ -1,5 +1,8 @@
 """What the launcher of PX4 does without PX4. test/px4 starts the real one."""
 
+import subprocess
+import sys
+
 import pytest
 from vehicle_flights import HOME
 
@@ -33,3 +36,15 @@ def test_anything_else_is_refused_with_the_cure(build):
 def test_a_px4_that_ends_at_its_start_is_quoted(build):
     with pytest.raises(InputError, match="no such airframe"), Sitl(build, HOME):
         pass
+
+
+def test_a_child_ends_when_its_parent_is_killed():
+    parent = """
+import os, subprocess
+from mts_aco_planner.vehicle.sitl_host import die_with_parent
+subprocess.Popen(["sleep", "600"], preexec_fn=die_with_parent())
+os.kill(os.getpid(), 9)
+"""
+    # This returns only when the child has closed the pipes, which it has inherited.
+    ended = subprocess.run([sys.executable, "-c", parent], check=False, capture_output=True, timeout=60)
+    assert ended.returncode == -9

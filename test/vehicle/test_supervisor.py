@@ -11,6 +11,7 @@ from vehicle_flights import CELLS, EAST, GROUND, ROUTE, STEP, TICK, StandInFligh
 
 from mts_aco_planner.errors import InputError
 from mts_aco_planner.model.flight.aircraft import Aircraft
+from mts_aco_planner.model.flight.tracking import DueWaypoint
 from mts_aco_planner.model.flight.trajectory import fly
 from mts_aco_planner.model.uav_status import UavStatus
 from mts_aco_planner.vehicle import px4
@@ -51,6 +52,27 @@ def test_a_path_from_the_very_moment_of_a_resume_is_fresh(underway):
     underway.succeed(underway.supervisor.resume())
     underway.follow(EAST[2:], age=1e-9)
     assert underway.supervisor.following
+
+
+@pytest.mark.parametrize(("sent", "is_flown"), [(0.0, True), (-9.0, False), (-2.5, False)])
+def test_the_stamp_of_a_path_says_whether_it_is_from_before_a_resume(underway, sent, is_flown):
+    underway.succeed(underway.supervisor.hold())
+    underway.succeed(underway.supervisor.resume())
+    now = underway.now
+    waypoints = [DueWaypoint((x, y, 30), now - 2 + STEP * index) for index, (x, y) in enumerate(EAST[2:])]
+    underway.supervisor.follow(waypoints, now, sent_at=now + sent)
+    assert underway.supervisor.following == is_flown
+
+
+def test_a_vehicle_that_the_pilot_left_too_high_descends_before_it_searches(flight):
+    flight.airframe.switch(Mode.POSITION)
+    flight.airframe.position[2] += 40
+    flight.airframe.switch(Mode.HOLD)
+    flight.fly(2)
+    assert abs(flight.here[2] - 30) > 25
+    flight.succeed(flight.supervisor.resume())
+    flight.until(lambda: flight.supervisor.wants_path)
+    assert flight.here[2] == pytest.approx(30, abs=3)
 
 
 def test_a_refusal_to_arm_is_passed_on():

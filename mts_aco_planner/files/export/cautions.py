@@ -7,6 +7,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from itertools import combinations
 
 from ...model import Problem
+from ...model.flight.aircraft import TOP_SPEED
 from ...model.flight.validation import TOLERANCE
 from .fence import MAX_VERTICES, Fence
 from .mavlink import mission_items
@@ -14,7 +15,6 @@ from .mission import Mission
 from .routes import depends_on_time
 
 MAX_ITEMS = 500  # PX4's default
-MAX_SPEED = 12.0  # PX4's default MPC_XY_VEL_MAX
 MAX_ALTITUDE = 120.0
 SAME_SITE = 5.0  # Metres. UAVs that start nearer than this may land on each other.
 
@@ -41,9 +41,9 @@ def flight_cautions(problem: Problem, missions: Sequence[Mission]) -> Iterator[s
 
 def _timing_cautions(problem: Problem, missions: Sequence[Mission]) -> Iterator[str]:
     speed = max(waypoint.leg.speed for mission in missions for waypoint in mission.waypoints)
-    if speed > MAX_SPEED:
+    if speed > TOP_SPEED:
         cure = "check aircraft.speed" if problem.is_timed else "check step_time and --speed"
-        yield f"a leg needs {speed:.1f} m/s, past PX4's default limit of {MAX_SPEED:g}; {cure}"
+        yield f"a leg needs {speed:.1f} m/s, past PX4's default limit of {TOP_SPEED:g}; {cure}"
     delay = max(mission.delay for mission in missions)
     if depends_on_time(problem) and delay > problem.step_seconds / 2:
         yield (

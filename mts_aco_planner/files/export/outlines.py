@@ -12,8 +12,8 @@ from collections.abc import Iterator
 import numpy as np
 
 from ...model.arrays import Bools, Floats
+from ...model.frames import Point
 
-Point = tuple[float, float]
 Ring = list[Point]
 Side = tuple[int, int, int]
 """The x and y of a cell, and the heading along its side."""

@@ -16,6 +16,12 @@ from ..checks import number
 CRUISE_SPEED = 5.0
 """In metres a second: PX4's default. It also sets the duration of a step if `step_time` is not given."""
 
+TOP_SPEED = 12.0
+"""In metres a second: PX4's default limit, MPC_XY_VEL_MAX."""
+
+CATCH_UP = 1.2
+"""A UAV that is late flies up to this many times its cruise speed."""
+
 ACCELERATION = 1.3
 """In m/s², for speeding up and for slowing down. It is fitted to flights of PX4, and takes in the limit on jerk."""
 
@@ -40,6 +46,11 @@ class Aircraft:
         radius = number(self.acceptance_radius, "aircraft.acceptance_radius", *ACCEPTANCE_RADIUS_LIMITS)
         object.__setattr__(self, "speed", number(self.speed, "aircraft.speed", *SPEED_LIMITS))
         object.__setattr__(self, "acceptance_radius", radius)
+
+    @property
+    def catch_up_speed(self) -> float:
+        """In metres a second: how fast it flies when it is late."""
+        return max(min(CATCH_UP * self.speed, TOP_SPEED), self.speed)
 
     @property
     def free_turn(self) -> float:

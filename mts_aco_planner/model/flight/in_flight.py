@@ -7,8 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..arrays import Floats
-
-Point = tuple[float, float]
+from ..frames import Point
 
 SAME_WAYPOINT = 1e-3
 """In metres. It covers the rounding in a change of frame."""

@@ -11,9 +11,8 @@ from typing import NamedTuple
 import numpy as np
 
 from ..arrays import Floats
+from ..frames import Position
 from .pacing import MAX_ACCELERATION, DueLeg, Pace, SpeedLimits, pace_on_time
-
-Position = tuple[float, float, float]
 
 CLIMB_SPEED = 2.5  # m/s
 DESCENT_SPEED = 1.5  # m/s

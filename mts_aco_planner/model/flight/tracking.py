@@ -9,8 +9,10 @@ from typing import NamedTuple
 import numpy as np
 
 from ..arrays import Floats
+from ..frames import Position
+from .aircraft import TOP_SPEED
 from .pacing import MAX_ACCELERATION
-from .schedule import DueWaypoint, Position, Schedule, as_position
+from .schedule import DueWaypoint, Schedule, as_position
 
 __all__ = ["MAX_ACCELERATION", "DueWaypoint", "Position", "Reference", "Setpoint"]
 
@@ -37,7 +39,7 @@ class Reference:
     """
 
     def __init__(
-        self, position: Sequence[float], now: float, acceptance_radius: float = 2.0, max_speed: float = 12.0
+        self, position: Sequence[float], now: float, acceptance_radius: float = 2.0, max_speed: float = TOP_SPEED
     ) -> None:
         self._limits = acceptance_radius, max_speed
         self._now = now

@@ -16,13 +16,11 @@ from ...model.arrays import Floats
 from ...model.flight.aircraft import ACCELERATION, Aircraft
 from ...model.flight.clearance import MARGIN
 from ...model.flight.in_flight import SAME_WAYPOINT
+from ...model.flight.pacing import MAX_ACCELERATION
 from ...model.flight.trajectory import Trajectory, fly
 
 AT_REST = 1.0
 """In metres a second. A slower UAV that follows no route counts as standing still."""
-
-HARD_BRAKING = 3.0
-"""In m/s². PX4 brakes this hard by default, which a UAV may have to before a new zone."""
 
 EXIT_CELLS = 4096
 """A way out of a zone leads to one of this many nearest open cells."""
@@ -48,7 +46,7 @@ def on_route(problem: Problem, uav: Uav, flight: Trajectory, second: float, lead
         if _is_clear(problem, uav, _stretch(flight, flown, metres)):
             break
     else:
-        metres = flown + speed**2 / (2 * HARD_BRAKING)
+        metres = flown + speed**2 / (2 * MAX_ACCELERATION)  # Before a new zone, a UAV brakes as hard as it can.
     wait = lead if until_sent == flown else max(flight.departure - second, 0.0)
     points = _with_exit(problem, uav, _stretch(flight, flown, metres))
     return Commitment(points, speed, wait, flight.points[flight.distances > metres])

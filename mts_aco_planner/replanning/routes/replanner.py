@@ -15,9 +15,10 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from ...model import Problem, Uav
+from ...model.arrays import Floats
 from ...model.flight.in_flight import InFlight
 from ...model.flight.trajectory import Trajectory
-from ...solvers import Result
+from ...solvers import Result, prepare
 from ..base import RESERVE, BaseReplanner
 from ..problem_changes import closes_same_cells
 from .commitment import AT_REST, Commitment, off_route, on_route
@@ -37,6 +38,9 @@ LEAST_DURATION = 10.0
 RANGE_SLACK = 20.0
 """In metres. A route is planned again when its UAV's range falls short by this much more than it did."""
 
+PREVIEWS = 20
+"""A fleet that waits to begin has time to spare. So its plan is improved by this many jobs, and then left alone."""
+
 CLOCK_JUMP = 0.5
 """In seconds. If the clock goes back by more, the due times mean nothing any more."""
 
@@ -50,6 +54,8 @@ class RouteReplanner(BaseReplanner[RouteJob]):
         self._limits: Mapping[str, Limits] = {}
         self._is_flying = True
         self._routes: dict[str, RouteProgress] = {}
+        self._interrupted: dict[str, Floats] = {}  # What was left of each UAV's last route is its next warm start.
+        self._previews = 0
         self._shortfalls: dict[str, float] = {}
         self._plan: RoutePlan | None = None
         self._period_ends = -math.inf
@@ -68,7 +74,7 @@ class RouteReplanner(BaseReplanner[RouteJob]):
             self.reset()
         elif _destinations(limits) != _destinations(self._limits):
             self.cancel()
-        self._routes = {name: route for name, route in self._routes.items() if name in fixes}
+        self._interrupt(self._routes.keys() - fixes.keys())
         moved = [uav for uav in self._problem.uavs if fixes[uav.name] != self._fixes.get(uav.name)]
         self._fixes = fixes
         self._limits = limits
@@ -82,20 +88,40 @@ class RouteReplanner(BaseReplanner[RouteJob]):
             fix = self._fixes[uav.name]
             self._routes[uav.name].note(fix.position, fix.time, problem.aircraft_of(uav))
 
-    def expect_jobs_of(self, seconds: float) -> None:
-        """Until jobs have been timed, they are taken to last this long."""
-        self._job_seconds.append(seconds)
+    def configure(self, planning_time: float, acceleration: float) -> None:
+        """Until jobs have been timed, they are taken to last the `planning_time`. A route needs no `acceleration`."""
+        self._job_seconds.append(planning_time)
+
+    @staticmethod
+    def prepare(solver: str) -> None:
+        prepare(solver, timed=True)
 
     def reset(self) -> None:
         super().reset()
-        self._routes = {}
+        self._interrupt(set(self._routes))
+
+    def request(self) -> None:
+        super().request()
+        self._previews = 0
+
+    def _interrupt(self, names: set[str]) -> None:
+        for name in names:
+            self._interrupted[name] = self._rest_of(name, self._located_at)
+            del self._routes[name]
+
+    def _rest_of(self, name: str, now: float) -> Floats:
+        """The waypoints of its last route that a UAV has not flown."""
+        route = self._routes.get(name)
+        if route is None:
+            return self._interrupted.get(name, np.empty((0, 2)))
+        return route.waypoints_ahead(now if self._is_flying else route.begins)
 
     def _on_other_grid(self) -> None:
         self.cancel()  # Routes are in the map frame, so they still hold.
 
     def _needs_plan(self, problem: Problem, lead: float) -> bool:
         if not self._is_flying:
-            return False
+            return self._previews < PREVIEWS
         return self._is_period_over(problem) or any(
             not route.is_on_schedule or self._shortfall(name) > self._shortfalls[name] + RANGE_SLACK
             for name, route in self._routes.items()
@@ -119,6 +145,7 @@ class RouteReplanner(BaseReplanner[RouteJob]):
             self._period_ends = self._clock() + self._problem.seconds
         self._job = self._job_for(self._problem, LEAD_FACTOR * max(lead, *self._job_seconds) + DELIVERY)
         self._requested = False
+        self._previews += not self._is_flying
         return self._job
 
     def _job_for(self, problem: Problem, lead: float) -> RouteJob:
@@ -140,10 +167,7 @@ class RouteReplanner(BaseReplanner[RouteJob]):
         if route and self._is_flying and (route.is_on_schedule or (is_moving and route.can_be_retimed(now))):
             return on_route(problem, uav, route.flight, route.second_at(now), lead)
         position = fix.position + velocity * is_moving * np.clip(now - fix.time, 0, 1)
-        commitment = off_route(problem, uav, position, velocity, lead)
-        if route is None:
-            return commitment
-        return commitment._replace(rest=route.waypoints_ahead(now if self._is_flying else route.begins))
+        return off_route(problem, uav, position, velocity, lead)._replace(rest=self._rest_of(uav.name, now))
 
     def _in_flight(self, uav: Uav, commitment: Commitment) -> Uav:
         limits = self._limits[uav.name]

@@ -18,8 +18,6 @@ if TYPE_CHECKING:
 PACKAGE = "mts_aco_planner"
 SIMULATOR_PARAMETERS = frozenset({"frame_id", "max_steps", "real_time_factor"})
 SHARED_PARAMETERS = frozenset({"altitude", "scenario", "seed"})
-CATCH_UP = 1.2  # A late vehicle may fly this many times its cruise speed,
-PX4_TOP_SPEED = 12.0  # but not past PX4's default MPC_XY_VEL_MAX.
 
 
 @dataclass(frozen=True)
@@ -54,9 +52,9 @@ def simulation(scenario: str, seed: int | None = None, **parameters: Any) -> lis
 
     Raises InputError for a bad scenario, before any process has started.
     """
-    from ..common.scenario import load_for_nodes
+    from ...files import load_scenario
 
-    uavs = [uav.name for uav in load_for_nodes(scenario).uavs]
+    uavs = [uav.name for uav in load_scenario(scenario).uavs]
     given = {"scenario": str(scenario), "seed": seed, **parameters}
     for_planner = {name: value for name, value in given.items() if name not in SIMULATOR_PARAMETERS}
     for_simulator = {name: value for name, value in given.items() if name in SIMULATOR_PARAMETERS | SHARED_PARAMETERS}
@@ -90,10 +88,10 @@ def flight(
     `battery_reserve` and `speed`, which the other nodes must share. `use_sim_time` goes to every node, `seed` to the
     planner and the target, and `for_planner` to the planner alone.
     """
+    from ...files import load_scenario
     from ...model.flight.tracking import MAX_ACCELERATION
-    from ..common.scenario import load_for_nodes
 
-    problem = load_for_nodes(scenario)
+    problem = load_scenario(scenario)
     speed = planner_speed if problem.is_timed and planner_speed else None
     if speed:
         problem = replace(problem, aircraft=replace(problem.aircraft, speed=speed))
@@ -137,8 +135,7 @@ def _aircraft(problem: Problem, name: str) -> dict[str, Any]:
     if not problem.is_timed:
         return {}
     aircraft = problem.aircraft_of(problem.uavs[problem.names.index(name)])
-    max_speed = max(min(CATCH_UP * aircraft.speed, PX4_TOP_SPEED), aircraft.speed)
-    return {"acceptance_radius": aircraft.acceptance_radius, "max_speed": max_speed}
+    return {"acceptance_radius": aircraft.acceptance_radius, "max_speed": aircraft.catch_up_speed}
 
 
 def _node(executable: str, parameters: dict[str, Any], name: str = "") -> NodeSpec:

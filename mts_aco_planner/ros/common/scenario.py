@@ -18,14 +18,8 @@ DEFAULT_RADIUS = 20.0  # The metres that a sensor sees in the timed model, if no
 SPEED_DESCRIPTION = "Cruise speed in m/s. Without a scenario, it chooses the timed model. 0: the scenario's."
 RADIUS_DESCRIPTION = f"Metres that a sensor sees in the timed model. 0: the scenario's, or else {DEFAULT_RADIUS:g}."
 
-
-def load_for_nodes(source: str) -> Problem:
-    """The problem of `source`, which is a file or a shipped name."""
-    return load_scenario(source)
-
-
 # Each change of a parameter makes new settings. The cache holds the scenario in use, and one that is proposed.
-_load_once = lru_cache(maxsize=2)(load_for_nodes)
+_load_once = lru_cache(maxsize=2)(load_scenario)
 
 
 class ScenarioSettings:

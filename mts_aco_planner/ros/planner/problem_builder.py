@@ -3,24 +3,22 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Collection, Mapping
+from collections.abc import Callable, Collection, Mapping
 from itertools import combinations
 from typing import Any, NamedTuple
 
 from ...errors import InputError
 from ...model import Cell, Problem
 from ...model.airspace import Airspace
-from ...replanning.fleet_state import HOME_METRES, Fix, Limits
-from ...replanning.fleet_status import NO_WAY_HOME, OUT_OF_RANGE, FleetStatus
-from ...replanning.routes.commitment import AT_REST
-from ...replanning.routes.way_home import has_way_home
+from ...replanning.base import BaseReplanner
+from ...replanning.fleet_state import Fix
+from ...replanning.fleet_status import FleetStatus
+from ...replanning.routes.status import route_status
 from ..common.conversions import StampedBelief
 from ..common.diagnostics import Diagnostics
 from ..common.keepout import Keepouts
 from .fleet import FleetTopics
 from .settings import PlannerSettings
-
-SHORTEST_ROUTE = 20.0  # A UAV with fewer metres left is given no new route.
 
 
 class NothingToPlanError(Exception):
@@ -28,13 +26,13 @@ class NothingToPlanError(Exception):
 
 
 class CurrentProblem(NamedTuple):
-    """A problem, and the state of its UAVs now, as the arguments of its model's `locate`.
+    """A problem, and a function that tells a replanner where its UAVs are now.
 
     A problem takes long to make on a large grid. So `problem` stays the same object while the UAVs only fly on.
     """
 
     problem: Problem
-    whereabouts: tuple[Any, ...]
+    locate: Callable[[BaseReplanner[Any]], None]
 
 
 class _ProblemInputs(NamedTuple):
@@ -58,10 +56,13 @@ class ProblemBuilder:
         self.held: dict[str, str] = {}
         """Why each UAV that has a pose and is searching cannot fly on."""
 
-    def build(self, settings: PlannerSettings, belief: StampedBelief) -> CurrentProblem:
+    def build(self, settings: PlannerSettings, belief: StampedBelief, is_paused: bool) -> CurrentProblem:
         """The problem of the UAVs that can fly on. Raises NothingToPlanError if there is none."""
         try:
-            current = self._in_seconds(settings, belief) if settings.is_timed else self._in_steps(settings, belief)
+            if settings.is_timed:
+                current = self._in_seconds(settings, belief, is_paused)
+            else:
+                current = self._in_steps(settings, belief)
         except InputError as error:
             self._diagnostics.error("problem", f"cannot plan: {error}")
             raise NothingToPlanError(f"cannot plan: {error}") from error
@@ -75,34 +76,24 @@ class ProblemBuilder:
         uavs = [settings.uav(name, cell) for name, cell in cells.items()]
         status = self._fleet.state.update_status(uavs, belief.grid, airspace, settings.steps)
         problem = self._problem_of(status, settings, belief, airspace)
-        flying = status.flying
-        return CurrentProblem(
-            problem, ({uav.name: uav.cell for uav in flying}, {uav.name: uav.range for uav in flying})
-        )
+        flying = {uav.name: uav.cell for uav in status.flying}
+        ranges = {uav.name: uav.range for uav in status.flying}
+        return CurrentProblem(problem, lambda replanner: replanner.locate(flying, ranges))
 
-    def _in_seconds(self, settings: PlannerSettings, belief: StampedBelief) -> CurrentProblem:
+    def _in_seconds(self, settings: PlannerSettings, belief: StampedBelief, is_paused: bool) -> CurrentProblem:
         """The UAVs of the problem are as the scenario describes them. Each job puts them where they are."""
         state = self._fleet.state
         fixes, reasons = state.fixes()
         self._require_poses(fixes, reasons)
         airspace = self._keepouts.airspace(belief.grid, belief.frame_id, settings.template)
-        status = FleetStatus([], {})
-        limits = {}
-        for name, fix in fixes.items():
-            uav = settings.uav(name, (0, 0))
-            own = state.limits(uav, settings.horizon_metres(uav))
-            is_cut_off = own.must_return and not has_way_home(belief.grid, airspace, fix.position, own.home)
-            if is_cut_off and (uav.return_home or own.metres_left == 0):
-                status.held[name] = NO_WAY_HOME
-            elif _is_out_of_range(fix, own):
-                status.held[name] = OUT_OF_RANGE
-            else:
-                status.flying.append(uav)
-                limits[name] = own._replace(must_return=own.must_return and not is_cut_off)
+        uavs = [settings.uav(name, (0, 0)) for name in fixes]
+        wanted = {uav.name: state.limits(uav, settings.horizon_metres(uav)) for uav in uavs}
+        status, limits = route_status(uavs, fixes, wanted, belief.grid, airspace)
         problem = self._problem_of(status, settings, belief, airspace)
-        is_flying = any(state.uavs[name].sorties.is_searching for name in limits)
+        is_flying = not is_paused and any(state.uavs[name].sorties.is_searching for name in limits)
         self._report_nearness(fixes if is_flying else {}, settings.template.separation if settings.template else 0.0)
-        return CurrentProblem(problem, ({name: fixes[name] for name in limits}, limits, is_flying))
+        flying = {name: fixes[name] for name in limits}
+        return CurrentProblem(problem, lambda replanner: replanner.locate(flying, limits, is_flying))
 
     def _require_poses(self, located: Collection[str], reasons: dict[str, str]) -> None:
         self._fleet.report(located, reasons)
@@ -138,10 +129,3 @@ class ProblemBuilder:
         for name, reason in held.items() - self.held.items():
             self._diagnostics.warn(f"hold {name}", f"{name} is held: {reason}")
         self.held = held
-
-
-def _is_out_of_range(fix: Fix, limits: Limits) -> bool:
-    """A UAV that must return flies on until it is home, whatever its range."""
-    is_spent = limits.metres_left is not None and limits.metres_left < SHORTEST_ROUTE
-    is_on_its_way = limits.must_return and math.dist(fix.position, limits.home) > HOME_METRES / 2
-    return is_spent and not is_on_its_way and math.hypot(*fix.velocity) < AT_REST

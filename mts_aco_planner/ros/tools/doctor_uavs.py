@@ -10,11 +10,11 @@ from typing import Any
 from sensor_msgs.msg import NavSatFix
 
 from ...errors import InputError
+from ...files import load_scenario
 from ...model.frames import cell_on_map
 from ...model.uav_status import UavStatus
 from ..common.conversions import StampedBelief, read_position
 from ..common.poses import pose_anchor, read_fix
-from ..common.scenario import load_for_nodes
 from ..common.tf import NoTransformError
 from .doctor_survey import Finding, Survey, node_of
 
@@ -53,7 +53,7 @@ def _anchor(parameters: dict[str, Any]) -> tuple[float, ...]:
     anchor = tuple(parameters.get("anchor") or ())
     if not anchor and parameters.get("scenario") and parameters.get("pose_type") == "NavSatFix":
         with suppress(InputError):  # The planner's scenario file may be on another computer.
-            return pose_anchor("NavSatFix", (), load_for_nodes(parameters["scenario"]), {})
+            return pose_anchor("NavSatFix", (), load_scenario(parameters["scenario"]), {})
     return anchor
 
 

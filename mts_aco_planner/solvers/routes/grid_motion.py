@@ -23,8 +23,11 @@ FASTEST_DRIFT = 20.0
 """In cells a step, along each axis. No UAV can follow a target that is this fast, so a faster one is planned alike."""
 
 
-def motion_on(grid: Grid, problem: Problem, step_seconds: float) -> Motion | None:
-    """How the target of `problem` moves on `grid`, whose origin is in the problem's grid frame."""
+def coarse_motion(grid: Grid, problem: Problem, step_seconds: float) -> Motion | None:
+    """How the target of `problem` moves on `grid`, whose origin is in the problem's grid frame.
+
+    Unlike `regrid.motion_on`, this serves any grid, however coarse, because it only has to guide a solver.
+    """
     if problem.motion is None:
         return None
     if jumps_between_cells(problem):

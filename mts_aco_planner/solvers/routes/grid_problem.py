@@ -14,7 +14,7 @@ from ...model import Cell, Grid, Problem, Uav
 from ...model.arrays import Bools, Floats
 from ...model.target.sample import spread_of
 from .detours import flying_box
-from .grid_motion import motion_on
+from .grid_motion import coarse_motion
 from .rasters import box_in_reach, most_metres, sums_on
 
 MAX_CELLS = 250_000
@@ -51,7 +51,7 @@ def grid_problem(problem: Problem) -> Problem:
         _belief_on(grid, problem),
         uavs,
         horizon,
-        motion_on(grid, problem, step_seconds),
+        coarse_motion(grid, problem, step_seconds),
         step_time=step_seconds,
         name=problem.name,
         objective=problem.objective,
