@@ -14,6 +14,7 @@ from ..model import Problem
 from ..solvers import Result
 from .base import AnyJob, AnyPlan, BaseReplanner
 from .deadline import Deadline
+from .memory import TRIM_JOBS, freeze_objects, trim_memory
 from .replanner import Replanner
 from .routes.replanner import RouteReplanner
 from .worker import Worker
@@ -83,6 +84,7 @@ class BackgroundPlanner:
         self._options: dict[str, Any] = {}
         self._prepared: Future[Any] = Future()
         self._running: tuple[AnyJob, Future[Result]] | None = None
+        self._jobs = 0
         self._retry_at = 0.0
         self._solved_in = 0.0
 
@@ -109,6 +111,7 @@ class BackgroundPlanner:
         if solver != self._solver or is_other_model:
             # A failure here needs no report, because the first job fails in the same way.
             self._prepared = self.worker.submit(partial(self.replanner.prepare, solver))
+            self.worker.submit(freeze_objects)
         self.replanner.configure(seconds, acceleration)
         self._solver = solver
         self._deadline.seconds = seconds
@@ -179,6 +182,9 @@ class BackgroundPlanner:
             job: AnyJob = self.replanner.begin(lead)
         task = partial(job.solve, self._solver, seconds=self._deadline.begin(now), **self._options)
         self._running = job, self.worker.submit(task)
+        self._jobs += 1
+        if self._jobs % TRIM_JOBS == 0:
+            self.worker.submit(trim_memory)
         return job
 
     def hold(self) -> None:
