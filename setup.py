@@ -37,6 +37,7 @@ REQUIREMENTS = [
     "pyyaml>=5.4",
     "rich>=11.2",
     "scipy>=1.8",
+    "shapely>=1.8",
 ]
 
 EXTRAS = {
@@ -67,8 +68,8 @@ EXTRAS = {
             "rosidl-default-generators==1.6.0",
         ),
     ],
-    # GeoTIFF and NetCDF files.
-    "geo": ["netCDF4>=1.5", "rasterio>=1.2"],
+    # GeoTIFF, NetCDF, Shapefile, GeoPackage and ULog files.
+    "geo": ["netCDF4>=1.5", "pyogrio>=0.7", "pyulog>=1.0", "rasterio>=1.2"],
     # PX4 vehicles, and stand-ins for them.
     "px4": ["mavsdk>=4.1,<5", "pymavlink>=2.4.40", "shapely>=2"],
     # Studies on a Dask cluster.

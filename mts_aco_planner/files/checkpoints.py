@@ -19,7 +19,7 @@ from ..belief.tracker import Found, SearchState
 from ..errors import InputError
 from ..model import Grid
 from ..model.checks import number, whole
-from ..model.problem import normalised
+from ..model.layers import normalised
 
 FORMAT = 1
 LATEST = 2.0**32  # seconds; no ROS clock reads more

@@ -46,7 +46,7 @@ def evaluate(problem: Problem, paths: RouteInput) -> Score:
         InputError: If the plan is illegal. The message names the UAV and the fault.
     """
     if problem.is_timed:
-        return score_flights(problem, check_routes(problem, paths))
+        return score_flights(*check_routes(problem, paths))
     return _score_steps(problem, cast(Mapping[str, Sequence[Cell]], paths))
 
 

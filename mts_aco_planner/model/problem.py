@@ -4,12 +4,11 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import TYPE_CHECKING
 
 import numpy as np
-from numpy.typing import ArrayLike
 
 from ..errors import InputError
 from .airspace import Airspace, airspace
@@ -18,10 +17,13 @@ from .checks import number, positive, whole
 from .feasibility import check_start_separation, check_starts, find_first_step
 from .flight.aircraft import CRUISE_SPEED, Aircraft
 from .flight.clearance import closed_counts, is_clear
-from .flight.feasibility import check_timed
+from .flight.feasibility import check_ceilings, check_timed
+from .flight.following import fly_over
 from .flight.in_flight import InFlight
+from .flight.terrain import Terrain
 from .flight.trajectory import Trajectory, fly
 from .grid import Cell, Grid, Window
+from .layers import checked_detectability, checked_no_fly, normalised
 from .size_limits import check_memory, check_size, checked_duration, estimate_bytes, limits_bytes
 from .target.motion import Motion
 from .uav import Sensor, Uav, disc
@@ -67,6 +69,7 @@ class Problem:
         aircraft: In the timed model, the aircraft of each UAV that has none of its own.
         detectability: In the timed model, a raster `[y, x]` from 0 to 1 that multiplies each sensor's
             `detection_probability`. None means 1 everywhere.
+        terrain: The height of the ground, which the aircraft follow. None means flat ground.
 
     Raises:
         InputError: If a value is invalid, the problem is too large, or the fleet has no legal plan.
@@ -91,6 +94,7 @@ class Problem:
     duration: float | None = None
     aircraft: Aircraft = field(default_factory=Aircraft)
     detectability: Floats | None = field(default=None, repr=False)
+    terrain: Terrain | None = field(default=None, repr=False)
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "uavs", tuple(self.uavs))
@@ -109,9 +113,9 @@ class Problem:
             raise InputError("is empty; list at least one UAV", "uavs")
         check_size(self.grid.cells, len(self.uavs), self.horizon)
         if self.no_fly is not None:
-            self._check_no_fly()
+            object.__setattr__(self, "no_fly", checked_no_fly(self.no_fly, self.grid))
         if self.detectability is not None:
-            self._check_detectability()
+            object.__setattr__(self, "detectability", checked_detectability(self.detectability, self.grid))
         self._check_feasible()
         object.__setattr__(self, "belief", normalised(self.belief, self.grid))
 
@@ -127,14 +131,16 @@ class Problem:
         object.__setattr__(self, "horizon", whole(self.horizon, "horizon", 1))
         if self.detectability is not None:
             raise InputError(NEEDS_DURATION, "detectability")
-        if self.aircraft != Aircraft() or any(uav.aircraft for uav in self.uavs):
+        if self.aircraft.needs_duration or any(self.aircraft_of(uav).needs_duration for uav in self.uavs):
             raise InputError(NEEDS_DURATION, "aircraft")
 
     def _check_feasible(self) -> None:
         check_starts(self.airspace, self.uavs, self.underway)
         if self.separation and not self.underway:
-            starts = {uav.name: self.start_of(uav) for uav in self.uavs}
+            starts = {uav.name: self.start_of(uav) for uav in self.uavs if not uav.is_later_sortie}
             check_start_separation(starts, self.separation, self.grid.resolution)
+        if self.terrain is not None:
+            check_ceilings(self)
         if self.motion is not None:
             self.motion.check_fits(self.grid)
         if self.is_timed:
@@ -142,26 +148,6 @@ class Problem:
         else:
             self._check_memory()
             _ = self.first_step  # This refuses a fleet that has no legal first step.
-
-    def _check_detectability(self) -> None:
-        shares = np.array(self.detectability, dtype=float, order="C")
-        if shares.shape != self.grid.shape:
-            raise InputError(f"has the shape {shares.shape}, but the belief has {self.grid.shape}", "detectability")
-        is_share = (shares >= 0) & (shares <= 1)
-        if not is_share.all():
-            y, x = np.argwhere(~is_share)[0]
-            raise InputError(f"cell [{x}, {y}] holds {shares[y, x]:g}; it must be from 0 to 1", "detectability")
-        shares.flags.writeable = False
-        object.__setattr__(self, "detectability", shares)
-
-    def _check_no_fly(self) -> None:
-        closed = np.array(self.no_fly, dtype=bool)
-        if closed.shape != self.grid.shape:
-            raise InputError(f"has the shape {closed.shape}, but the belief has {self.grid.shape}", "no_fly")
-        if closed.all():
-            raise InputError("closes every cell; leave open the cells where the UAVs may fly", "no_fly")
-        closed.flags.writeable = False
-        object.__setattr__(self, "no_fly", closed if closed.any() else None)
 
     def _check_memory(self) -> None:
         transitions = 0 if self.motion is None else self.motion.entries(self.grid.whole)
@@ -260,9 +246,32 @@ class Problem:
         return self.grid.from_map_frame(np.array(uav.in_flight.home))
 
     def fly(self, uav: Uav, points: Floats) -> Trajectory:
-        """The flight of `uav` through `points`, from the speed that it has at second 0."""
+        """The flight of `uav` through `points` of the grid frame, from the speed that it has at second 0."""
         state = uav.in_flight or InFlight()
-        return fly(points, self.aircraft_of(uav), state.speed, state.wait)
+        aircraft = self.aircraft_of(uav)
+        departure = self.departure_of(uav)
+        if self.terrain is None:
+            flight = fly(points, aircraft, state.speed, departure)
+        else:
+            flight = fly_over(self.terrain, self.grid, points, aircraft, state.speed, departure, state.elevation)
+        return replace(flight, begins=departure) if uav.takeoff else flight
+
+    def departure_of(self, uav: Uav) -> float:
+        """The second at which `uav` can leave its first waypoint."""
+        if uav.takeoff:
+            return uav.takeoff.second + self.aircraft_of(uav).takeoff_seconds
+        return uav.in_flight.wait if uav.in_flight else 0.0
+
+    def deadline_of(self, uav: Uav) -> float:
+        """The second by which the route of `uav` must end. A sortie must then still land."""
+        aircraft = self.aircraft_of(uav)
+        if uav.takeoff and aircraft.endurance:
+            return min(uav.takeoff.second + aircraft.endurance, self.seconds) - aircraft.landing_seconds
+        return min(uav.in_flight.deadline, self.seconds) if uav.in_flight else self.seconds
+
+    def flying_seconds(self, uav: Uav) -> float:
+        """How long the route of `uav` may last."""
+        return max(self.deadline_of(uav) - self.departure_of(uav), 0.0)
 
     def is_clear(self, start: Floats, end: Floats, clearance: float) -> bool:
         """Whether a leg between two points of the grid frame stays more than `clearance` metres from closed cells."""
@@ -298,20 +307,3 @@ class Problem:
         if self.motion is None:
             return None
         return self.motion.matrix(self.motion.turn(self.elapsed + step), window or self.grid.whole)
-
-
-def normalised(weights: ArrayLike, grid: Grid) -> Floats:
-    """A read-only copy of `weights`, a raster on `grid`, that is scaled to sum to 1."""
-    belief = np.array(weights, dtype=float, order="C")
-    if belief.shape != grid.shape:
-        raise InputError(f"has the shape {belief.shape}, but the grid's (height, width) is {grid.shape}", "belief")
-    peak = belief.max()
-    if not (belief.min() >= 0 and peak < np.inf):
-        y, x = np.argwhere(~np.isfinite(belief) | (belief < 0))[0]
-        raise InputError(f"cell [{x}, {y}] holds {belief[y, x]}; weights must be finite and 0 or more", "belief")
-    if peak == 0:
-        raise InputError("is 0 everywhere; give a weight above 0 to a cell where the target may be", "belief")
-    belief /= peak  # This comes first, so that the sum of huge weights cannot overflow.
-    belief /= belief.sum()
-    belief.flags.writeable = False
-    return belief

@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from dataclasses import dataclass
 from functools import lru_cache
+from typing import NamedTuple
 
 import numpy as np
 
@@ -20,6 +21,27 @@ SLACK = 1e-9
 
 
 @dataclass(frozen=True)
+class Camera:
+    """A camera that points straight down.
+
+    Args:
+        field_of_view: In degrees across the track.
+        overlap: The share of a picture's width that the next lane sees too.
+    """
+
+    field_of_view: float
+    overlap: float = 0.0
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "field_of_view", number(self.field_of_view, "sensor.field_of_view", 1, 170))
+        object.__setattr__(self, "overlap", number(self.overlap, "sensor.overlap", 0, 0.95))
+
+    def radius_at(self, altitude: float) -> float:
+        """Half the distance between two lanes, in metres."""
+        return altitude * math.tan(math.radians(self.field_of_view) / 2) * (1 - self.overlap)
+
+
+@dataclass(frozen=True)
 class Sensor:
     """What a look can find. The default is the ideal sensor of Eq. 8.
 
@@ -28,10 +50,12 @@ class Sensor:
             In the timed model, it is the chance that one straight pass overhead finds the target.
         radius: A look covers each cell whose centre is within this many metres of the centre of the UAV's cell. In the
             timed model, the sensor sees a disc of this radius at every moment.
+        camera: The camera from which the radius was derived, if it was.
     """
 
     detection_probability: float = 1.0
     radius: float = 0.0
+    camera: Camera | None = None
 
     def __post_init__(self) -> None:
         chance = positive(self.detection_probability, "sensor.detection_probability", 1)
@@ -49,6 +73,14 @@ def disc(radius: float) -> tuple[Ints, Ints]:
     return dx[inside], dy[inside]
 
 
+class Takeoff(NamedTuple):
+    """The beginning of a sortie: the name of the real UAV, the sortie's number from 1, and the second of lift-off."""
+
+    uav: str
+    number: int
+    second: float
+
+
 @dataclass(frozen=True)
 class Uav:
     """One UAV of the fleet.
@@ -63,6 +95,7 @@ class Uav:
         aircraft: How it flies in the timed model. None means the aircraft of the problem.
         position: Where in `cell` its route starts, in metres of the map frame. None means the centre.
         in_flight: In a timed problem that is `underway`, how it is moving at `position`, which may be off the grid.
+        takeoff: It is set if this stands for one sortie of a real UAV. `flight.sorties` makes those.
     """
 
     name: str
@@ -74,6 +107,7 @@ class Uav:
     aircraft: Aircraft | None = None
     position: tuple[float, float] | None = None
     in_flight: InFlight | None = None
+    takeoff: Takeoff | None = None
 
     def __post_init__(self) -> None:
         if not isinstance(self.name, str) or not self.name.strip():
@@ -99,6 +133,10 @@ class Uav:
         if not self.return_home:
             return None
         return self.home or self.cell
+
+    @property
+    def is_later_sortie(self) -> bool:
+        return self.takeoff is not None and self.takeoff.number > 1
 
     @property
     def may_land(self) -> bool:

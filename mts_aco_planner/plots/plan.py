@@ -50,7 +50,7 @@ def plan_figure(problem: Problem, plan: RouteInput) -> Figure:
 
 
 def _draw_timed_plan(axes: Axes, problem: Problem, routes: RouteInput) -> None:
-    flights = check_routes(problem, routes)
+    problem, flights = check_routes(problem, routes)
     score = score_flights(problem, flights)
     view = view_of_routes(problem, np.vstack([flight.points for flight in flights]))
     _draw_belief(axes, view, problem, _shading_under_swaths(view, problem))

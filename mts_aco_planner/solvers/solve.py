@@ -10,7 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from ..model import Grid, KernelMotion, Paths, Problem, Routes, Sensor, Uav
+from ..model import Grid, KernelMotion, Paths, Problem, Routes, Sensor, Terrain, Uav
 from ..model.checks import whole
 from .registry import find_solver
 from .result import Result
@@ -96,10 +96,11 @@ def _tiny_problem(resolution: float = 1.0, **fields: Any) -> Problem:
 
 
 def _tiny_timed_problem(motion: KernelMotion | None) -> Problem:
-    """Its zone makes the solver import what it needs for zones."""
+    """Its zone and its terrain make the solver load what it needs for those."""
     closed = np.zeros((6, 6), dtype=bool)
     closed[2, 1:5] = True
-    return _tiny_problem(20.0, motion=motion, sensor=Sensor(radius=10), duration=60, no_fly=closed)
+    hill = Terrain.on_grid(Grid(6, 6, 20.0), 10.0 * closed)
+    return _tiny_problem(20.0, motion=motion, sensor=Sensor(radius=10), duration=60, no_fly=closed, terrain=hill)
 
 
 def _solve_with(

@@ -23,7 +23,7 @@ TRIALS = Trials(FIELD, 3000, 1, "lawnmower", 4, None, 1)
 
 
 def found_at(problem, routes, count):
-    batches = timed_search.find_times(problem, check_routes(problem, routes), count, np.random.default_rng(1))
+    batches = timed_search.find_times(*check_routes(problem, routes), count, np.random.default_rng(1))
     sizes, seconds = zip(*batches, strict=True)
     assert sum(sizes) == count
     return np.concatenate(seconds)
@@ -64,7 +64,7 @@ def test_simulated_targets_keep_the_promise_of_the_score(changes):
 
 def test_flights_that_would_take_much_memory_get_smaller_batches(monkeypatch):
     monkeypatch.setattr(timed_search, "MAX_PAIRS", 2000)
-    batches = timed_search.find_times(FIELD, check_routes(FIELD, ROUTES), 2000, np.random.default_rng(0))
+    batches = timed_search.find_times(*check_routes(FIELD, ROUTES), 2000, np.random.default_rng(0))
     sizes = [size for size, _ in batches]
     assert max(sizes) < 1000
     assert sum(sizes) == 2000

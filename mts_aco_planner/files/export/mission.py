@@ -17,10 +17,10 @@ from ...model.checks import number, positive
 from ...model.earth import to_earth
 from ...model.flight.trajectory import Trajectory
 from ...model.flight.validation import TOLERANCE
+from ...model.flight.vertical import landing_seconds, takeoff_seconds
 from ...solvers.routes.detours import Detours
 from .mission_mode import arrivals
 from .routes import Leg, PacedRoute, centre_of
-from .vertical import landing_seconds, takeoff_seconds
 
 
 @dataclass(frozen=True)

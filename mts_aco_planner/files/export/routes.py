@@ -52,7 +52,7 @@ def paced_routes(problem: Problem, plan: RouteInput, speed: float | None) -> lis
     `speed` is for a plan in steps. None means a cell in each step. A plan in seconds keeps the speeds of its aircraft.
     """
     if problem.is_timed:
-        flights = check_routes(problem, plan)
+        problem, flights = check_routes(problem, plan)
         return [_from_flight(problem, uav, flight) for uav, flight in zip(problem.uavs, flights, strict=True)]
     paths = cast(Paths, plan)
     check_paths(problem, paths)

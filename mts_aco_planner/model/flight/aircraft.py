@@ -11,7 +11,9 @@ from typing import Any
 
 import numpy as np
 
-from ..checks import number
+from ...errors import InputError
+from ..checks import number, whole
+from . import vertical
 
 CRUISE_SPEED = 5.0
 """In metres a second: PX4's default. It also sets the duration of a step if `step_time` is not given."""
@@ -27,25 +29,100 @@ ACCELERATION = 1.3
 
 SPEED_LIMITS = 0.5, 50.0
 ACCEPTANCE_RADIUS_LIMITS = 0.05, 200.0  # These are the limits of PX4's parameter NAV_ACC_RAD.
+LIMITS = {
+    "speed": SPEED_LIMITS,
+    "acceptance_radius": ACCEPTANCE_RADIUS_LIMITS,
+    "altitude": (1.0, 10_000.0),
+    "endurance": (1.0, math.inf),
+    "swap_time": (0.0, math.inf),
+    "ceiling": (1.0, 20_000.0),
+    "climb_rate": (0.1, 50.0),
+    "descent_rate": (0.1, 50.0),
+}
+
+ALTITUDE = 30.0
+"""In metres."""
+
+LEAST_SEARCH = 20.0
+"""In seconds. No sortie is flown for a shorter search."""
 
 
 @dataclass(frozen=True)
 class Aircraft:
-    """How a UAV flies in the timed model.
+    """How a UAV flies. A plan in steps takes only the altitude, the ceiling and the two rates.
 
     Args:
         speed: Its cruise speed, in metres a second.
         acceptance_radius: It turns towards the next waypoint when it is this many metres from the present one. With a
             larger radius it flies corners faster, and cuts them by more.
+        altitude: In metres above the take-off, or above the ground if there is terrain. None means `ALTITUDE`.
+        endurance: The seconds on one battery, from lift-off to touchdown. With it, the UAV flies sorties.
+        batteries: The most sorties that it can fly.
+        swap_time: The seconds on the ground between two sorties.
+        ceiling: Over terrain, it is never more than this many metres above the ground.
+        climb_rate: In metres a second.
+        descent_rate: In metres a second.
     """
 
     speed: float = CRUISE_SPEED
     acceptance_radius: float = 2.0
+    altitude: float | None = None
+    endurance: float | None = None
+    batteries: int = 1
+    swap_time: float = 120.0
+    ceiling: float = 120.0
+    climb_rate: float = vertical.CLIMB_SPEED
+    descent_rate: float = vertical.DESCENT_SPEED
 
     def __post_init__(self) -> None:
-        radius = number(self.acceptance_radius, "aircraft.acceptance_radius", *ACCEPTANCE_RADIUS_LIMITS)
-        object.__setattr__(self, "speed", number(self.speed, "aircraft.speed", *SPEED_LIMITS))
-        object.__setattr__(self, "acceptance_radius", radius)
+        for name, limits in LIMITS.items():
+            value = getattr(self, name)
+            if value is not None or name not in ("altitude", "endurance"):
+                object.__setattr__(self, name, number(value, f"aircraft.{name}", *limits))
+        object.__setattr__(self, "batteries", whole(self.batteries, "aircraft.batteries", 1))
+        if self.endurance is None and self.batteries > 1:
+            raise InputError(
+                "means nothing without an endurance; give the seconds on one battery", "aircraft.batteries"
+            )
+        if self.endurance is not None and self.endurance < self.shortest_sortie:
+            raise InputError(self.too_short(self.endurance), "aircraft.endurance")
+
+    @property
+    def height(self) -> float:
+        """The altitude at which it flies, whether or not that was given."""
+        return self.altitude or ALTITUDE
+
+    @property
+    def needs_duration(self) -> bool:
+        """Whether it says more than how high to fly, which is all that a plan in steps can use."""
+        return (self.speed, self.acceptance_radius, self.endurance) != (CRUISE_SPEED, Aircraft.acceptance_radius, None)
+
+    @property
+    def takeoff_seconds(self) -> float:
+        return vertical.takeoff_seconds(self.height, self.climb_rate)
+
+    @property
+    def landing_seconds(self) -> float:
+        return vertical.landing_seconds(self.height, self.acceptance_radius, self.descent_rate)
+
+    @property
+    def shortest_sortie(self) -> float:
+        """In seconds."""
+        return self.takeoff_seconds + LEAST_SEARCH + self.landing_seconds
+
+    def too_short(self, seconds: float) -> str:
+        """Says why no sortie fits into these `seconds`."""
+        return (
+            f"{seconds:g} s are too few for a sortie, which needs {self.shortest_sortie:.0f} s to climb to "
+            f"{self.height:.4g} m, search and land; a plain number is in seconds"
+        )
+
+    def takeoffs_within(self, seconds: float) -> list[float]:
+        """When it takes off during a search of these `seconds`, if each sortie uses its whole battery."""
+        assert self.endurance, "only an aircraft with an endurance flies sorties"
+        period = self.endurance + self.swap_time
+        sorties = min(self.batteries, math.floor((seconds - self.shortest_sortie) / period) + 1)
+        return [period * earlier for earlier in range(sorties)]
 
     @property
     def catch_up_speed(self) -> float:

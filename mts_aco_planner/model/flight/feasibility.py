@@ -8,7 +8,7 @@ from __future__ import annotations
 from typing import TYPE_CHECKING
 
 from ...errors import InputError
-from ..size_limits import MAX_BYTES, MAX_MOTION_STEPS, MAX_SIDE
+from ..size_limits import MAX_BYTES, MAX_MOTION_STEPS, MAX_SIDE, MAX_UAVS
 from ..target.sample import jumps_between_cells
 from ..uav import Uav
 
@@ -34,6 +34,30 @@ def check_timed(problem: Problem) -> None:
         _check_sensor(problem, uav, f"uavs[{index}].sensor" if uav.sensor else "sensor")
         if not problem.underway:
             _check_start(problem, uav, f"uavs[{index}]")
+    if not problem.underway:
+        _check_sorties(problem)
+
+
+def check_ceilings(problem: Problem) -> None:
+    """Over terrain, the ceiling is a promise. So no altitude may be above it."""
+    for aircraft in map(problem.aircraft_of, problem.uavs):
+        if aircraft.height > aircraft.ceiling:
+            raise InputError(
+                f"{aircraft.height:.4g} m is above the ceiling of {aircraft.ceiling:.4g} m; fly lower, or raise "
+                "aircraft.ceiling if you are allowed to",
+                "aircraft.altitude",
+            )
+
+
+def _check_sorties(problem: Problem) -> None:
+    flights = 0
+    for uav in problem.uavs:
+        aircraft = problem.aircraft_of(uav)
+        flights += 1 if uav.takeoff or not aircraft.endurance else len(aircraft.takeoffs_within(problem.seconds))
+        if aircraft.endurance and problem.seconds < aircraft.shortest_sortie:
+            raise InputError(aircraft.too_short(problem.seconds), "duration")
+    if flights > MAX_UAVS:
+        raise InputError(f"{flights} sorties are past the limit of {MAX_UAVS}; plan the day in stages", "duration")
 
 
 def _check_chain(problem: Problem) -> None:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
@@ -23,12 +24,16 @@ class InFlight:
         speed: Its speed towards the first of them, in metres a second.
         wait: The seconds until a UAV that is at rest can start.
         home: Where it took off. None means where it is.
+        elevation: How high it is, on the datum of the terrain. None means at its altitude.
+        deadline: The second by which its route must end, so that it can land within its endurance.
     """
 
     committed: tuple[Point, ...] = ()
     speed: float = 0.0
     wait: float = 0.0
     home: Point | None = None
+    elevation: float | None = None
+    deadline: float = math.inf
 
 
 def beyond(committed: Floats, points: Floats) -> Floats:

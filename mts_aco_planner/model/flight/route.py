@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
@@ -12,6 +13,7 @@ from .trajectory import Trajectory
 
 if TYPE_CHECKING:
     from ..problem import Problem
+    from ..uav import Uav
 
 
 class Waypoint(NamedTuple):
@@ -34,6 +36,12 @@ def fly_fleet(problem: Problem, points: Sequence[Floats]) -> list[Trajectory]:
     return [problem.fly(uav, route) for uav, route in zip(problem.uavs, points, strict=True)]
 
 
+def fly_in_map_frame(problem: Problem, uav: Uav, points: Floats) -> Trajectory:
+    """`problem.fly` for `points` of the map frame. The trajectory is in that frame too."""
+    flight = problem.fly(uav, problem.grid.from_map_frame(points))
+    return replace(flight, points=problem.grid.to_map_frame(flight.points))
+
+
 def trajectories_of(problem: Problem, routes: RouteInput) -> list[Trajectory]:
     """The trajectory of each UAV on its route, in the grid frame."""
     in_map_frame = (np.array([waypoint[:2] for waypoint in routes[name]], dtype=float) for name in problem.names)
@@ -44,6 +52,7 @@ def routes_of(problem: Problem, trajectories: Sequence[Trajectory]) -> Routes:
     """The trajectories of the fleet as routes in the map frame."""
     routes = {}
     for name, trajectory in zip(problem.names, trajectories, strict=True):
-        rows = np.column_stack([problem.grid.to_map_frame(trajectory.points), trajectory.arrivals])
+        arrivals = np.maximum(trajectory.arrivals, trajectory.begins)
+        rows = np.column_stack([problem.grid.to_map_frame(trajectory.points), arrivals])
         routes[name] = [Waypoint(*row) for row in rows.tolist()]
     return routes

@@ -1,4 +1,4 @@
-"""When two UAVs come too near to each other. A UAV whose route has ended is out of the way."""
+"""When two UAVs come too near to each other. A UAV whose route has ended, or not begun, is out of the way."""
 
 from __future__ import annotations
 
@@ -57,7 +57,7 @@ class Traffic:
         if limits is None:
             limits = np.full(len(self.flights), self.separation)
         ticks = math.ceil(flight.seconds / self._tick) + 1 if self.flights else 0
-        for begin in range(max(int(since / self._tick), 0), min(ticks, len(self._times)), TICKS_AT_ONCE):
+        for begin in range(int(max(since, flight.begins) / self._tick), min(ticks, len(self._times)), TICKS_AT_ONCE):
             if conflict := self._conflict_in(slice(begin, begin + TICKS_AT_ONCE), flight, limits):
                 return conflict
         return None
@@ -77,8 +77,9 @@ class Traffic:
         return min(conflicts, default=None)
 
     def _track(self, flight: Trajectory, times: Floats) -> np.ndarray:
-        """The places x + iy at these times. They are NaN once the flight is over."""
-        return np.where(times < flight.seconds + self._tick, _places(flight, times), np.nan)
+        """The places x + iy at these times. They are NaN before and after the flight."""
+        is_flying = (times > flight.begins - self._tick) & (times < flight.seconds + self._tick)
+        return np.where(is_flying, _places(flight, times), np.nan)
 
 
 def first_conflict(
@@ -89,13 +90,14 @@ def first_conflict(
     Only the time from about `begin` to `end` is searched.
     """
     both_fly = min(one.seconds, other.seconds)
-    first_look = max(math.floor(begin / FINE_SECONDS), 0)
+    both_begun = max(one.begins, other.begins)
+    first_look = math.floor(max(begin, both_begun) / FINE_SECONDS)
     last_look = math.ceil(min(end, both_fly) / FINE_SECONDS)
     looks = np.arange(first_look, last_look + 1) * FINE_SECONDS
-    if len(looks) < 2:
+    if len(looks) < 2 or both_begun >= both_fly:
         return None
     corners = np.clip(np.append(one.arrivals, other.arrivals), looks[0], looks[-1])
-    times = np.unique(np.minimum(np.append(looks, corners), both_fly))
+    times = np.unique(np.clip(np.append(looks, corners), both_begun, both_fly))
     too_near = _least_distances(_places(one, times) - _places(other, times)) < separation - TOLERANCE
     return float(times[too_near.argmax()]) if too_near.any() else None
 

@@ -106,13 +106,15 @@ def shares_inside(places: np.ndarray, start: complex, end: complex, radius: floa
 def segments_of(problem: Problem, trajectories: Sequence[Trajectory], drift: complex, breaks: Floats) -> Segments:
     """The flights up to the end of the search, seen from a frame that moves at `drift`. No segment spans a break."""
     ends = [min(trajectory.seconds, problem.seconds) for trajectory in trajectories]
+    flown_seconds = sum(ends) - sum(trajectory.begins for trajectory in trajectories)
     parts = []
     for index, (uav, trajectory) in enumerate(zip(problem.uavs, trajectories, strict=True)):
         radius = problem.sensor_of(uav).radius
         tick = min(SEGMENT_RADII * radius / problem.aircraft_of(uav).speed, problem.seconds / LEAST_SEGMENTS)
-        tick = max(tick, sum(ends) / MAX_SEGMENTS)
-        times = np.concatenate([np.arange(0, ends[index], tick), trajectory.arrivals, breaks, [ends[index]]])
-        times = np.unique(times[times <= ends[index]])
+        tick = max(tick, flown_seconds / MAX_SEGMENTS)
+        begin, end = min(trajectory.begins, ends[index]), ends[index]
+        times = np.concatenate([np.arange(begin, end, tick), trajectory.arrivals, breaks, [end]])
+        times = np.unique(times[(times >= begin) & (times <= end)])
         places = trajectory.place_at(times) @ [1, 1j] - drift * times
         count = len(times) - 1
         parts.append(

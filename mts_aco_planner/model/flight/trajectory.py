@@ -27,6 +27,17 @@ class Phases(NamedTuple):
     acceleration: Floats
 
 
+class Profile(NamedTuple):
+    """All waypoints of a flight over terrain: its corners, and those in between at which it changes its slope."""
+
+    distances: Floats
+    elevations: Floats
+    """In metres above the datum of the terrain."""
+    arrivals: Floats
+    speeds: Floats
+    """The highest speed over the ground on each leg."""
+
+
 @dataclass(frozen=True, eq=False)
 class Trajectory:
     """A flight from the first waypoint to rest at the last. `fly` makes one."""
@@ -38,6 +49,10 @@ class Trajectory:
     distances: Floats
     """The metres that are flown up to each waypoint."""
     phases: Phases
+    profile: Profile | None = None
+    """None means flat ground."""
+    begins: float = 0.0
+    """Before this second the aircraft is on the ground or climbs. It sees nothing then, and is in nobody's way."""
 
     @property
     def seconds(self) -> float:

@@ -5,38 +5,52 @@ from __future__ import annotations
 import math
 from collections.abc import Mapping, Sequence
 from itertools import pairwise
+from typing import NamedTuple
 
 import numpy as np
 
 from ...errors import InputError
 from ..arrays import Floats
+from ..earth import to_earth
 from ..frames import FARTHEST
 from ..problem import Problem
 from ..size_limits import MAX_ROUTE_HOURS
 from ..uav import Uav
+from .following import first_hole
 from .route import RouteInput, trajectories_of
 from .separation import Traffic
+from .sorties import by_sortie, landing_second
 from .trajectory import Trajectory
 
 TOLERANCE = 0.01
 """In metres. A route may pass its range, its clearance or the edge of the grid by this much, for rounding."""
 
 
-def check_routes(problem: Problem, routes: RouteInput) -> list[Trajectory]:
-    """Check that `routes` are a legal plan for `problem`, and return their trajectories in the grid frame.
+class Flights(NamedTuple):
+    """A plan as it is flown."""
+
+    problem: Problem
+    """It has a UAV for each sortie, if there are sorties."""
+    trajectories: list[Trajectory]
+    """For each of those UAVs, in the grid frame."""
+
+
+def check_routes(problem: Problem, routes: RouteInput) -> Flights:
+    """Check that `routes` are a legal plan for `problem`, and return how they are flown.
 
     A route may last longer than the search, unless its UAV must be home by then. Raises an `InputError` that names the
     UAV and the first fault.
     """
     _check_form(problem, routes)
+    problem, routes = by_sortie(problem, routes)
     trajectories = trajectories_of(problem, routes)
     for uav, trajectory in zip(problem.uavs, trajectories, strict=True):
-        for find_fault in (_wrong_ends, _too_far, _off_the_map, _near_a_zone):
+        for find_fault in (_wrong_ends, _too_far, _off_the_map, _near_a_zone, _over_a_hole):
             if fault := find_fault(problem, uav, trajectory):
                 raise InputError(fault, f"routes.{uav.name}")
     if problem.separation:
         _check_separation(problem, trajectories)
-    return trajectories
+    return Flights(problem, trajectories)
 
 
 def _check_form(problem: Problem, routes: RouteInput) -> None:
@@ -66,10 +80,29 @@ def _wrong_ends(problem: Problem, uav: Uav, trajectory: Trajectory) -> str | Non
         return None
     if math.dist(trajectory.points[-1], start) > near_enough:
         end = _in_words(problem, trajectory.points[-1])
+        if uav.takeoff:
+            return f"ends at {end}, but a sortie lands where it took off, at {_in_words(problem, start)}"
         return f"ends at {end}, but return_home asks for {_in_words(problem, start)}"
+    if uav.takeoff:
+        return _lands_late(problem, uav, trajectory)
     if trajectory.seconds > problem.seconds + TOLERANCE:
         return f"is home after {trajectory.seconds:.1f} s, past the duration of {problem.seconds:g} s; shorten it"
     return None
+
+
+def _lands_late(problem: Problem, sortie: Uav, trajectory: Trajectory) -> str | None:
+    assert sortie.takeoff
+    if trajectory.seconds <= problem.deadline_of(sortie) + TOLERANCE or not trajectory.metres:
+        return None
+    landing = landing_second(problem, sortie, trajectory)
+    in_the_air = landing - sortie.takeoff.second
+    endurance = problem.aircraft_of(sortie).endurance or math.inf
+    if in_the_air > endurance:
+        return (
+            f"takes {in_the_air:.1f} s with its climb and its landing, past the endurance of {endurance:g} s; shorten "
+            "it, or give the start twice in a row where the UAV lands for a new battery"
+        )
+    return f"lands after {landing:.1f} s, past the duration of {problem.seconds:g} s; shorten it"
 
 
 def _too_far(problem: Problem, uav: Uav, trajectory: Trajectory) -> str | None:
@@ -100,6 +133,23 @@ def _near_a_zone(problem: Problem, uav: Uav, trajectory: Trajectory) -> str | No
                 "of a cell that no_fly closes; stay the acceptance radius away, as the aircraft cuts its corners"
             )
     return None
+
+
+def _over_a_hole(problem: Problem, _uav: Uav, trajectory: Trajectory) -> str | None:
+    return hole_under(problem, trajectory.points)
+
+
+def hole_under(problem: Problem, points: Floats) -> str | None:
+    """What to tell the user if the elevation is unknown somewhere along `points` of the grid frame."""
+    if problem.terrain is None:
+        return None
+    hole = first_hole(problem.terrain, problem.grid.to_map_frame(points))
+    if hole is None:
+        return None
+    place = f"({hole[0]:.0f}, {hole[1]:.0f})"
+    if anchor := problem.grid.anchor:
+        place += " m, which is latitude {:.5f}, longitude {:.5f}".format(*to_earth(anchor, *hole))
+    return f"passes {place}, where the terrain has no elevation; use a file without that hole, or close it with no_fly"
 
 
 def _check_separation(problem: Problem, trajectories: Sequence[Trajectory]) -> None:

@@ -17,6 +17,7 @@ import numpy as np
 from ...model import Problem, Uav
 from ...model.arrays import Floats
 from ...model.flight.in_flight import InFlight
+from ...model.flight.route import fly_in_map_frame
 from ...model.flight.trajectory import Trajectory
 from ...solvers import Result, prepare
 from ..base import RESERVE, BaseReplanner
@@ -205,7 +206,7 @@ class RouteReplanner(BaseReplanner[RouteJob]):
         self._period_ends += begins - job.begins
         for uav in job.problem.uavs:
             points = np.array(result.routes[uav.name])[:, :2]
-            self._routes[uav.name] = self._next_route(uav.name, job.problem.fly(uav, points), begins)
+            self._routes[uav.name] = self._next_route(uav.name, fly_in_map_frame(job.problem, uav, points), begins)
             self._note_fix(job.problem, uav)
             self._shortfalls[uav.name] = self._shortfall(uav.name)
         timetables = {name: route.timetable(now) for name, route in self._routes.items()}

@@ -49,12 +49,25 @@ def lower_bound(problem: Problem) -> float:
 
 def _metres_flown(problem: Problem, uav: Uav, times: Floats) -> Floats:
     """The most metres that a UAV can have flown by these times."""
-    speed = problem.aircraft_of(uav).speed
+    aircraft = problem.aircraft_of(uav)
+    speed = aircraft.speed
     if uav.in_flight:  # It may be at speed already, and may have to pass its range to get home.
         return speed * times
+    times = _seconds_searched(problem, uav, times)
     rising = np.minimum(times, speed / ACCELERATION)
     metres = ACCELERATION * rising**2 / 2 + speed * (times - rising)
-    return metres if uav.range is None else np.minimum(metres, uav.range + TOLERANCE)
+    return metres if uav.range is None else np.minimum(metres, aircraft.batteries * (uav.range + TOLERANCE))
+
+
+def _seconds_searched(problem: Problem, uav: Uav, times: Floats) -> Floats:
+    """The most seconds that a UAV can have been at its altitude by these times. Full sorties lose the fewest."""
+    aircraft = problem.aircraft_of(uav)
+    if not aircraft.endurance:
+        return times
+    at_altitude = aircraft.endurance - aircraft.takeoff_seconds - aircraft.landing_seconds + TOLERANCE
+    period = aircraft.endurance + aircraft.swap_time
+    earlier, seconds = np.divmod(np.maximum(times - aircraft.takeoff_seconds, 0), period)
+    return np.minimum(earlier * at_altitude + np.minimum(seconds, at_altitude), aircraft.batteries * at_altitude)
 
 
 def _reach(problem: Problem, times: Floats) -> Floats:
@@ -86,7 +99,9 @@ def _area(problem: Problem, times: Floats) -> Floats:
     for uav in problem.uavs:
         radius = problem.sensor_of(uav).radius
         disc = math.pi * radius**2
-        area += disc + 2 * radius * (_metres_flown(problem, uav, times) + abs(drift_of(problem)) * times)
+        area += problem.aircraft_of(uav).batteries * disc + 2 * radius * (
+            _metres_flown(problem, uav, times) + abs(drift_of(problem)) * times
+        )
         area += np.append(0, np.cumsum(np.minimum(2 * radius * mean_jumps, disc)))[jumps_made]
     return area
 
@@ -97,11 +112,12 @@ def _effort(problem: Problem, times: Floats) -> Floats:
     Effort is counted for the best sensor. One with half its detection probability has at most half its hazard.
     """
     best = max(problem.sensor_of(uav).detection_probability for uav in problem.uavs)
-    rate = 0.0
+    effort = np.zeros(times.shape)
     for uav in problem.uavs:
         sensor = problem.sensor_of(uav)
-        rate += math.pi / 2 * sensor.radius * problem.aircraft_of(uav).speed * sensor.detection_probability / best
-    return rate * times
+        rate = math.pi / 2 * sensor.radius * problem.aircraft_of(uav).speed * sensor.detection_probability / best
+        effort += rate * (times if uav.in_flight else _seconds_searched(problem, uav, times))
+    return effort
 
 
 def _found(ground: GroundClasses, area: Floats, effort: Floats) -> Floats:

@@ -4,17 +4,32 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
-from ...model import Problem
+from ...model import Problem, Uav
 from ...model.flight.aircraft import ACCELERATION
 from ...model.flight.separation import first_conflict
-from ...model.flight.trajectory import Trajectory
+from ...model.flight.trajectory import Trajectory, fly
 from .sidesteps import Encounter
 
 SEPARATIONS_TO_LEAVE = 3
 """A UAV has left its start once it has had the time to fly this many times the separation."""
+
+SORTIE_SHIFT = 20.0
+"""In seconds. A sortie may begin this much sooner than was planned, because the one before it had to give way."""
+
+
+def _committed(problem: Problem, uav: Uav, planned: Trajectory) -> Trajectory:
+    """What `uav` flies whatever else is changed."""
+    flight = problem.fly(uav, problem.committed_of(uav))
+    if not uav.takeoff:
+        return flight
+    return replace(
+        fly(flight.points, problem.aircraft_of(uav), wait=planned.begins),
+        begins=max(planned.begins - SORTIE_SHIFT, 0.0),
+    )
 
 
 class Departures:
@@ -30,7 +45,7 @@ class Departures:
         self._flights = flights
         self._hovers = problem.underway
         self._trusts_plan = trusts_plan
-        self._committed = [problem.fly(uav, problem.committed_of(uav)) for uav in problem.uavs]
+        self._committed = [_committed(problem, *pair) for pair in zip(problem.uavs, flights, strict=True)]
         self._starts = np.array([flight.points[0] for flight in flights])
         self._lengths = np.array([flight.metres for flight in self._committed])
         self.limits = np.minimum(np.linalg.norm(self._starts[:, None] - self._starts, axis=2), problem.separation)

@@ -23,11 +23,11 @@ PRECISION = 0.5
 def flying_box(problem: Problem) -> Floats:
     """The lowest and the highest corner of the area in which routes are planned, in the grid frame.
 
-    That is the grid. If there are no zones, the box also holds the water to which a drifting target can get. A fleet
-    that is underway keeps to the grid, because its fences are known only there.
+    That is the grid. With no zones and no terrain, the box also holds the water to which a drifting target can get.
+    A fleet that is underway keeps to the grid, because its fences are known only there.
     """
     box = np.array([[0, 0], problem.grid.size])
-    if problem.no_fly is not None or problem.underway:
+    if problem.no_fly is not None or problem.terrain is not None or problem.underway:
         return box
     carried = drift_of(problem) * problem.seconds
     shift = np.array([carried.real, carried.imag])

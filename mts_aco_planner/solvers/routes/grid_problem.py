@@ -86,7 +86,12 @@ def _uav_on(grid: Grid, problem: Problem, uav: Uav) -> Uav:
     cell = min(max(x, 0), grid.width - 1), min(max(y, 0), grid.height - 1)
     sensor = problem.sensor_of(uav)
     sensor = replace(sensor, radius=min(sensor.radius, MAX_SIGHT * grid.resolution))
-    return Uav(uav.name, cell, sensor, uav.range, uav.return_home)
+    metres = uav.range
+    if uav.takeoff:
+        metres = min(
+            problem.aircraft_of(uav).speed * problem.flying_seconds(uav), math.inf if metres is None else metres
+        )
+    return Uav(uav.name, cell, sensor, metres, uav.return_home)
 
 
 def _belief_on(grid: Grid, problem: Problem) -> Floats:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
@@ -12,6 +13,7 @@ from ...model import Problem, Uav
 from ...model.arrays import Floats
 from ...model.flight.in_flight import beyond
 from ...model.flight.separation import Conflict, Traffic
+from ...model.flight.sorties import next_takeoff
 from ...model.flight.trajectory import Trajectory
 from .departures import Departures
 from .detours import Detours
@@ -45,15 +47,32 @@ class Legaliser:
         UAV that is later in the fleet gives way, unless it is still leaving its start.
         """
         problem = self._problem
-        flights = [self.legal_flight(uav, points) for uav, points in zip(problem.uavs, plan, strict=True)]
+        flights = self._in_turn(lambda index, uav: self.legal_flight(uav, plan[index]))
         if not problem.separation or len(flights) == 1:
             return flights
         kept = self._one_after_another(flights, Departures(problem, flights, trusts_plan=True))
-        trapped = (flight.seconds < TRAPPED_SHARE * plan.seconds for flight, plan in zip(kept, flights, strict=True))
+        trapped = (
+            _seconds_flown(flight) < TRAPPED_SHARE * _seconds_flown(plan)
+            for flight, plan in zip(kept, flights, strict=True)
+        )
         if len(flights) > MAX_UAVS_TO_RETRY or not any(trapped):
             return kept
         second_try = self._one_after_another(flights, Departures(problem, flights, trusts_plan=False))
-        return max(kept, second_try, key=lambda fleet: sum(flight.seconds for flight in fleet))
+        return max(kept, second_try, key=lambda fleet: sum(map(_seconds_flown, fleet)))
+
+    def _in_turn(self, flight_of: Callable[[int, Uav], Trajectory]) -> list[Trajectory]:
+        """The flight of each UAV. A sortie takes off as soon as the one before it allows."""
+        flights = []
+        takeoffs: dict[str, float] = {}
+        for index, scheduled in enumerate(self._problem.uavs):
+            takeoff = scheduled.takeoff
+            if takeoff is None:
+                flights.append(flight_of(index, scheduled))
+                continue
+            sortie = replace(scheduled, takeoff=takeoff._replace(second=takeoffs.get(takeoff.uav, takeoff.second)))
+            flights.append(flight_of(index, sortie))
+            takeoffs[takeoff.uav] = next_takeoff(self._problem, sortie, flights[-1])
+        return flights
 
     def legal_flight(self, uav: Uav, points: Floats) -> Trajectory:
         """The flight from the UAV's start through `points`, with all its limits but the separation."""
@@ -71,8 +90,9 @@ class Legaliser:
         """At most the first `seconds` of `flight`, and then the way home if the UAV must return."""
         problem = self._problem
         aircraft = problem.aircraft_of(uav)
+        deadline = problem.deadline_of(uav)
         most_metres = math.inf if uav.range is None else uav.range
-        seconds = min(seconds, flight.seconds, problem.seconds + SLACK)
+        seconds = min(seconds, flight.seconds, deadline + SLACK)
         if seconds == flight.seconds and flight.metres <= most_metres and not uav.return_home:
             return flight
         least_cut = LEAST_CUT
@@ -80,13 +100,13 @@ class Legaliser:
         least_metres = np.hypot(*np.diff(committed, axis=0).T).sum()
         while (metres := float(flight.distance_at(seconds))) > least_metres:
             shorter = self._to_its_end(uav, flight.points_up_to(metres if seconds < flight.seconds else math.inf))
-            excess = max(shorter.seconds - problem.seconds, (shorter.metres - most_metres) / aircraft.speed)
+            excess = max(shorter.seconds - deadline, (shorter.metres - most_metres) / aircraft.speed)
             if excess <= SLACK:
                 return shorter
             if uav.return_home:
                 excess /= 2  # A second less on the way out can save another on the way home.
             seconds -= max(excess, least_cut)
-            least_cut = min(2 * least_cut, 1 + seconds / 100)
+            least_cut = min(2 * least_cut, 1 + (seconds - flight.begins) / 100)
         return self._to_its_end(uav, committed)
 
     def _to_its_end(self, uav: Uav, points: Floats) -> Trajectory:
@@ -107,19 +127,23 @@ class Legaliser:
         """The fleet's `flights`, each kept apart from those before it."""
         problem = self._problem
         traffic = Traffic(problem.separation, problem.seconds + SLACK, problem.top_speed)
-        kept = []
-        for index, flight in enumerate(flights):
-            kept.append(self._kept_apart(index, flight, traffic, departures))
-            traffic.add(self._as_traffic(kept[-1]))
-        return kept
+
+        def join_traffic(index: int, uav: Uav) -> Trajectory:
+            flight = self.legal_flight(uav, flights[index].points) if uav.is_later_sortie else flights[index]
+            kept = self._kept_apart(index, uav, flight, traffic, departures)
+            traffic.add(self._as_traffic(kept))
+            return kept
+
+        return self._in_turn(join_traffic)
 
     def _as_traffic(self, flight: Trajectory) -> Trajectory:
         """A UAV that is underway stays in the others' way after its route."""
         return flight.hovering_until(self._problem.seconds) if self._problem.underway else flight
 
-    def _kept_apart(self, index: int, flight: Trajectory, traffic: Traffic, departures: Departures) -> Trajectory:
+    def _kept_apart(
+        self, index: int, uav: Uav, flight: Trajectory, traffic: Traffic, departures: Departures
+    ) -> Trajectory:
         """`flight` with sidesteps around the `traffic` and, where that is possible, around the `departures`."""
-        uav = self._problem.uavs[index]
         departing = partial(departures.encounter_of, index)
         conflict_of = partial(traffic.conflict_of, limits=departures.limits[index])
 
@@ -153,9 +177,13 @@ class Legaliser:
         tries = []
         while conflict := conflict_of(self._as_traffic(kept)):
             tries.append((conflict.second, kept.metres, kept))
-            if end <= 0:
+            if end <= flight.begins:
                 return max(tries, key=lambda each: each[:2])[2]
             end = min(end, conflict.second) - lead
             lead *= 2
             kept = self._shortened(uav, flight, end)
         return kept
+
+
+def _seconds_flown(flight: Trajectory) -> float:
+    return flight.seconds - flight.begins

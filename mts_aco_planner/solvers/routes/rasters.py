@@ -14,7 +14,7 @@ def most_metres(problem: Problem) -> Floats:
     """How far each UAV can fly within the duration and its range."""
     speeds = np.array([problem.aircraft_of(uav).speed for uav in problem.uavs])
     ranges = np.array([np.inf if uav.range is None else uav.range for uav in problem.uavs])
-    return np.minimum(speeds * problem.seconds, ranges)
+    return np.minimum(speeds * [problem.flying_seconds(uav) for uav in problem.uavs], ranges)
 
 
 def box_in_reach(problem: Problem) -> Floats:

@@ -5,14 +5,17 @@ from __future__ import annotations
 import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
+from typing import Any
 
 import numpy as np
 
 from ...errors import InputError
-from ...model import Score
+from ...model import Problem, Score
 from ...model.arrays import Floats
 from ...model.flight.route import routes_of
+from ...model.flight.sorties import by_sortie, has_sorties, joined, scheduled
 from ...model.flight.trajectory import Trajectory
+from ...model.flight.validation import hole_under
 from ...model.objective import score_flights
 from ..result import Result
 from ..run import CLEARLY_BETTER, QUICK_CELLS, SolverRun
@@ -38,7 +41,10 @@ def plans_routes(solver: object) -> bool:
 
 @dataclass
 class RouteRun(SolverRun):
-    """Whatever a solver offers is made legal, and is then scored as `evaluate` scores it."""
+    """Whatever a solver offers is made legal, and is then scored as `evaluate` scores it.
+
+    The solver's `problem` has a UAV for each sortie. The result has the routes of the real UAVs.
+    """
 
     trajectories: list[Trajectory] | None = field(default=None, init=False)
     score: Score | None = field(default=None, init=False)
@@ -48,9 +54,12 @@ class RouteRun(SolverRun):
     offer_seconds: float = field(default=0.0, init=False)
     """How long the last offer took. A solver leaves that much time for its final one."""
     legaliser: Legaliser = field(init=False)
+    _given: Problem = field(init=False)
     _offer_began: float = field(default=0.0, init=False)
 
     def __post_init__(self) -> None:
+        self._given = self.problem
+        self.problem = scheduled(self._given)
         self.legaliser = Legaliser(self.problem)
 
     def complete(self, solver: Callable[..., None]) -> Result:
@@ -67,7 +76,13 @@ class RouteRun(SolverRun):
             plan_on_grid(self, solver)
         if self.trajectories is None:
             self.offer_routes(quick_plan(self))
+        self._refuse_holes()
         return self.result()
+
+    def _refuse_holes(self) -> None:
+        for uav, flight in zip(self.problem.uavs, self.trajectories or (), strict=True):
+            if fault := hole_under(self.problem, flight.points):
+                raise InputError(f"the route of {uav.name} {fault}", "terrain")
 
     def _keep_warm_start(self) -> None:
         """A fleet that took every better plan would turn back and forth. So another plan must be clearly better."""
@@ -79,8 +94,10 @@ class RouteRun(SolverRun):
     def warm_routes(self) -> list[Floats]:
         """Each UAV's waypoints in the warm start, in the grid frame. A UAV that it leaves out has none."""
         problem = self.problem
-        routes = self.warm_start or {}
+        routes: Any = self.warm_start or {}
         try:
+            if routes and has_sorties(self._given):
+                _, routes = by_sortie(self._given, routes)
             waypoints = [[waypoint[:2] for waypoint in routes.get(name, [])] for name in problem.names]
             return [problem.grid.from_map_frame(np.array(route, dtype=float).reshape(-1, 2)) for route in waypoints]
         except (AttributeError, KeyError, TypeError, ValueError):
@@ -130,7 +147,7 @@ class RouteRun(SolverRun):
             if self.on_improvement is not None:
                 self.on_improvement(self.result())
         if is_first and (not self.halt[0] or self.problem.grid.cells <= QUICK_CELLS):
-            self.lower_bound = max(self.lower_bound, lower_bound(self.problem))
+            self.lower_bound = max(self.lower_bound, lower_bound(self._given))
         return cost
 
     def _check_cancel(self, seconds_needed: float = 0.0) -> None:
@@ -148,7 +165,7 @@ class RouteRun(SolverRun):
         assert self.score is not None
         return Result(
             paths={},
-            routes=routes_of(self.problem, self.trajectories),
+            routes=joined(self.problem, routes_of(self.problem, self.trajectories)),
             expected_time=self.score.expected_seconds,
             expected_seconds=self.score.expected_seconds,
             detection_probability=self.score.detection_probability,

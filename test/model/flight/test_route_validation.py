@@ -81,13 +81,13 @@ def test_routes_of_the_wrong_form_are_refused(routes, message):
     ],
 )
 def test_each_limit_may_be_reached_but_not_passed(fields, legal, illegal, message):
-    assert len(check_routes(problem(**fields), legal)) == 2
+    assert len(check_routes(problem(**fields), legal).trajectories) == 2
     with pytest.raises(InputError, match=f"routes.a: {message}"):
         check_routes(problem(**fields), illegal)
 
 
 def test_a_route_without_limits_may_leave_the_map_and_outlast_the_search():
-    flight, _ = check_routes(problem(), plan((10, 2010)))
+    flight, _ = check_routes(problem(), plan((10, 2010))).trajectories
     assert flight.seconds == pytest.approx(200 + 5 / 1.3)
 
 

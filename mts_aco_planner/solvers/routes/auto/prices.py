@@ -65,7 +65,7 @@ def finding_rate(routes: RouteArrays, uav: int, first: int, last: int) -> float:
 def time_price(rules: Rules, prices: Prices, uav: int, rate: float) -> TimePrice:
     """The price of time for a route that finds `rate` in a second."""
     craft = rules.uavs[uav]
-    seconds = min(rules.duration, craft.range / craft.speed)
+    seconds = min(craft.seconds, craft.range / craft.speed)
     least_slack = min(0.5 * craft.radius / craft.speed, 0.01 * seconds) + 1e-3
     return TimePrice(rate * prices.time[uav], max(prices.slack * seconds, least_slack))
 
@@ -73,13 +73,13 @@ def time_price(rules: Rules, prices: Prices, uav: int, rate: float) -> TimePrice
 @inline
 def length_cost(rules: Rules, price: TimePrice, uav: int, seconds: float, metres: float) -> float:
     """What a route of this length pays. The slope is `price.per_second` where the route just fits."""
-    slacks = overrun(rules, rules.uavs[uav], seconds, metres) / price.slack_seconds
+    slacks = overrun(rules.uavs[uav], seconds, metres) / price.slack_seconds
     return price.per_second * price.slack_seconds * math.exp(min(slacks, 5.0)) * (1 + max(slacks - 5.0, 0.0))
 
 
 @inline
 def adjust_time_price(rules: Rules, prices: Prices, routes: RouteArrays, uav: int) -> None:
     """Raise the price of a route that is too long, and lower the price of one that is too short."""
-    late = overrun(rules, rules.uavs[uav], routes.arrivals[uav, routes.counts[uav] - 1], routes.metres[uav])
+    late = overrun(rules.uavs[uav], routes.arrivals[uav, routes.counts[uav] - 1], routes.metres[uav])
     slacks = late / time_price(rules, prices, uav, 1.0).slack_seconds
     prices.time[uav] = min(max(prices.time[uav] * math.exp(0.5 * min(max(slacks, -1.0), 1.0)), 1e-3), 10.0)

@@ -135,7 +135,7 @@ class Spirals:
         for uav, arm, used, most_metres in zip(team, arms, is_used, metres, strict=True):
             places = np.append(uav["start"], arm[used])[: self.capacity]
             flown = np.append(0, np.cumsum(np.abs(np.diff(places))))
-            places += rules.drift * flown / uav["speed"]
+            places += rules.drift * (uav["appears"] + flown / uav["speed"])
             places.real = places.real.clip(rules.lowest.real, rules.highest.real)
             places.imag = places.imag.clip(rules.lowest.imag, rules.highest.imag)
             is_too_far = flown + uav["returns"] * np.abs(places - uav["home"]) > most_metres
@@ -144,7 +144,7 @@ class Spirals:
 
     def _reach(self, team: np.ndarray) -> Floats:
         """About how far each UAV gets. It loses a little time in corners."""
-        return np.minimum(team["range"], 0.95 * team["speed"] * self.rules.duration)
+        return np.minimum(team["range"], 0.95 * team["speed"] * team["seconds"])
 
 
 def plan_of_teams(teams: list[SpiralTeam]) -> list[np.ndarray]:

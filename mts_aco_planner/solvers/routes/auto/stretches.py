@@ -15,6 +15,7 @@ from ...core.jit import inline, part
 from ...core.rng import random_below, random_unit
 from ..core.passes import make_passes
 from ..core.plan import RouteArrays
+from ..core.relief import slope_delay
 from ..core.rules import Rules
 from ..core.timing import corner_speed, leg_seconds, length_of
 
@@ -164,6 +165,7 @@ def time_new_route(rules: Rules, routes: RouteArrays, new: Proposal, route: int,
             speeds[leg + 1] = corner_speed(craft, move, places[leg + 2] - places[leg + 1])
         if NEW_LEG in (old_legs[max(leg - 1, 0)], old_leg, old_legs[leg + 1]):
             seconds = leg_seconds(craft, length_of(move), speeds[leg], speeds[leg + 1])
+            seconds += slope_delay(rules.relief, craft, places[leg], places[leg + 1])
         else:
             seconds = routes.arrivals[old_uav, old_leg + 1] - routes.arrivals[old_uav, old_leg]
         arrivals[leg + 1] = arrivals[leg] + seconds

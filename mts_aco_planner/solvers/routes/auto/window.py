@@ -136,7 +136,7 @@ def worth_of(
     speeds = window.speeds
     arrivals = window.arrivals
     speeds[count - 1] = around.exit_speed
-    metres = around.other_metres + time_legs(craft, places, speeds, arrivals, count)
+    metres = around.other_metres + time_legs(rules.relief, craft, places, speeds, arrivals, count)
     worth = -length_cost(rules, around.time_price, around.uav, arrivals[count - 1] + around.other_seconds, metres)
     worth -= around.delay_price * arrivals[count - 1] + around.waypoint_price * count
 

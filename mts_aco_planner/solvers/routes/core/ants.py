@@ -17,6 +17,7 @@ from .coverage import Coverage, begin_trial, gain_of, unload
 from .limits import intrusion, is_clear, overrun
 from .passes import describe_pass, make_passes
 from .plan import RouteArrays, add_leg, share_in_time, time_route, update_track
+from .relief import slope_delay
 from .rules import Rules, in_box, value_at
 from .timing import corner_speed, leg_seconds, length_of
 
@@ -125,7 +126,7 @@ def extend_routes(
 
 @inline
 def _overrun_of(rules: Rules, routes: RouteArrays, uav: int) -> float:
-    return overrun(rules, rules.uavs[uav], routes.arrivals[uav, routes.counts[uav] - 1], routes.metres[uav])
+    return overrun(rules.uavs[uav], routes.arrivals[uav, routes.counts[uav] - 1], routes.metres[uav])
 
 
 @inline
@@ -150,7 +151,7 @@ def _node_of(rules: Rules, tau: Pheromones, place: complex, second: float) -> in
 def _end_of_leg(rules: Rules, routes: RouteArrays, uav: int, heading: int, radii: float) -> complex:
     craft = rules.uavs[uav]
     metres = radii * max(craft.radius, craft.shortest_leg / 2)
-    metres = min(metres, 1.01 * min(craft.speed * rules.duration, craft.range) / (3 if craft.returns else 1))
+    metres = min(metres, 1.01 * min(craft.speed * craft.seconds, craft.range) / (3 if craft.returns else 1))
     return routes.places[uav, routes.counts[uav] - 1] + metres * DIRECTIONS[heading]
 
 
@@ -172,7 +173,7 @@ def _rate_legs(rules: Rules, coverage: Coverage, routes: RouteArrays, ant: Ant, 
     found = 0.0
     for leg in range(last):
         found += routes.passes[uav, leg].found
-    usual_rate = value_at(rules, now) * found / max(now, 1.0)
+    usual_rate = value_at(rules, now) * found / max(now - rules.uavs[uav].wait, 1.0)
     unload(coverage)
     for lengths in (NEAR_LENGTHS, len(LENGTHS)):
         best = 0.0
@@ -197,6 +198,7 @@ def _rate_heading(
         entry_speed = corner_speed(craft, previous, 4 * craft.radius * DIRECTIONS[heading])
         departure = routes.arrivals[uav, last - 1]
         departure += leg_seconds(craft, length_of(previous), routes.speeds[uav, last - 1], entry_speed)
+        departure += slope_delay(rules.relief, craft, routes.places[uav, last - 1], here)
 
     ant.rates[heading, :] = -1
     ant.places[1] = here
@@ -207,6 +209,7 @@ def _rate_heading(
     for length in range(lengths):
         end = _end_of_leg(rules, routes, uav, heading, scale * LENGTHS[length])
         metres = length_of(end - here)
+        departure += slope_delay(rules.relief, craft, ant.places[1], end)
         arrival = departure + leg_seconds(craft, metres, entry_speed, 0.0)
         if length > 0 and end == ant.places[1]:
             break
@@ -224,7 +227,7 @@ def _rate_heading(
         gain += gain_of(rules, coverage, ant.passes[0])
         ant.rates[heading, length] = max(gain, 0.0) / max(arrival - routes.arrivals[uav, last], 1e-3)
         best = max(best, ant.rates[heading, length])
-        if overrun(rules, craft, arrival, routes.metres[uav] + metres) > 0:
+        if overrun(craft, arrival, routes.metres[uav] + metres) > 0:
             break
     return best
 
@@ -239,7 +242,8 @@ def _may_fly(rules: Rules, routes: RouteArrays, uav: int, start: complex, end: c
         return True
     home = length_of(craft.home - end)
     metres = routes.metres[uav] + length_of(end - routes.places[uav, routes.counts[uav] - 1]) + home
-    return overrun(rules, craft, arrival + leg_seconds(craft, home, 0.0, 0.0), metres) <= 0
+    seconds_home = leg_seconds(craft, home, 0.0, 0.0) + slope_delay(rules.relief, craft, end, craft.home)
+    return overrun(craft, arrival + seconds_home, metres) <= 0
 
 
 @part

@@ -18,7 +18,7 @@ TICK = 1.0
 """In seconds. A track holds where a UAV is at each tick."""
 
 ENDED = 1e9
-"""Where a track is after its route has ended."""
+"""Where a track is before its UAV takes off, and after its route has ended."""
 
 _is_clear = part(clearance.is_clear)
 
@@ -33,9 +33,9 @@ def is_clear(rules: Rules, start: complex, end: complex, metres: float) -> bool:
 
 
 @inline
-def overrun(rules: Rules, uav: Any, seconds: float, metres: float) -> float:
-    """The seconds by which a route passes the duration or the range. It is negative if the route could be longer."""
-    return max(seconds - rules.duration, (metres - uav.range) / uav.speed)
+def overrun(uav: Any, seconds: float, metres: float) -> float:
+    """The seconds by which a route passes the deadline or the range. It is negative if the route could be longer."""
+    return max(seconds - uav.deadline, (metres - uav.range) / uav.speed)
 
 
 @inline
@@ -53,7 +53,7 @@ def write_track(
 ) -> None:
     """Fill `track` from a timed route of `count` waypoints, beginning at its leg `first`."""
     leg = first
-    for tick in range(int(arrivals[first] / TICK) + 1 if first else 0, len(track)):
+    for tick in range(int(arrivals[first] / TICK) + 1 if first else int(uav.appears / TICK), len(track)):
         while leg < count - 1 and arrivals[leg + 1] < tick * TICK:
             leg += 1
         if leg < count - 1:

@@ -10,7 +10,7 @@ from ....model.arrays import Floats
 from ...core.jit import inline
 from .packets import Packets, period_at
 from .rules import Rules, value_at
-from .timing import length_of, peak_speed, seconds_lost
+from .timing import leg_seconds, length_of, peak_speed, seconds_lost
 
 PASS = np.dtype(
     [
@@ -20,7 +20,7 @@ PASS = np.dtype(
         ("begins", float),
         ("seconds", float),
         ("lead", float),  # the seconds that are lost to speeding up, which count as spent at the start
-        ("cruising", float),  # the seconds that the leg would take at its peak speed
+        ("cruising", float),  # the seconds that the leg would take without its changes of speed at the ends
         ("found", float),  # the mass that it found when it was added to the coverage
     ],
     align=True,
@@ -63,6 +63,8 @@ def describe_pass(
     flown.seconds = arrivals[leg + 1] - arrivals[leg]
     flown.lead = seconds_lost(speeds[leg], peak)
     flown.cruising = length / peak
+    if len(rules.relief.elevations):
+        flown.cruising += max(flown.seconds - leg_seconds(rules.uavs[uav], length, speeds[leg], speeds[leg + 1]), 0.0)
 
 
 @inline

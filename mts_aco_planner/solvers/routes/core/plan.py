@@ -40,7 +40,7 @@ class RouteArrays(NamedTuple):
 def make_route_arrays(rules: Rules) -> RouteArrays:
     """Room for any sensible plan."""
     uavs = rules.uavs
-    legs = np.minimum(uavs.range, uavs.speed * rules.duration) / np.maximum(uavs.curve_leg, uavs.radius / 2)
+    legs = np.minimum(uavs.range, uavs.speed * uavs.seconds) / np.maximum(uavs.curve_leg, uavs.radius / 2)
     shape = len(uavs), int(min(legs.max(), MAX_WAYPOINTS)) + uavs.committed.max() - 1 + SPARE_WAYPOINTS
     speeds, arrivals = np.zeros((2, *shape))
     speeds[:, 0] = uavs.start_speed
@@ -79,7 +79,8 @@ def cut_at_zones(rules: Rules, plan: Places) -> Places:
 def time_route(rules: Rules, routes: RouteArrays, uav: int) -> None:
     count = routes.counts[uav]
     routes.speeds[uav, count - 1] = 0
-    routes.metres[uav] = time_legs(rules.uavs[uav], routes.places[uav], routes.speeds[uav], routes.arrivals[uav], count)
+    places, speeds, arrivals = routes.places[uav], routes.speeds[uav], routes.arrivals[uav]
+    routes.metres[uav] = time_legs(rules.relief, rules.uavs[uav], places, speeds, arrivals, count)
 
 
 @part
@@ -104,7 +105,7 @@ def add_leg(rules: Rules, coverage: Coverage, routes: RouteArrays, uav: int, leg
 @inline
 def share_in_time(rules: Rules, routes: RouteArrays, uav: int, leg: int, metres: float) -> float:
     """The share of a leg that is within the duration and the range, if it ends after `metres`."""
-    late = overrun(rules, rules.uavs[uav], routes.arrivals[uav, leg + 1], metres)
+    late = overrun(rules.uavs[uav], routes.arrivals[uav, leg + 1], metres)
     return min(max(1 - late / routes.passes[uav, leg].seconds, 0.0), 1.0)
 
 

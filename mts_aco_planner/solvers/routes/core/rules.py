@@ -15,6 +15,7 @@ from ....model.target.sample import drift_of
 from ...core.jit import inline
 from ..detours import flying_box
 from .packets import LEVELS
+from .relief import Relief, relief_of
 
 UAV = np.dtype(
     [
@@ -27,6 +28,11 @@ UAV = np.dtype(
         ("start", complex),  # the last of those
         ("start_speed", float),  # at the first of those
         ("wait", float),  # the seconds before it leaves the first
+        ("appears", float),  # before this second it is on the ground
+        ("deadline", float),  # the second by which its route must end
+        ("seconds", float),  # how long its route may last
+        ("climb_pace", float),  # seconds for each metre up
+        ("descent_pace", float),
         ("home", complex),
         ("shortest_leg", float),
         ("curve_leg", float),  # the length of each leg of the tightest curve at cruise speed
@@ -67,6 +73,7 @@ class Rules(NamedTuple):
     closed_counts: Ints
     resolution: float
     separation: float
+    relief: Relief
 
 
 def make_rules(problem: Problem, curves: bool) -> Rules:
@@ -87,13 +94,15 @@ def make_rules(problem: Problem, curves: bool) -> Rules:
         closed_counts=np.ascontiguousarray(problem.closed_counts),
         resolution=problem.grid.resolution,
         separation=problem.separation if len(uavs) > 1 else 0.0,
+        relief=relief_of(problem),
     )
 
 
 def _uav_row(problem: Problem, uav: Uav, curves: bool) -> tuple[object, ...]:
     aircraft = problem.aircraft_of(uav)
     radius = problem.sensor_of(uav).radius
-    reach = aircraft.speed * problem.seconds
+    seconds = max(problem.flying_seconds(uav), 1.0)
+    reach = aircraft.speed * seconds
     most_metres = math.inf if uav.range is None else uav.range
     shortest_leg = max(2 * aircraft.acceptance_radius, min(radius / 2, reach / 8))
     curve_leg = max(aircraft.stopping_distance, 1.01 * shortest_leg)
@@ -109,7 +118,12 @@ def _uav_row(problem: Problem, uav: Uav, curves: bool) -> tuple[object, ...]:
         len(committed),
         complex(*committed[-1]),
         min(state.speed, aircraft.speed),
-        state.wait,
+        problem.departure_of(uav),
+        uav.takeoff.second if uav.takeoff else 0.0,
+        problem.deadline_of(uav),
+        seconds,
+        1 / aircraft.climb_rate,
+        1 / aircraft.descent_rate,
         complex(*problem.home_of(uav)),
         shortest_leg,
         curve_leg,

@@ -98,7 +98,7 @@ def _tile_masses(belief: Floats, resolution: float, side: float) -> tuple[float,
 def _flight_metres(problem: Problem) -> Floats:
     """How far each UAV could fly in the search, if it were always at cruise speed."""
     ranges = [math.inf if uav.range is None else uav.range for uav in problem.uavs]
-    return np.minimum(ranges, [problem.aircraft_of(uav).speed * problem.seconds for uav in problem.uavs])
+    return np.minimum(ranges, [problem.aircraft_of(uav).speed * problem.flying_seconds(uav) for uav in problem.uavs])
 
 
 def _swept_area(problem: Problem) -> float:

@@ -17,6 +17,7 @@ from ....model.flight import aircraft
 from ....model.flight.aircraft import ACCELERATION
 from ...core.jit import inline, part
 from .curves import curve_speed, sharp_corner_speed
+from .relief import Relief, slope_delay
 
 peak_speed = inline(aircraft.peak_speed)
 
@@ -53,9 +54,14 @@ def leg_seconds(uav: Any, length: float, entry_speed: float, exit_speed: float) 
 
 @inline
 def metres_after(uav: Any, length: float, entry_speed: float, exit_speed: float, seconds: float, total: float) -> float:
-    """How far along a leg the aircraft is after `seconds`, of the `total` that the leg takes."""
+    """How far along a leg the aircraft is after `seconds`, of the `total` that the leg takes.
+
+    The time that is lost to slopes counts as spread over the whole leg.
+    """
     peak = peak_speed(length, entry_speed, exit_speed, uav.speed)
-    left = total - seconds
+    level_total = leg_seconds(uav, length, entry_speed, exit_speed)
+    seconds *= min(level_total / max(total, 1e-9), 1.0)
+    left = min(level_total, total) - seconds
     if entry_speed + ACCELERATION * seconds < peak:
         return seconds * (entry_speed + ACCELERATION * seconds / 2)
     if exit_speed + ACCELERATION * left < peak:
@@ -64,7 +70,7 @@ def metres_after(uav: Any, length: float, entry_speed: float, exit_speed: float,
 
 
 @part
-def time_legs(uav: Any, places: np.ndarray, speeds: Floats, arrivals: Floats, count: int) -> float:
+def time_legs(relief: Relief, uav: Any, places: np.ndarray, speeds: Floats, arrivals: Floats, count: int) -> float:
     """Fill in the speeds and the arrivals of `count` waypoints, and return the length of their legs.
 
     The first arrival, the first speed and the last speed must be given.
@@ -74,6 +80,7 @@ def time_legs(uav: Any, places: np.ndarray, speeds: Floats, arrivals: Floats, co
         leg = places[index] - places[index - 1]
         if index < count - 1:
             speeds[index] = corner_speed(uav, leg, places[index + 1] - places[index])
-        arrivals[index] = arrivals[index - 1] + leg_seconds(uav, length_of(leg), speeds[index - 1], speeds[index])
+        seconds = leg_seconds(uav, length_of(leg), speeds[index - 1], speeds[index])
+        arrivals[index] = arrivals[index - 1] + seconds + slope_delay(relief, uav, places[index - 1], places[index])
         metres += length_of(leg)
     return metres

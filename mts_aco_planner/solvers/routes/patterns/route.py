@@ -47,6 +47,7 @@ class PatternRoute:
         self._problem = problem
         self._aircraft = problem.aircraft_of(uav)
         self._corner_speed = min(self._aircraft.speed, corner_speed(0.0, math.inf, self._aircraft.acceptance_radius))
+        self._deadline = problem.deadline_of(uav)
         self.uav = uav
         self.speed = self._aircraft.speed
         self.sensor = problem.sensor_of(uav)
@@ -60,7 +61,7 @@ class PatternRoute:
 
     @property
     def seconds_left(self) -> float:
-        return max(self._problem.seconds - self.flown.seconds[-1], 0.0)
+        return max(self._deadline - self.flown.seconds[-1], 0.0)
 
     @property
     def metres_left(self) -> float:
@@ -87,7 +88,7 @@ class PatternRoute:
     def is_within_limits(self, passage: Passage) -> Bools:
         """Whether the range and the duration allow the UAV to be at each point, and to get home from it if it must."""
         way_home = np.abs(passage.places - self.home) if self.uav.return_home else 0.0
-        is_in_time = passage.seconds + way_home / self.speed <= self._problem.seconds
+        is_in_time = passage.seconds + way_home / self.speed <= self._deadline
         return is_in_time & (passage.metres + way_home <= self.range)
 
     def extend(self, pattern: np.ndarray) -> Passage:

@@ -20,12 +20,13 @@ SPEED_CHANGE = 4.5  # Seconds lost in changing to the fast speed and back,
 SPEED_CHANGE_METRES = 15.0  # of which all are lost in this many metres above the fast height.
 
 
-def takeoff_seconds(altitude: float) -> float:
+def takeoff_seconds(altitude: float, climb_rate: float = CLIMB_SPEED) -> float:
     """From arming until the UAV is `altitude` metres above its start."""
-    return LIFT_OFF + min(altitude, FAST_HEIGHT) / TAKEOFF_SPEED + _fast_seconds(altitude, CLIMB_SPEED)
+    first_metres = min(altitude, FAST_HEIGHT) / min(TAKEOFF_SPEED, climb_rate)
+    return LIFT_OFF + first_metres + _fast_seconds(altitude, climb_rate)
 
 
-def landing_seconds(altitude: float, acceptance_radius: float) -> float:
+def landing_seconds(altitude: float, acceptance_radius: float, descent_rate: float = DESCENT_SPEED) -> float:
     """From the last waypoint, which is `altitude` metres above home, until PX4 reports that it has landed.
 
     The return to launch begins `acceptance_radius` metres from home. From a low altitude, it climbs first.
@@ -34,7 +35,7 @@ def landing_seconds(altitude: float, acceptance_radius: float) -> float:
     height = max(altitude, least_height)
     climb = (height - altitude) / CLIMB_SPEED
     final_descent = min(height, SLOW_HEIGHT) / LANDING_SPEED
-    return climb + _fast_seconds(height, DESCENT_SPEED) + _slowing_seconds(height) + final_descent + TOUCHDOWN
+    return climb + _fast_seconds(height, descent_rate) + _slowing_seconds(height) + final_descent + TOUCHDOWN
 
 
 def _fast_seconds(height: float, speed: float) -> float:
