@@ -10,7 +10,8 @@ from typing import TYPE_CHECKING, Any, TypeVar
 
 from ..errors import InputError
 from ..model import Cell, Paths, Problem, Score, check_paths, check_routes
-from ..model.flight.route import RouteInput
+from ..model.flight.route import RouteInput, trajectories_of
+from ..model.flight.sorties import by_sortie, has_sorties, landing_second
 from .documents import Keys, check_format, parse_json
 from .error_context import in_file
 from .text import MEGABYTE, read_text
@@ -32,6 +33,8 @@ def plan_json(problem: Problem, result: Result) -> str:
     plan: Keys = {"paths": result.paths}
     if problem.is_timed:
         plan = {"routes": {name: [waypoint._asdict() for waypoint in route] for name, route in result.routes.items()}}
+    if has_sorties(problem):
+        plan["sorties"] = _sorties(problem, result.routes)
     return _json(
         solver=result.solver,
         seed=result.seed,
@@ -44,6 +47,22 @@ def plan_json(problem: Problem, result: Result) -> str:
         evaluations=result.evaluations,
         seconds=result.seconds,
     )
+
+
+def _sorties(problem: Problem, routes: RouteInput) -> dict[str, list[Keys]]:
+    """When each sortie of each UAV takes off and lands, and which waypoints of the UAV's route are its own."""
+    flown, own_routes = by_sortie(problem, routes)
+    sorties: dict[str, list[Keys]] = {}
+    for uav, flight in zip(flown.uavs, trajectories_of(flown, own_routes), strict=True):
+        if uav.takeoff is None:
+            continue
+        earlier = sorties.setdefault(uav.takeoff.uav, [])
+        first = earlier[-1]["last"] + 1 if earlier else 0
+        last = first + len(own_routes[uav.name]) - 1
+        if flight.metres:
+            times = {"takeoff": uav.takeoff.second, "landing": landing_second(flown, uav, flight)}
+            earlier.append({**times, "first": first, "last": last})
+    return sorties
 
 
 def score_json(problem: Problem, score: Score) -> str:
