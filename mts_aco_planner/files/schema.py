@@ -5,7 +5,6 @@ Each `description` in a schema is a noun phrase that says what belongs there. Ed
 
 import difflib
 import json
-import re
 import reprlib
 import sys
 from collections.abc import Iterable, Iterator
@@ -16,6 +15,7 @@ from typing import Any
 from jsonschema import Draft7Validator, ValidationError, validators
 
 from ..errors import InputError
+from .typed_values import convert_typed_values
 
 _FAULTS_COMPARED = 50
 
@@ -23,9 +23,11 @@ _FAULTS_COMPARED = 50
 def check_schema(document: Any, schema_file: Path) -> None:
     """Raise an `InputError` if `document` does not follow the JSON schema in `schema_file`.
 
+    Quantities with units, and places that are typed as text, are first replaced in `document` by plain numbers.
     Of several faults, an unknown key is named first, as it often explains a missing one.
     """
     schema = json.loads(schema_file.read_text(encoding="utf-8"))
+    convert_typed_values(document, schema)
     faults = list(islice(_Validator(schema).iter_errors(document), _FAULTS_COMPARED))
     if not faults:
         return
@@ -91,7 +93,7 @@ def _wrong_value(fault: ValidationError) -> InputError:
     schema = fault.schema
     assert isinstance(schema, dict)
     found = "nothing" if value is None else reprlib.repr(value)
-    if isinstance(value, str) and re.match(r"[-+]?\d", value) and schema.get("type") in ("number", "integer"):
+    if isinstance(value, str) and value.lstrip("+-")[:1].isdigit() and schema.get("type") in ("number", "integer"):
         found += " (a number takes no quotes, unit or decimal comma)"
     return InputError(f"found {found}; give {schema['description']}", _dotted(fault.absolute_path) or None)
 

@@ -5,6 +5,7 @@ plain values as YAML 1.2 does, and leaves names as they were typed.
 """
 
 import re
+from itertools import pairwise
 from typing import TYPE_CHECKING, Any, ClassVar
 
 import yaml
@@ -20,7 +21,18 @@ MAX_VALUES = 50_000
 MAX_DEPTH = 20
 
 _TAG = "tag:yaml.org,2002:"
-_TEXT_KEYS = {"name", "description", "file"}
+_TEXT_KEYS = {
+    "name",
+    "description",
+    "file",
+    "folder",
+    "class",
+    "title",
+    "layer",
+    "crs",
+    "weight_property",
+    "value_property",
+}
 _PLAIN_VALUES = {
     "null": r"~|null|Null|NULL|",
     "bool": r"true|True|TRUE|false|False|FALSE",
@@ -82,13 +94,15 @@ def _check_expansion(text: str) -> None:
 
 
 def _check_keys(node: yaml.Node, depth: int = 0) -> None:
-    """Refuse a key that is given twice, and keep the likes of `name: 007` as text."""
+    """Refuse a key that is given twice, and keep the likes of `name: 007` and `start_time: 0300` as text."""
     if depth > MAX_DEPTH:
         raise InputError(f"aliases are nested over {MAX_DEPTH} deep; write the values out")
     if isinstance(node, yaml.SequenceNode):
+        _check_commas_in_list(node)
         for item in node.value:
             _check_keys(item, depth + 1)
     elif isinstance(node, yaml.MappingNode):
+        _check_commas_in_mapping(node)
         lines: dict[str, int] = {}
         for key, value in node.value:
             name = str(key.value)
@@ -96,9 +110,40 @@ def _check_keys(node: yaml.Node, depth: int = 0) -> None:
             if name in lines:
                 raise InputError(f"this key is given twice, on lines {lines[name]} and {line}; keep one", name)
             lines[name] = line
-            if name in _TEXT_KEYS and value.tag.removeprefix(_TAG) in _PLAIN_VALUES:
-                value.tag = _TAG + "str"
+            if name in _TEXT_KEYS or (name == "start_time" and re.fullmatch(r"0\d*[1-9]\d*", str(value.value))):
+                _keep_as_text(value)
             _check_keys(value, depth + 1)
+
+
+def _keep_as_text(node: yaml.Node) -> None:
+    for item in node.value if isinstance(node, yaml.SequenceNode) else [node]:
+        if item.tag.removeprefix(_TAG) in _PLAIN_VALUES:
+            item.tag = _TAG + "str"
+
+
+def _check_commas_in_mapping(node: yaml.MappingNode) -> None:
+    """In `{spread: 1,5 km}`, the comma ends the value, and "5 km" becomes a key with no value."""
+    for (name, before), (key, value) in pairwise(node.value):
+        is_cut = isinstance(before, yaml.ScalarNode) and value.value == "" and re.match(r"[-+NSEW ]*\d", str(key.value))
+        if node.flow_style and is_cut:
+            raise _cut_by_comma(before, key, str(name.value))
+
+
+def _check_commas_in_list(node: yaml.SequenceNode) -> None:
+    """`[1,5 km]` would be 1 m and 5 km."""
+    for before, item in pairwise(node.value):
+        is_joined = item.start_mark.index == before.end_mark.index + 1
+        is_quantity = item.tag == _TAG + "str" and not item.style and item.value[:1].isdigit()
+        if is_joined and is_quantity and before.tag == _TAG + "int":
+            raise _cut_by_comma(before, item, None)
+
+
+def _cut_by_comma(before: yaml.Node, after: yaml.Node, key: str | None) -> InputError:
+    return InputError(
+        f"line {after.start_mark.line + 1}: inside brackets, the comma cuts '{before.value}' from '{after.value}'; "
+        "write a number with no decimal comma or thousands comma, and put a place in quotes",
+        key,
+    )
 
 
 def _syntax_error(error: yaml.MarkedYAMLError, text: str) -> InputError:
