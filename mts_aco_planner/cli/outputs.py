@@ -13,15 +13,14 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from ..errors import InputError
-from .summary import missions_summary, printable
+from .mission_summary import missions_summary
+from .quantities import LENGTH, SPEED
+from .summary import printable
 
 if TYPE_CHECKING:
     from ..files.export import Profile
     from ..model import Problem
     from ..model.flight.route import RouteInput
-
-ALTITUDE = 30.0
-ALTITUDE_STEP = 5.0
 
 _FILE = click.Path(path_type=Path)
 _OPTIONS = (
@@ -31,14 +30,26 @@ _OPTIONS = (
         type=_FILE,
         multiple=True,
         metavar="FILE",
-        help="Save missions as .plan, .waypoints, .geojson, .kml, .gpx or .csv. May be repeated.",
+        help="Save missions as .plan, .waypoints, .kmz (DJI), .geojson, .kml, .gpx or .csv. May be repeated.",
     ),
-    click.option("--altitude", type=float, metavar="M", help=f"Metres above the take-off. Default: {ALTITUDE:g}."),
     click.option(
-        "--altitude-step", type=float, metavar="M", help=f"Metres more for each next UAV. Default: {ALTITUDE_STEP:g}."
+        "--altitude",
+        type=LENGTH,
+        metavar="M",
+        help="Height above the ground, or above the take-off with no terrain. Default: the scenario's, or 30.",
     ),
-    click.option("--speed", type=float, metavar="M/S", help="One speed for all UAVs. Default: the scenario's."),
+    click.option(
+        "--ceiling", type=LENGTH, metavar="M", help="Greatest height above the ground. Default: the scenario's, or 120."
+    ),
+    click.option(
+        "--altitude-step", type=LENGTH, metavar="M", help="Metres more for each next UAV. Default: 5, where that fits."
+    ),
+    click.option("--speed", type=SPEED, metavar="M/S", help="One speed for all UAVs. Default: the scenario's."),
+    click.option("--photos", is_flag=True, help="Point the gimbal down, and take photos half a swath apart."),
+    click.option("--photo-distance", type=LENGTH, metavar="M", help="As --photos, with this distance between them."),
+    click.option("--dji-model", metavar="NAME", help="The aircraft that a .kmz file is for. Default: the Mavic 3T."),
 )
+_MISSION_OPTIONS = ("altitude_step", "speed", "photos", "photo_distance", "dji_model")
 
 
 @dataclass(frozen=True)
@@ -46,27 +57,49 @@ class Outputs:
     plot: Path | None
     export: tuple[Path, ...]
     altitude: float | None
+    ceiling: float | None
     altitude_step: float | None
     speed: float | None
+    photos: bool
+    photo_distance: float | None
+    dji_model: str | None
+
+    @property
+    def aircraft(self) -> dict[str, float]:
+        """The keys of `aircraft` that options replace for every UAV."""
+        from ..model.checks import number, positive
+        from ..model.flight.aircraft import LIMITS
+
+        given = {key: value for key in ("altitude", "ceiling") if (value := getattr(self, key)) is not None}
+        return {key: number(positive(value, f"--{key}"), f"--{key}", *LIMITS[key]) for key, value in given.items()}
 
     def check(self, scenario: str, problem: Problem) -> None:
         """Refuse now what would fail after the planning."""
         from ..files.export import check_export
         from ..plots import check_figure_file
 
+        self._check_options()
+        files = []
         if self.plot:
             check_figure_file(self.plot)
+            files.append(self.plot)
         if self.export:
-            self._profile()
-            check_export(problem, self.export)
-        elif (self.altitude, self.altitude_step, self.speed) != (None, None, None):
-            raise InputError("--altitude, --altitude-step and --speed shape only the missions; add --export FILE")
-        files = [file for file in (self.plot, *self.export) if file]
+            files += check_export(problem, self.export, self._profile())
         if files:
-            _refuse_overwriting_inputs(scenario, files)
+            refuse_overwriting_inputs(scenario, files)
+
+    def _check_options(self) -> None:
+        given = [name for name in _MISSION_OPTIONS if (value := getattr(self, name)) is not None and value is not False]
+        if given and not self.export:
+            raise InputError(f"--{given[0].replace('_', '-')} shapes only the missions; add --export FILE")
+        if self.dji_model is not None and not any(file.suffix.lower() == ".kmz" for file in self.export):
+            raise InputError("--dji-model shapes only missions for DJI; add --export FILE.kmz")
 
     def at_speed(self, problem: Problem) -> Problem:
-        """A timed plan holds only at the speed that it was made for. So `--speed` changes the problem itself."""
+        """A timed plan holds only for the speed and the climbs that it was made for. So they change the problem."""
+        return self._with_altitude_step(self._with_speed(problem))
+
+    def _with_speed(self, problem: Problem) -> Problem:
         from ..model.checks import number
         from ..model.flight.aircraft import SPEED_LIMITS
 
@@ -80,6 +113,18 @@ class Outputs:
         )
         fleet = [replace(uav, aircraft=replace(problem.aircraft_of(uav), speed=speed)) for uav in problem.uavs]
         return replace(problem, uavs=fleet, aircraft=replace(problem.aircraft, speed=speed))
+
+    def _with_altitude_step(self, problem: Problem) -> Problem:
+        from ..model.flight.sorties import has_sorties
+
+        if not self.altitude_step or not has_sorties(problem):
+            return problem
+        aircraft = self._profile().fleet(problem)
+        if all(aircraft[uav.name] == problem.aircraft_of(uav) for uav in problem.uavs):
+            return problem
+        heights = ", ".join(f"{name} at {own.height:.4g} m" for name, own in aircraft.items())
+        _tell(f"Warning: --altitude-step makes the climbs longer; the sorties must fit their batteries with {heights}")
+        return replace(problem, uavs=[replace(uav, aircraft=aircraft[uav.name]) for uav in problem.uavs])
 
     def save(self, problem: Problem, plan: RouteInput) -> None:
         if self.export:
@@ -105,9 +150,7 @@ class Outputs:
     def _profile(self) -> Profile:
         from ..files.export import Profile
 
-        altitude = ALTITUDE if self.altitude is None else self.altitude
-        altitude_step = ALTITUDE_STEP if self.altitude_step is None else self.altitude_step
-        return Profile(altitude, altitude_step, self.speed)
+        return Profile(self.altitude, self.altitude_step, self.speed, self.photos, self.photo_distance, self.dji_model)
 
 
 def output_options(command: Callable[..., None]) -> Callable[..., None]:
@@ -123,7 +166,7 @@ def output_options(command: Callable[..., None]) -> Callable[..., None]:
     return gathered
 
 
-def _refuse_overwriting_inputs(scenario: str, files: list[Path]) -> None:
+def refuse_overwriting_inputs(scenario: str, files: list[Path]) -> None:
     """`plan ridge.yaml --export ridge.csv` must not write over the map that ridge.yaml reads."""
     from ..files.documents import read_document
     from ..files.shipped import find_scenario

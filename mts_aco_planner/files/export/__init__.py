@@ -1,6 +1,6 @@
 """Plans as the files that ground stations, autopilots and map viewers take."""
 
-from .mission import Profile
+from .profile import Profile
 from .writer import Export, check_export, export_missions
 
 __all__ = ["Export", "Profile", "check_export", "export_missions"]

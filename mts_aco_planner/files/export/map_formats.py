@@ -11,7 +11,7 @@ from typing import Any
 from xml.etree.ElementTree import Element, SubElement, indent, tostring
 
 from ..escaping import spreadsheet_text, without_control_characters
-from .mission import Mission
+from .mission import Mission, MissionWaypoint
 
 FORMAT = 1
 KML_COLOURS = ("ff0c59e8", "ff449e2f", "ff5c25c2", "ff05b7f2", "ffe84870", "ffa6a60c")  # alpha, blue, green, red
@@ -35,29 +35,40 @@ def geojson_text(title: str, missions: Sequence[Mission]) -> str:
 
 
 def _feature(mission: Mission) -> dict[str, Any]:
-    """The altitude is a property, because GeoJSON's third coordinate is a height above the ellipsoid."""
-    lines = _cut_at_antimeridian(_line(mission))
+    """The heights are properties, because GeoJSON's third coordinate is a height above the ellipsoid."""
+    lines = _cut_at_antimeridian([(point.position.longitude, point.position.latitude) for point in _line(mission)])
     geometry: dict[str, Any]
     if len(lines) == 1:
         geometry = {"type": "LineString", "coordinates": lines[0]}
     else:
         geometry = {"type": "MultiLineString", "coordinates": lines}
-    properties = {
+    properties: dict[str, Any] = {
         "name": mission.uav.name,
         "altitude": mission.altitude,
         "acceptance_radius": mission.route.acceptance_radius,
         "metres": round(mission.metres, 2),
         "speeds": [round(waypoint.leg.speed, 4) for waypoint in mission.waypoints],
         "holds": [waypoint.leg.hold for waypoint in mission.waypoints],
-        "seconds": [round(waypoint.seconds, 2) for waypoint in mission.waypoints],
+        "seconds": [round(mission.begins + waypoint.seconds, 2) for waypoint in mission.waypoints],
     }
+    if mission.takeoff_elevation is not None:
+        properties["heights"] = [waypoint.height for waypoint in mission.waypoints]
+        properties["above_ground"] = [waypoint.above_ground for waypoint in mission.waypoints]
+        properties["elevations"] = [_elevation(waypoint) for waypoint in mission.waypoints]
+    if mission.uav.takeoff:
+        properties |= {"uav": mission.uav_name, "sortie": mission.uav.takeoff.number}
+    if mission.photos:
+        properties["photo_distance"] = mission.photos.spacing
     return {"type": "Feature", "properties": properties, "geometry": geometry}
 
 
-def _line(mission: Mission) -> list[tuple[float, float]]:
-    """Longitudes and latitudes. A line needs two points, even that of a UAV that stays over its start."""
-    points = [(waypoint.position.longitude, waypoint.position.latitude) for waypoint in mission.waypoints]
-    return points if len(points) > 1 else 2 * points
+def _line(mission: Mission) -> list[MissionWaypoint]:
+    """A line needs two points, even that of a UAV that stays over its start."""
+    return mission.waypoints if len(mission.waypoints) > 1 else 2 * mission.waypoints
+
+
+def _elevation(waypoint: MissionWaypoint) -> float:
+    return round(waypoint.leg.elevation, 3)
 
 
 def _cut_at_antimeridian(points: list[tuple[float, float]]) -> list[list[tuple[float, float]]]:
@@ -74,40 +85,60 @@ def _cut_at_antimeridian(points: list[tuple[float, float]]) -> list[list[tuple[f
 
 
 def kml_text(title: str, missions: Sequence[Mission]) -> str:
+    """Over terrain the heights are absolute. A viewer then shows the true line above its own model of the ground."""
     root = Element("kml", xmlns="http://www.opengis.net/kml/2.2")
     document = _add(root, "Document", name=title)
-    for mission, colour in zip(missions, cycle(KML_COLOURS), strict=False):
+    colours = dict(zip(dict.fromkeys(mission.uav_name for mission in missions), cycle(KML_COLOURS), strict=False))
+    for mission in missions:
         placemark = _add(document, "Placemark", name=mission.uav.name, description=_description(mission))
-        _add(_add(placemark, "Style"), "LineStyle", color=colour, width="3")
-        points = " ".join(f"{x:.8f},{y:.8f},{mission.altitude:g}" for x, y in _line(mission))
-        _add(placemark, "LineString", altitudeMode="relativeToGround", coordinates=points)
+        _add(_add(placemark, "Style"), "LineStyle", color=colours[mission.uav_name], width="3")
+        mode = "relativeToGround" if mission.takeoff_elevation is None else "absolute"
+        _add(placemark, "LineString", altitudeMode=mode, coordinates=" ".join(map(_kml_point, _line(mission))))
     return _xml(root)
 
 
+def _kml_point(waypoint: MissionWaypoint) -> str:
+    latitude, longitude = waypoint.position
+    return f"{longitude:.8f},{latitude:.8f},{_elevation(waypoint):.8g}"
+
+
 def gpx_text(title: str, missions: Sequence[Mission]) -> str:
-    """No point has an `ele`, which would be a height above the sea."""
+    """`ele` is a height above the sea, which is known only over terrain."""
     root = Element("gpx", xmlns="http://www.topografix.com/GPX/1/1", version="1.1", creator="mts-aco")
     _add(root, "metadata", name=title)
     for mission in missions:
         route = _add(root, "rte", name=mission.uav.name, desc=_description(mission))
-        for number, (position, leg, seconds, _) in enumerate(mission.waypoints):
-            note = f"at {seconds:.0f} s, {leg.speed:.1f} m/s"
-            if leg.hold:
-                note += f", hold {leg.hold:g} s"
-            point = _add(route, "rtept", name=str(number), desc=note)
-            point.attrib.update(lat=f"{position.latitude:.8f}", lon=f"{position.longitude:.8f}")
+        for number, waypoint in enumerate(mission.waypoints):
+            elevation = {} if mission.takeoff_elevation is None else {"ele": str(_elevation(waypoint))}
+            point = _add(route, "rtept", **elevation, name=str(number), desc=_note(mission, waypoint))
+            point.attrib.update(lat=f"{waypoint.position.latitude:.8f}", lon=f"{waypoint.position.longitude:.8f}")
     return _xml(root)
+
+
+def _note(mission: Mission, waypoint: MissionWaypoint) -> str:
+    note = f"at {mission.begins + waypoint.seconds:.0f} s, {waypoint.leg.speed:.1f} m/s"
+    if waypoint.leg.hold:
+        note += f", hold {waypoint.leg.hold:g} s"
+    if mission.takeoff_elevation is not None:
+        note += f", {waypoint.height:+.1f} m from the take-off"
+    return note
 
 
 def _description(mission: Mission) -> str:
     """It holds no text of the user's, because viewers read a description as HTML."""
-    holds = [f"{leg.hold:g} s at point {number}" for number, (_, leg, _, _) in enumerate(mission.waypoints) if leg.hold]
-    summary = f"{mission.metres:,.0f} m in {mission.seconds:,.0f} s, at {mission.altitude:g} m above the take-off."
+    legs = [waypoint.leg for waypoint in mission.waypoints]
+    holds = [f"{leg.hold:g} s at point {number}" for number, leg in enumerate(legs) if leg.hold]
+    base = "take-off" if mission.takeoff_elevation is None else "ground"
+    summary = f"{mission.metres:,.0f} m in {mission.seconds:,.0f} s, at {mission.altitude:g} m above the {base}."
     summary += f" From arming to landing, {mission.armed_seconds:,.0f} s."
     route = mission.route
     summary += f" Cruise speed {route.cruise_speed:.1f} m/s, acceptance radius {route.acceptance_radius:g} m."
     if holds:
         summary += f" Holds {', '.join(holds)}."
+    if mission.takeoff_elevation is not None:
+        summary += f" A straight return clears the ground at {mission.safe_return_height:,.0f} m above the take-off."
+    if mission.photos:
+        summary += f" A photo every {mission.photos.spacing:g} m."
     return summary
 
 
@@ -124,19 +155,32 @@ def _xml(root: Element) -> str:
 
 
 def csv_text(_title: str, missions: Sequence[Mission]) -> str:
+    columns = [*CSV_COLUMNS]
+    if missions[0].takeoff_elevation is not None:
+        columns += ["above_ground", "elevation"]
+    if any(mission.uav.takeoff for mission in missions):
+        columns.append("sortie")
     text = io.StringIO()
-    table = csv.writer(text, lineterminator="\n")
-    table.writerow(CSV_COLUMNS)
-    for mission in missions:
-        name = spreadsheet_text(without_control_characters(mission.uav.name))
-        for number, (position, leg, seconds, is_return) in enumerate(mission.waypoints):
-            if number == 0:
-                action = "takeoff"
-            elif is_return:
-                action = "return"
-            else:
-                action = "search"
-            place = f"{position.latitude:.8f}", f"{position.longitude:.8f}", mission.altitude
-            timing = round(leg.speed, 4), leg.hold, round(seconds, 2)
-            table.writerow([name, action, *place, *timing, FORMAT, mission.route.acceptance_radius])
+    table = csv.DictWriter(text, columns, extrasaction="ignore", lineterminator="\n")
+    table.writeheader()
+    table.writerows(_row(mission, waypoint) for mission in missions for waypoint in mission.waypoints)
     return text.getvalue()
+
+
+def _row(mission: Mission, waypoint: MissionWaypoint) -> dict[str, object]:
+    action = "return" if waypoint.is_return else "search"
+    return {
+        "uav": spreadsheet_text(without_control_characters(mission.uav_name)),
+        "action": "takeoff" if waypoint is mission.waypoints[0] else action,
+        "latitude": f"{waypoint.position.latitude:.8f}",
+        "longitude": f"{waypoint.position.longitude:.8f}",
+        "altitude": waypoint.height,
+        "speed": round(waypoint.leg.speed, 4),
+        "hold": waypoint.leg.hold,
+        "seconds": round(mission.begins + waypoint.seconds, 2),
+        "format": FORMAT,
+        "acceptance_radius": mission.route.acceptance_radius,
+        "above_ground": waypoint.above_ground,
+        "elevation": _elevation(waypoint),
+        "sortie": mission.uav.takeoff.number if mission.uav.takeoff else 1,
+    }

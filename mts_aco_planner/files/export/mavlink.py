@@ -3,12 +3,22 @@
 from __future__ import annotations
 
 import json
+import math
+from collections.abc import Iterator
+from itertools import pairwise
 from typing import Any, NamedTuple
 
+from ...model.flight.vertical import CLIMB_SPEED, DESCENT_SPEED
 from .fence import Fence
 from .mission import Mission, Position
+from .routes import Leg
+
+MAX_ITEMS = 500  # PX4's default
 
 WAYPOINT, RETURN_TO_LAUNCH, TAKEOFF, CHANGE_SPEED = 16, 20, 22, 178  # MAV_CMD
+MOUNT_CONTROL, TRIGGER_DISTANCE = 205, 206  # MAV_CMD
+MAVLINK_TARGETING = 2  # MAV_MOUNT_MODE
+STRAIGHT_DOWN, LEVEL = -90, 0  # degrees of pitch
 NO_POSITION, ABOVE_HOME = 2, 3  # MAV_FRAME
 PX4 = 12  # MAV_AUTOPILOT
 QUADROTOR = 2  # MAV_TYPE
@@ -30,16 +40,54 @@ class Item(NamedTuple):
 
 
 def mission_items(mission: Mission) -> list[Item]:
+    """Each leg gets its speed, unless that takes more items than PX4 holds."""
+    items = _items(mission, [waypoint.leg.speed for waypoint in mission.waypoints])
+    if len(items) < MAX_ITEMS:  # A .waypoints file needs one more.
+        return items
+    return min(items, _items(mission, list(_fewest_speeds(mission))), key=len)
+
+
+def _items(mission: Mission, speeds: list[float]) -> list[Item]:
     """A waypoint's parameters are its hold, its acceptance radius, 0 to pass through it, and None for any heading."""
-    items = [Item(TAKEOFF, ABOVE_HOME, (0, 0, 0, None), mission.waypoints[0].position, mission.altitude)]
+    start = mission.waypoints[0]
+    items = [Item(TAKEOFF, ABOVE_HOME, (0, 0, 0, None), start.position, start.height)]
     radius = mission.route.acceptance_radius
-    speed = None
-    for position, leg, _, _ in mission.waypoints:
-        if leg.speed != speed:
-            speed = leg.speed
-            items.append(_speed_item(speed))
-        items.append(Item(WAYPOINT, ABOVE_HOME, (leg.hold, radius, 0, None), position, mission.altitude))
+    speed_item = None
+    for waypoint, speed in zip(mission.waypoints, speeds, strict=True):
+        if _speed_item(speed) != speed_item:
+            speed_item = _speed_item(speed)
+            items.append(speed_item)
+        items.append(
+            Item(WAYPOINT, ABOVE_HOME, (waypoint.leg.hold, radius, 0, None), waypoint.position, waypoint.height)
+        )
+        if mission.photos and waypoint is start:
+            items += [_gimbal_item(STRAIGHT_DOWN), _trigger_item(mission.photos.spacing)]
+    if mission.photos:
+        items += [_trigger_item(0), _gimbal_item(LEVEL)]
     return [*items, Item(RETURN_TO_LAUNCH, NO_POSITION)]
+
+
+def _fewest_speeds(mission: Mission) -> Iterator[float]:
+    """The speed for each waypoint, where PX4 is left to slow down by itself for its own rates of climb and descent."""
+    cruise = mission.route.cruise_speed
+    yield cruise
+    for before, leg in pairwise(waypoint.leg for waypoint in mission.waypoints):
+        yield max(cruise, leg.speed) if _is_at_px4_rate(before, leg) else leg.speed
+
+
+def _is_at_px4_rate(before: Leg, leg: Leg) -> bool:
+    rate = leg.speed * (leg.elevation - before.elevation) / math.dist(before.end, leg.end)
+    return math.isclose(rate, CLIMB_SPEED, rel_tol=1e-6) or math.isclose(rate, -DESCENT_SPEED, rel_tol=1e-6)
+
+
+def _gimbal_item(pitch: float) -> Item:
+    """The seventh parameter, which else holds an altitude, is the mode of the gimbal."""
+    return Item(MOUNT_CONTROL, NO_POSITION, (pitch, 0, 0, 0), altitude=MAVLINK_TARGETING)
+
+
+def _trigger_item(spacing: float) -> Item:
+    """A `spacing` of 0 ends the photos. The third parameter takes the first photo at once."""
+    return Item(TRIGGER_DISTANCE, NO_POSITION, (spacing, 0, int(spacing > 0), 0))
 
 
 def _speed_item(speed: float) -> Item:
@@ -55,7 +103,7 @@ def plan_text(mission: Mission, fence: Fence) -> str:
         "globalPlanAltitudeMode": RELATIVE_ALTITUDE,
         "cruiseSpeed": start.leg.speed,
         "hoverSpeed": start.leg.speed,
-        "plannedHomePosition": [*start.position, 0],
+        "plannedHomePosition": [*start.position, round(mission.takeoff_elevation or 0, 2)],
         "items": [_simple_item(item, number) for number, item in enumerate(mission_items(mission), 1)],
     }
     polygons = [

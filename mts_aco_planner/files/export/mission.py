@@ -1,4 +1,4 @@
-"""From a route to a mission: waypoints on Earth, the times at which they are reached, and a legal way home."""
+"""From a route to a mission: waypoints on Earth, their heights and times, and a legal way home."""
 
 from __future__ import annotations
 
@@ -6,39 +6,24 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import chain
 from typing import NamedTuple
 
 import numpy as np
 
 from ...errors import InputError
-from ...model import Anchor, Grid, Problem, Uav
+from ...model import Aircraft, Anchor, Grid, Problem, Uav
 from ...model.arrays import Floats
-from ...model.checks import number, positive
 from ...model.earth import to_earth
+from ...model.flight.route import RouteInput
 from ...model.flight.trajectory import Trajectory
-from ...model.flight.validation import TOLERANCE
-from ...model.flight.vertical import landing_seconds, takeoff_seconds
+from ...model.flight.validation import TOLERANCE, hole_under
 from ...solvers.routes.detours import Detours
+from .file_names import label_of
+from .heights import Summit, over_ground, summit_of_returns
 from .mission_mode import arrivals
-from .routes import Leg, PacedRoute, centre_of
-
-
-@dataclass(frozen=True)
-class Profile:
-    """How the fleet flies. The first UAV is `altitude` metres above its take-off, and each next one a step higher.
-
-    `speed` is for a plan in steps. Without it, a UAV cruises at one cell in a step.
-    """
-
-    altitude: float
-    altitude_step: float
-    speed: float | None = None
-
-    def __post_init__(self) -> None:
-        positive(self.altitude, "--altitude", 10_000)
-        number(self.altitude_step, "--altitude-step", 0, 1000)
-        if self.speed is not None:
-            number(self.speed, "--speed", 0.1, 1000)
+from .profile import Photos, Profile
+from .routes import Leg, PacedRoute, centre_of, paced_routes
 
 
 class Position(NamedTuple):
@@ -49,27 +34,69 @@ class Position(NamedTuple):
 class MissionWaypoint(NamedTuple):
     position: Position
     leg: Leg
+    """The leg that ends here."""
     seconds: float
     """When it is reached, counted from the arrival over the start."""
     is_return: bool
+    height: float
+    """In metres above the take-off. It is negative in a valley below the take-off."""
+    above_ground: float
 
 
 @dataclass(frozen=True)
 class Mission:
-    """The first waypoint is over the start, and the last over home."""
+    """One flight from take-off to landing. The first waypoint is over the start, and the last over home."""
 
     uav: Uav
-    altitude: float
+    """If it has a `takeoff`, it stands for one sortie."""
+    aircraft: Aircraft
     route: PacedRoute
     """The search, without the way home."""
     flight: Trajectory
     """The search and the way home, in the grid frame."""
     waypoints: list[MissionWaypoint]
+    photos: Photos | None = None
+    takeoff_elevation: float | None = None
+    """None means that there is no terrain."""
+    summit: Summit | None = None
+    """The highest ground that a return in a straight line can meet."""
+
+    @property
+    def uav_name(self) -> str:
+        """The name of the real UAV, which all its sorties share."""
+        return _real_name(self.uav)
+
+    @property
+    def label(self) -> str:
+        """The UAV's name and the sortie's number, in a form that is harmless in the name of a file."""
+        return label_of(self.uav_name, self.uav.takeoff.number if self.uav.takeoff else None)
+
+    @property
+    def altitude(self) -> float:
+        """In metres above the ground if there is terrain, and else above the take-off."""
+        return self.aircraft.height
+
+    @property
+    def safe_return_height(self) -> float:
+        """In metres above the take-off. A straight return at this height clears all ground by the altitude."""
+        if self.summit is None or self.takeoff_elevation is None:
+            return self.altitude
+        return math.ceil(self.summit.elevation - self.takeoff_elevation + self.altitude)
+
+    @property
+    def begins(self) -> float:
+        """The second of the plan at which the UAV is over its start."""
+        return self.uav.takeoff.second + self.aircraft.takeoff_seconds if self.uav.takeoff else 0.0
 
     @property
     def seconds(self) -> float:
         """From the arrival over the start until the arrival over home, by the plan's flight model."""
         return self.flight.seconds
+
+    @property
+    def battery_seconds(self) -> float:
+        """From the take-off until the landing, by the plan's flight model."""
+        return self.aircraft.takeoff_seconds + self.seconds + self.aircraft.landing_seconds
 
     @property
     def search_seconds(self) -> float:
@@ -79,8 +106,7 @@ class Mission:
     @property
     def armed_seconds(self) -> float:
         """What PX4 takes from arming until the landing."""
-        landing = landing_seconds(self.altitude, self.route.acceptance_radius)
-        return takeoff_seconds(self.altitude) + self._departures[-1] + landing
+        return self.aircraft.takeoff_seconds + self._departures[-1] + self.aircraft.landing_seconds
 
     @cached_property
     def _departures(self) -> list[float]:
@@ -95,7 +121,7 @@ class Mission:
     @property
     def delay(self) -> float:
         """Seconds by which its search is at most behind the plan, or ahead of it."""
-        return float(np.abs(self.route.flight().arrivals - self.route.planned_arrivals).max())
+        return float(np.nanmax(np.abs(self.route.flight().arrivals - self.route.planned_arrivals)))
 
 
 def anchor_of(grid: Grid) -> Anchor:
@@ -112,23 +138,78 @@ def position(grid: Grid, point: Floats) -> Position:
     return Position(round(latitude, 8), round((round(longitude, 8) + 180) % 360 - 180, 8))
 
 
-def plan_missions(problem: Problem, routes: Sequence[PacedRoute], profile: Profile) -> list[Mission]:
-    """A mission for each UAV of `problem`, which flies its one of the `routes` as `profile` says and then goes home."""
+def plan_missions(problem: Problem, plan: RouteInput, profile: Profile) -> list[Mission]:
+    """Check `plan`, and make a mission for each UAV or sortie. It flies its route as `profile` says, and goes home."""
+    fleet = profile.fleet(problem)
+    routes = paced_routes(problem, plan, profile.speed)
     detours = {route.clearance: Detours(problem, route.clearance) for route in routes}
     missions = []
-    for index, (uav, route) in enumerate(zip(problem.uavs, routes, strict=True)):
-        back = [Leg(point, route.cruise_speed) for point in _way_home(problem, uav, route, detours[route.clearance])]
-        flight = route.flight(then=back)
-        waypoints = [
-            MissionWaypoint(position(problem.grid, leg.end), leg, seconds, place >= len(route.legs))
-            for place, (leg, seconds) in enumerate(zip(route.legs + back, flight.arrivals.tolist(), strict=True))
-        ]
-        missions.append(Mission(uav, profile.altitude + index * profile.altitude_step, route, flight, waypoints))
+    for route in routes:
+        back = [Leg(point, route.cruise_speed) for point in _way_home(problem, route, detours[route.clearance])]
+        photos = profile.photos_of(problem, route.uav)
+        missions.append(_mission(problem, fleet[_real_name(route.uav)], route, back, photos))
     return missions
 
 
-def _way_home(problem: Problem, uav: Uav, route: PacedRoute, detours: Detours) -> list[Floats]:
+def _real_name(uav: Uav) -> str:
+    return uav.takeoff.uav if uav.takeoff else uav.name
+
+
+def _mission(
+    problem: Problem, aircraft: Aircraft, route: PacedRoute, back: list[Leg], photos: Photos | None
+) -> Mission:
+    grid, terrain = problem.grid, problem.terrain
+    if terrain is None:
+        route, back = _level(route, back, aircraft.height)
+        flight = route.flight(then=back)
+        return Mission(route.uav, aircraft, route, flight, _waypoints(grid, route, back, flight), photos)
+    route, back = _following(problem, aircraft, route, back)
+    flight = route.flight(then=back)
+    ground = terrain.guess_at(grid.to_map_frame(flight.points))
+    waypoints = _waypoints(grid, route, back, flight, ground)
+    summit = summit_of_returns(terrain, grid, flight)
+    return Mission(route.uav, aircraft, route, flight, waypoints, photos, float(ground[0]), summit)
+
+
+def _level(route: PacedRoute, back: list[Leg], height: float) -> tuple[PacedRoute, list[Leg]]:
+    search, back = ([leg._replace(elevation=height) for leg in legs] for legs in (route.legs, back))
+    return route._replace(legs=search), back
+
+
+def _following(
+    problem: Problem, aircraft: Aircraft, route: PacedRoute, back: list[Leg]
+) -> tuple[PacedRoute, list[Leg]]:
+    """The route and the way home, with the waypoints that follow the ground."""
+    assert problem.terrain
+    legs = route.legs + back
+    if fault := hole_under(problem, np.array([leg.end for leg in legs])):
+        raise InputError(f"the mission of {route.uav.name}, with its way home, {fault}")
+    parts = over_ground(problem.terrain, problem.grid, legs, aircraft, route.acceptance_radius)
+    return route.in_parts(parts[: len(route.legs)]), list(chain(*parts[len(route.legs) :]))
+
+
+def _waypoints(
+    grid: Grid, route: PacedRoute, back: Sequence[Leg], flight: Trajectory, ground: Floats | None = None
+) -> list[MissionWaypoint]:
+    """`ground` is the elevation under each waypoint. None means that it is 0 everywhere."""
+    legs = [*route.legs, *back]
+    below = [0.0] * len(legs) if ground is None else ground.tolist()
+    return [
+        MissionWaypoint(
+            position(grid, leg.end),
+            leg,
+            float(flight.arrivals[index]),
+            is_return=index >= len(route.legs),
+            height=round(leg.elevation - below[0], 3),
+            above_ground=round(leg.elevation - below[index], 3),
+        )
+        for index, leg in enumerate(legs)
+    ]
+
+
+def _way_home(problem: Problem, route: PacedRoute, detours: Detours) -> list[Floats]:
     """The waypoints after the route's end. They avoid the closed cells, which an autopilot's own return would cross."""
+    uav = route.uav
     points = [leg.end for leg in route.legs]
     home = points[0] if uav.home is None else centre_of(problem, uav.home)
     # A route may pass a gap in which no detour is found. The UAV then goes back along its route until there is one.

@@ -24,6 +24,10 @@ BRAKING_LAG = 1.9  # metres
 SWERVE = 1.8  # A right angle adds this many acceptance radii to the way, because PX4 steers back onto the next leg.
 SLOWDOWN = 1.01  # PX4 lets its setpoint wait for the vehicle.
 
+BRAKING = 3.0  # m/s², MPC_ACC_HOR
+BRAKING_DELAY = 0.75  # Seconds that the limit on jerk, MPC_JERK_AUTO, needs to reach that.
+MOST_DEVIATION = 1.0  # Metres above or below its line that PX4 may get by entering a slope too fast.
+
 # A leg is cut into pieces that are shortest at its ends, where the speed changes.
 _EDGES = (1 - np.cos(np.linspace(0, math.pi, 41))) / 2
 _MIDDLES = (_EDGES[:-1] + _EDGES[1:]) / 2
@@ -54,6 +58,27 @@ def arrivals(legs: Sequence[Leg], acceptance_radius: float) -> list[float]:
             speed = float(speeds[-1])
         times.append(times[-1] + float(seconds))
     return times
+
+
+def braking_leg(flown: Sequence[Leg], leg: Leg, acceptance_radius: float) -> list[Leg]:
+    """The first metres of a steep `leg` as a leg of their own, if PX4 would else enter it too fast after `flown`.
+
+    PX4 brakes for a lower speed only once it is on the leg, and so leaves the line. But it passes a waypoint slowly
+    enough to stop at the next one. A short first leg thus makes it brake in time.
+    """
+    before = flown[-1]
+    if len(flown) == 1 or before.hold:
+        return []
+    incoming, outgoing = before.end - flown[-2].end, leg.end - before.end
+    length = math.hypot(*outgoing)
+    turn_cosine = incoming @ outgoing / (math.hypot(*incoming) * length)
+    excess = max(min(before.speed, corner_speed(turn_cosine, length, acceptance_radius)) - leg.speed, 0)
+    rise = leg.elevation - before.elevation
+    deviation = abs(rise) / length * excess * (excess / BRAKING + BRAKING_DELAY) / 2
+    share = (leg.speed**2 + 9 * leg.speed) / 6 / length  # PX4 can stop within this share of the leg.
+    if deviation <= MOST_DEVIATION or share > 1 / 2:
+        return []
+    return [Leg(before.end + share * outgoing, leg.speed, elevation=before.elevation + share * rise)]
 
 
 def _rising_speeds(metres_flown: Floats, entry_speed: float, is_turning: bool) -> Floats:

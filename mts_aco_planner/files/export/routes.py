@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator, Sequence
-from itertools import groupby, pairwise
+from itertools import chain, groupby, pairwise
 from typing import NamedTuple, cast
 
 import numpy as np
@@ -25,13 +25,17 @@ class Leg(NamedTuple):
     end: Floats
     speed: float
     hold: float = 0.0
+    elevation: float = 0.0
+    """That of `end` in a mission: in metres above the datum of the terrain, or else above the take-off."""
 
 
 class PacedRoute(NamedTuple):
+    uav: Uav
+    """If it has a `takeoff`, it stands for one sortie."""
     legs: list[Leg]
     """The first leg has no length. It ends at the start, and has the cruise speed."""
     planned_arrivals: Floats
-    """The second at which the plan expects each leg to end."""
+    """The second at which the plan expects each leg to end, from the arrival over the start. NaN if it has none."""
     acceptance_radius: float
     clearance: float
     """The metres that it stays from the closed cells."""
@@ -42,12 +46,19 @@ class PacedRoute(NamedTuple):
 
     def flight(self, then: Sequence[Leg] = ()) -> Trajectory:
         """The flight along the route, and `then` along more legs."""
-        points, speeds, holds = map(np.array, zip(*self.legs, *then, strict=True))
+        points, speeds, holds, _ = map(np.array, zip(*self.legs, *then, strict=True))
         return fly_legs(points, speeds[1:], self.acceptance_radius, holds)
+
+    def in_parts(self, parts: Sequence[Sequence[Leg]]) -> PacedRoute:
+        """The same route, with these `parts` in place of each leg."""
+        legs = list(chain(*parts))
+        planned_arrivals = np.full(len(legs), np.nan)
+        planned_arrivals[np.cumsum([len(own) for own in parts]) - 1] = self.planned_arrivals
+        return self._replace(legs=legs, planned_arrivals=planned_arrivals)
 
 
 def paced_routes(problem: Problem, plan: RouteInput, speed: float | None) -> list[PacedRoute]:
-    """Check `plan`, which is what `evaluate` takes, and return the route of each UAV.
+    """Check `plan`, which is what `evaluate` takes, and return the route of each UAV, or of each sortie.
 
     `speed` is for a plan in steps. None means a cell in each step. A plan in seconds keeps the speeds of its aircraft.
     """
@@ -73,7 +84,8 @@ def _from_flight(problem: Problem, uav: Uav, flight: Trajectory) -> PacedRoute:
     aircraft = problem.aircraft_of(uav)
     points = flight.points if flight.metres else [problem.start_of(uav)]
     legs = [Leg(point, aircraft.speed) for point in points]
-    return PacedRoute(legs, flight.arrivals, aircraft.acceptance_radius, aircraft.acceptance_radius - TOLERANCE)
+    arrivals = np.maximum(flight.arrivals - flight.begins, 0)
+    return PacedRoute(uav, legs, arrivals, aircraft.acceptance_radius, aircraft.acceptance_radius - TOLERANCE)
 
 
 def _from_path(problem: Problem, uav: Uav, path: Sequence[Cell], speed: float | None) -> PacedRoute:
@@ -92,7 +104,7 @@ def _from_path(problem: Problem, uav: Uav, path: Sequence[Cell], speed: float | 
             legs.append(Leg(centre_of(problem, path[step]), cruise * stride if keeps_time else cruise))
             arrival_steps.append(step)
     arrivals = np.array(arrival_steps) * problem.step_seconds
-    return PacedRoute(legs, arrivals, problem.aircraft_of(uav).acceptance_radius, PATH_CLEARANCE * resolution)
+    return PacedRoute(uav, legs, arrivals, problem.aircraft_of(uav).acceptance_radius, PATH_CLEARANCE * resolution)
 
 
 def _runs(path: Sequence[Cell]) -> Iterator[tuple[float, int]]:

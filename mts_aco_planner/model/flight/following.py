@@ -90,11 +90,14 @@ def follow_ground(
     return metres, elevations, is_corner
 
 
-def speed_limits(metres: Floats, elevations: Floats, aircraft: Aircraft) -> Floats:
-    """The speed over the ground on each leg, at which the aircraft keeps to its rates of climb and descent."""
+def speed_limits(metres: Floats, elevations: Floats, aircraft: Aircraft, cruise: Floats | None = None) -> Floats:
+    """The speed over the ground on each leg, at which the aircraft keeps to its rates of climb and descent.
+
+    `cruise` gives each leg a cruise speed of its own.
+    """
     slopes = np.diff(elevations) / np.diff(metres)
     paces = np.maximum(slopes / aircraft.climb_rate, -slopes / aircraft.descent_rate)
-    return 1 / np.maximum(paces, 1 / aircraft.speed)
+    return 1 / np.maximum(paces, 1 / (aircraft.speed if cruise is None else cruise))
 
 
 def first_hole(terrain: Terrain, points: Floats) -> Floats | None:

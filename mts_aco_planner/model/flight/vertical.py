@@ -34,8 +34,9 @@ def landing_seconds(altitude: float, acceptance_radius: float, descent_rate: flo
     least_height = RETURN_HEIGHT if acceptance_radius > NEAR_HOME else acceptance_radius
     height = max(altitude, least_height)
     climb = (height - altitude) / CLIMB_SPEED
-    final_descent = min(height, SLOW_HEIGHT) / LANDING_SPEED
-    return climb + _fast_seconds(height, descent_rate) + _slowing_seconds(height) + final_descent + TOUCHDOWN
+    slowing = _slowing_seconds(height, descent_rate)
+    final_descent = min(height, SLOW_HEIGHT) / min(LANDING_SPEED, descent_rate)
+    return climb + _fast_seconds(height, descent_rate) + slowing + final_descent + TOUCHDOWN
 
 
 def _fast_seconds(height: float, speed: float) -> float:
@@ -44,8 +45,8 @@ def _fast_seconds(height: float, speed: float) -> float:
     return metres / speed + SPEED_CHANGE * min(metres / SPEED_CHANGE_METRES, 1)
 
 
-def _slowing_seconds(height: float) -> float:
+def _slowing_seconds(height: float, descent_rate: float) -> float:
     """From the fast height down to the slow height, the speed falls in proportion to the height."""
     slope = (DESCENT_SPEED - LANDING_SPEED) / (FAST_HEIGHT - SLOW_HEIGHT)
     metres = min(max(height, SLOW_HEIGHT), FAST_HEIGHT) - SLOW_HEIGHT
-    return math.log1p(slope * metres / LANDING_SPEED) / slope
+    return max(math.log1p(slope * metres / LANDING_SPEED) / slope, metres / descent_rate)
