@@ -50,8 +50,14 @@ def read_table(path: Path, max_rows: int, check_shape: CheckShape, nan: float | 
     header, rows = _read_rows(path, max_rows)
     check_shape((len(rows), rows[0].width))
     if nan is not None:
-        rows = [row._replace(text=_NAN.sub(f"{nan:g}", row.text)) for row in rows]
+        rows = [_with_nan_as(nan, row) for row in rows]
     return _table(header, rows)
+
+
+def _with_nan_as(nan: float, row: Row) -> Row:
+    if "n" not in row.text and "N" not in row.text:  # This is many times faster than the pattern.
+        return row
+    return row._replace(text=_NAN.sub(f"{nan:g}", row.text))
 
 
 def read_columns(path: Path, max_rows: int, names: Sequence[str]) -> Table:
@@ -88,8 +94,8 @@ def _read_rows(path: Path, max_rows: int) -> tuple[list[str], list[Row]]:
 def _table(header: list[str], rows: list[Row], columns: Sequence[int] | None = None) -> Table:
     values = _plain_values(rows)
     if values is not None and (columns is None or values.shape[1] == len(header)):
+        values = values if columns is None else values[:, columns]
         columns = columns or range(values.shape[1])
-        values = values[:, columns]
     else:
         fields = [row.fields() for row in rows]
         if columns is None:

@@ -32,6 +32,16 @@ def local_file(path: Path) -> str:
     return str(path.resolve())
 
 
+def beside(path: Path, name: str) -> Path | None:
+    """The file called `name` in the folder of `path`, in any case of letters, if there is one."""
+    if path.with_name(name).is_file():
+        return path.with_name(name)
+    try:
+        return next((file for file in path.parent.iterdir() if file.name.lower() == name.lower()), None)
+    except OSError:
+        return None
+
+
 def geo_library(name: str) -> Any:
     try:
         return importlib.import_module(name)

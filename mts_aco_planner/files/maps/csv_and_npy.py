@@ -1,8 +1,8 @@
-"""Rasters that are plain arrays of weights, one number a cell: CSV tables and NumPy's NPY files."""
+"""Rasters that are plain arrays, with one number a cell: CSV tables and NumPy's NPY files."""
 
 import logging
 import math
-from collections.abc import Callable
+import re
 from itertools import pairwise
 from pathlib import Path
 from tokenize import TokenError
@@ -13,9 +13,14 @@ from ...errors import InputError
 from ...model.arrays import Bools, Floats
 from ..csv_table import CheckShape, Table, read_table
 from ..text import unreadable
+from .grid_header import size_or_place_in, titles
+from .point_lists import check_columns, check_names
 from .raster import first_bad_weight
+from .weights import check_fill, stands_for
 
+SUFFIXES = (".csv", ".tsv", ".txt", ".npy")
 MAX_CSV_ROWS = 500_000
+MAX_TITLES = 50
 _NAN_IN_TEXT = -1e300  # A table holds only finite numbers, so this one stands for NaN while it is parsed.
 
 logger = logging.getLogger(__name__)
@@ -29,42 +34,85 @@ def read_raster(
     `first_row` says which row the file has first: "north" or "south". `check_shape` may refuse the shape before the
     weights are read. Cells that hold `no_data`, which may be NaN, get the value `blank`.
     """
-    reader = _READERS.get(path.suffix.lower())
-    if reader is None:
-        raise InputError(f"'{path.suffix}' is not a known kind of raster; save it as one of {', '.join(_READERS)}")
+    if path.suffix.lower() not in SUFFIXES:
+        raise InputError(f"'{path.suffix}' is not a known kind of raster; save it as one of {', '.join(SUFFIXES)}")
+    reader = _npy_weights if path.suffix.lower() == ".npy" else _csv_weights
     rows, has_no_data = reader(path, check_shape, no_data)
+    check_fill(path, rows, blank, "set no_data to that value")
     rows[has_no_data] = blank
     if first_row == "north":
         rows = rows[::-1]
     return np.ascontiguousarray(rows)
 
 
-def _read_csv(path: Path, check_shape: CheckShape, no_data: float | None) -> tuple[Floats, Bools]:
+def read_numbers(path: Path) -> np.ndarray:
+    """The rows of the file `path` as it has them. They may be negative or NaN."""
+    if path.suffix.lower() == ".npy":
+        return _open_npy(path)
+    values = _read_csv(path, lambda shape: None, _NAN_IN_TEXT).values
+    values[values == _NAN_IN_TEXT] = np.nan
+    return values
+
+
+def _csv_weights(path: Path, check_shape: CheckShape, no_data: float | None) -> tuple[Floats, Bools]:
     nan = _NAN_IN_TEXT if no_data is not None and math.isnan(no_data) else None
-    table = read_table(path, MAX_CSV_ROWS, check_shape, nan)
+    table = _read_csv(path, check_shape, nan)
     has_no_data = _clear(table.values, nan or no_data)
     table.refuse(table.values < 0, "is negative; give 0 or more, or set no_data if it stands for no data")
-    _check_not_a_list(table)
-    _warn_of_gaps(path, table)
     _check_numbering(path, f"row {table.row_numbers[0]}", table.values[0], table.values[1:])
     _check_numbering(path, f"column {table.column_numbers[0]}", table.values[:, 0], table.values[:, 1:])
     return table.values, has_no_data
+
+
+def _read_csv(path: Path, check_shape: CheckShape, nan: float | None) -> Table:
+    if path.is_file():  # A pipe can be read only once.
+        _check_titles(path)
+    table = read_table(path, MAX_CSV_ROWS, check_shape, nan)
+    check_names(",".join(table.header).lower())
+    check_columns(table.values)
+    _check_no_axes(table)
+    _warn_of_gaps(path, table)
+    return table
 
 
 def _clear(values: Floats, no_data: float | None) -> Bools:
     """Set the `values` that stand for no data to 0, and return where they are."""
     if no_data is None:
         return np.zeros(values.shape, dtype=bool)
-    # It may have been rounded to single precision on its way into the file.
-    has_no_data = np.isclose(values, no_data, rtol=1e-7, atol=0, equal_nan=True)
+    has_no_data = stands_for(no_data, values)
     values[has_no_data] = 0
     return has_no_data
 
 
-def _check_not_a_list(table: Table) -> None:
-    names = {name.lower() for name in table.header}
-    if names >= {"x", "y"} or names & {"lat", "latitude"}:
-        raise InputError("the header names coordinates, as in a list of points; give one row of weights a row of cells")
+def _check_titles(path: Path) -> None:
+    lines = [line for line in titles(path)[:MAX_TITLES] if line.strip()]
+    for line in lines:
+        if not re.search(r"(?<![\w.])\d", line):
+            check_names(line)
+    if line := size_or_place_in(lines):
+        logger.warning(
+            "%s: its header says '%s', but only the scenario gives a table its size and place; check 'resolution' "
+            "and 'grid.origin', or save it as an ESRI ASCII grid",
+            *(path, line),
+        )
+
+
+def _check_no_axes(table: Table) -> None:
+    """Catch the coordinates of the columns or the rows, saved along the edge of the map."""
+    values = table.values
+    edges = {f"row {table.row_numbers[0]}": values[0, 1:], f"column {table.column_numbers[0]}": values[1:, 0]}
+    for place, edge in edges.items():
+        steps = np.diff(edge)
+        if len(edge) < 2 or min(values.shape) < 2 or steps[0] == 0 or np.ptp(steps) > abs(steps[0]) / 100:
+            continue
+        rest, nearest = values[1:, 1:], np.abs(edge).min()
+        are_metres = nearest > max(10_000, 10 * rest.max())
+        are_beside_probabilities = len(edge) >= 3 and nearest > 2 and rest.max() <= 1 and np.any(rest % 1)
+        if are_metres or are_beside_probabilities:
+            raise InputError(
+                f"{place} runs {edge[0]:.10g}, {edge[1]:.10g}, ... as coordinates do; "
+                "delete it and give 'resolution', or save the map as an ESRI ASCII grid"
+            )
 
 
 def _warn_of_gaps(path: Path, table: Table) -> None:
@@ -87,7 +135,7 @@ def _check_numbering(path: Path, place: str, edge: Floats, rest: Floats) -> None
     logger.warning("%s: %s, but is read as weights; delete it if it is labels", path, finding)
 
 
-def _read_npy(path: Path, check_shape: CheckShape, no_data: float | None) -> tuple[Floats, Bools]:
+def _open_npy(path: Path) -> np.ndarray:
     try:
         stored = np.lib.format.open_memmap(path, mode="r")  # Reads the header alone, and never unpickles.
     except OSError as error:
@@ -98,6 +146,12 @@ def _read_npy(path: Path, check_shape: CheckShape, no_data: float | None) -> tup
         ) from None
     if stored.ndim != 2 or stored.size == 0 or stored.dtype.kind not in "biuf":
         raise InputError(f"holds {stored.dtype} of shape {stored.shape}; save a 2-D array of real numbers")
+    check_columns(stored)
+    return stored
+
+
+def _npy_weights(path: Path, check_shape: CheckShape, no_data: float | None) -> tuple[Floats, Bools]:
+    stored = _open_npy(path)
     check_shape(stored.shape)
     rows = np.array(stored, dtype=np.float64)
     has_no_data = _clear(rows, no_data)
@@ -108,12 +162,3 @@ def _read_npy(path: Path, check_shape: CheckShape, no_data: float | None) -> tup
             "give a finite number, 0 or more, or set no_data if it stands for no data"
         )
     return rows, has_no_data
-
-
-_READERS: dict[str, Callable[[Path, CheckShape, float | None], tuple[Floats, Bools]]] = {
-    ".csv": _read_csv,
-    ".tsv": _read_csv,
-    ".txt": _read_csv,
-    ".npy": _read_npy,
-}
-SUFFIXES = tuple(_READERS)

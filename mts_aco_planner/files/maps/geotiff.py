@@ -1,6 +1,6 @@
-"""GeoTIFF rasters, in any coordinate reference system."""
+"""GeoTIFF rasters of weights, in any coordinate reference system."""
 
-import warnings
+import logging
 from pathlib import Path
 from typing import Any
 
@@ -8,73 +8,66 @@ import numpy as np
 
 from ...errors import InputError
 from ...model.arrays import Floats
-from .binary_files import check_pixels, geo_library, local_file
+from .binary_files import check_pixels
 from .frame import Frame
-from .raster import CheckRaster, Locate, Raster, first_bad_weight
+from .images import check_opacity
+from .raster import CheckRaster, Raster
+from .tiff_file import bands_of, chosen_band, open_tiff, stored_values, tiff_georeference
+from .weights import as_weights
 
-KNOTS = 17
-"""Along each side. Only these are projected; a spline through them places the pixels."""
-MAX_WIDTH = 2e6
-"""Metres."""
+_EXPORT_VALUES = "a colour does not say how much; export the values themselves (in QGIS: raw data, not rendered image)"
+
+logger = logging.getLogger(__name__)
 
 
-def read_geotiff(path: Path, band: int | None, frame: Frame, check: CheckRaster, blank: float) -> Raster:
+def read_geotiff(
+    path: Path, band: int | None, frame: Frame, check: CheckRaster, blank: float, crs: str | None = None
+) -> Raster:
     """Read the file `path`, and place it in the map `frame`. Pixels with no data get the value `blank`.
 
-    `band` counts from 1. It may be None if the file has only one band. `check` may refuse the raster before its
-    pixels are read.
+    `band` counts from 1. It may be None if the file has only one band. `crs` replaces the file's own. `check` may
+    refuse the raster before its pixels are read.
     """
-    rasterio = geo_library("rasterio")
-    try:
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore", rasterio.errors.NotGeoreferencedWarning)
-            with rasterio.open(local_file(path), driver="GTiff") as file:
-                check_pixels(file.shape)
-                locate = _locator(file, frame)
-                check(Raster.unread(file.shape, locate, geographic=True))
-                return Raster(_values(file, band, blank), locate, geographic=True)
-    except rasterio.errors.RasterioError:
-        raise InputError("this is not a whole GeoTIFF; export it again") from None
+    with open_tiff(path) as file:
+        check_pixels(file.shape)
+        return tiff_georeference(path, file, crs).raster(frame, check, lambda: _weights(path, file, band, blank))
 
 
-def _values(file: Any, band: int | None, blank: float) -> Floats:
-    bands = sum(meaning.name != "alpha" for meaning in file.colorinterp)
-    if (band is None and bands > 1) or (band or 1) > file.count:
-        raise InputError(f"its number of bands is {file.count}; name the one to read, as in 'band: 1'")
-    band = int(band or 1)
-    stored = file.read(band, masked=True)
-    values = stored.data.astype(float) * file.scales[band - 1] + file.offsets[band - 1]
-    has_no_data = np.ma.getmaskarray(stored) | np.isnan(values)
-    values[has_no_data] = 0
-    if pixel := first_bad_weight(values):
-        row, column = pixel
+def _weights(path: Path, file: Any, given_band: int | None, blank: float) -> Floats:
+    colours = bands_of(file, "red", "green", "blue")
+    is_picture = len(colours) == 3 and given_band in (None, *colours)
+    band = given_band or colours[0] if is_picture else chosen_band(file, given_band)
+    values = stored_values(file, band, np.float64)
+    if is_picture and _is_coloured(file, colours, values):
+        if given_band is None:
+            raise InputError(f"it is a picture in colour, and {_EXPORT_VALUES}")
+        logger.warning("%s: band %d is one colour of a picture; check that it holds weights", path, band)
+    if given_band is None and band in bands_of(file, "palette"):
+        _check_colour_table(path, file.colormap(band), values)
+    for alpha in set(bands_of(file, "alpha")) - {band}:
+        check_opacity(path, file.read(alpha))
+    values *= file.scales[band - 1]
+    values += file.offsets[band - 1]
+    return as_weights(path, values, blank, "make that the file's no-data value")
+
+
+def _is_coloured(file: Any, colours: list[int], values: Floats) -> bool:
+    is_visible = ~np.isnan(values)
+    return any((file.read(colour) != values).any(where=is_visible) for colour in colours)
+
+
+def _check_colour_table(path: Path, table: dict[int, tuple[int, ...]], indices: Floats) -> None:
+    """The pixels are numbers of colours. They are also weights if they are greys, or mark a zone and nothing else."""
+    used = [int(index) for index in np.unique(indices[~np.isnan(indices)])]
+    colours = {index: table.get(index, (0, 0, 0))[:3] for index in used}
+    if all(colour == (index,) * 3 for index, colour in colours.items()):
+        return
+    marks = [index for index in used if index]
+    is_on_white = marks and min(colours[marks[0]]) >= 250 and any(colours.get(0, ()))
+    if len(marks) > 1 or is_on_white:
         raise InputError(
-            f"row {row + 1}, column {column + 1} holds {values[row, column]:g}; "
-            "weights are finite and not negative, so make that the file's no-data value if it is one"
+            f"it is a picture with a colour table, and {_EXPORT_VALUES}, "
+            "or add 'band: 1' if the numbers of its colours are the values"
         )
-    values[has_no_data] = blank
-    return values
-
-
-def _locator(file: Any, frame: Frame) -> Locate:
-    from pyproj import Transformer
-    from pyproj.exceptions import ProjError
-    from scipy.interpolate import RectBivariateSpline
-
-    if not file.crs or file.transform.is_identity or file.transform.is_degenerate:
-        raise InputError("it does not say where on Earth it lies; export it with its CRS, or as PNG or CSV")
-    columns, rows = np.linspace(0, file.width + 1, KNOTS), np.linspace(0, file.height + 1, KNOTS)
-    column, row = np.meshgrid(columns, rows, indexing="ij")
-    a, b, c, d, e, f = file.transform[:6]
-    try:
-        to_degrees = Transformer.from_crs(file.crs.to_wkt(), "EPSG:4326", always_xy=True)
-    except ProjError:
-        raise InputError("its CRS is not tied to the Earth; export it in one that is, such as UTM") from None
-    longitude, latitude = to_degrees.transform(a * column + b * row + c, d * column + e * row + f)
-    if not (np.abs(latitude) <= 90).all():
-        raise InputError("its corners are not on Earth; check its CRS, and crop it to the search")
-    knots = frame.project(latitude, longitude)
-    if np.ptp(knots, axis=(0, 1)).max() > MAX_WIDTH:
-        raise InputError(f"it is over {MAX_WIDTH / 1000:,.0f} km wide; check its CRS, and crop it to the search")
-    splines = [RectBivariateSpline(columns, rows, knots[..., axis]) for axis in (0, 1)]
-    return lambda column, row: np.stack([spline.ev(column, row) for spline in splines], axis=-1)
+    if marks and len(used) > 1 and (indices[[0, -1]] != 0).all() and (indices[:, [0, -1]] != 0).all():
+        logger.warning("%s: the colour along its edge counts, and the other does not; check that this is meant", path)

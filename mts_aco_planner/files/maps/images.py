@@ -7,12 +7,13 @@ from pathlib import Path
 import numpy as np
 
 from ...errors import InputError
-from ...model.arrays import Bools, Floats
+from ...model.arrays import Floats
 from ..csv_table import CheckShape
 from ..documents import linked_path, read_document
 from ..schema import check_schema
 from .binary_files import MAX_PIXELS, check_pixels, local_file
 from .raster import CheckRaster, Raster, first_pixel, placed_at
+from .weights import check_background
 
 MAP_SERVER_SCHEMA = Path(__file__).with_name("map_server.schema.json")
 
@@ -25,7 +26,8 @@ def read_image(path: Path, invert: bool, check_shape: CheckShape, blank: float) 
     Black is 0 and white is 1, or the reverse with `invert`. `check_shape` may refuse the size before the pixels are
     read.
     """
-    channels, white, opaque = _pixels(path, check_shape)
+    channels, white, opacity = _pixels(path, check_shape)
+    opaque = opacity > 0
     coloured = (channels != channels[..., :1]).any(axis=2) & opaque
     if pixel := first_pixel(coloured):
         row, column = pixel
@@ -33,10 +35,27 @@ def read_image(path: Path, invert: bool, check_shape: CheckShape, blank: float) 
             f"the pixel in row {row + 1}, column {column + 1} is coloured, and a colour does not say how much; "
             "save the picture in shades of grey"
         )
+    check_opacity(path, opacity)
     shade = channels[..., 0] / white
     if invert:
         shade = 1 - shade
+    shade[~opaque] = 0
+    background, cure = ("black", "delete 'invert'") if invert else ("white", "add 'invert: true'")
+    check_background(path, shade, blank, background, f"make it transparent, or {cure}")
     return np.where(opaque, shade, blank)
+
+
+def check_opacity(path: Path, opacity: np.ndarray) -> None:
+    """Catch a heat map that fades out. Its weights are in its `opacity`, of which only 0 is heeded."""
+    visible = opacity[opacity > 0]
+    if visible.size == 0:
+        return
+    faded = np.mean(visible < visible.max())
+    cure = "save it in shades of grey, with no pixel partly transparent"
+    if faded > 0.5:
+        raise InputError(f"most of it is partly transparent, which does not say how much; {cure}")
+    if faded > 0:
+        logger.warning("%s: its partly transparent pixels count in full; if they should not, %s", path, cure)
 
 
 def read_map_server(path: Path, check: CheckRaster, blank: float) -> Raster:
@@ -53,7 +72,7 @@ def read_map_server(path: Path, check: CheckRaster, blank: float) -> Raster:
     x, y, yaw = keys["origin"]
     locate = placed_at((x, y), keys["resolution"], yaw)
     try:
-        channels, white, opaque = _pixels(image, lambda shape: check(Raster.unread(shape, locate)))
+        channels, white, opacity = _pixels(image, lambda shape: check(Raster.unread(shape, locate)))
     except InputError as error:
         if error.key:
             raise
@@ -72,11 +91,11 @@ def read_map_server(path: Path, check: CheckRaster, blank: float) -> Raster:
         occupancy = np.select([darkness > occupied, darkness < free], [1.0, 0.0], blank)
         if ((darkness > max(free, 0.25)) & (darkness <= occupied)).any():
             logger.warning("%s: greys between the thresholds count as unknown; write 'mode: scale' to keep them", path)
-    return Raster(np.where(opaque, occupancy, blank)[::-1], locate)
+    return Raster(np.where(opacity > 0, occupancy, blank)[::-1], locate)
 
 
-def _pixels(path: Path, check_shape: CheckShape) -> tuple[np.ndarray, int, Bools]:
-    """`[row, column, channel]`, the value of white, and which pixels can be seen."""
+def _pixels(path: Path, check_shape: CheckShape) -> tuple[np.ndarray, int, np.ndarray]:
+    """`[row, column, channel]`, the value of white, and each pixel's opacity, which is 0 where it cannot be seen."""
     from PIL import Image
 
     try:
@@ -89,7 +108,7 @@ def _pixels(path: Path, check_shape: CheckShape) -> tuple[np.ndarray, int, Bools
                     shades = np.asarray(image)
                     return shades[..., None], 65535, shades != image.info.get("transparency", -1)
                 colours = np.asarray(image.convert("RGBA"))
-                return colours[..., :3], 255, colours[..., 3] > 0
+                return colours[..., :3], 255, colours[..., 3]
     except InputError:
         raise
     except Image.DecompressionBombError:

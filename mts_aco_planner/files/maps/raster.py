@@ -76,7 +76,7 @@ class Raster:
     def resolution(self) -> float:
         """The side of a square as large as a pixel, without the digits that rounding or a projection adds."""
         height, width = self.values.shape
-        (sides,) = self._sides(np.array([width / 2]), np.array([height / 2]))
+        (sides,) = self._sides(np.array([(width - 1) / 2]), np.array([(height - 1) / 2]))
         side = math.sqrt(abs(np.linalg.det(sides)))
         digits = 3 if self.geographic else 9
         return float(f"{side:.{digits}g}")
