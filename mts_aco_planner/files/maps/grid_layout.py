@@ -2,15 +2,18 @@
 
 import logging
 from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 
 from ...errors import InputError
 from ...model import Anchor, Grid
 from ...model.arrays import Bools, Floats
+from ...model.earth import to_earth, to_map
 from ...model.size_limits import MAX_CELLS
 from ..documents import Keys
 from ..error_context import default_key
+from .features import listed
 from .frame import Box, box_around
 from .raster import Raster, placed_at
 from .shapes import Shapes
@@ -18,6 +21,8 @@ from .sources import Source
 
 SLACK = 1e-3
 """Of a cell. A map that passes the grid's edge by less than this gets no further row."""
+FAR = 100_000
+"""Metres. A zone that is nearer may be another zone of the same region."""
 
 logger = logging.getLogger(__name__)
 
@@ -62,19 +67,32 @@ def grid_over(box: Box, keys: Keys, sources: Sequence[Source], anchor: Anchor | 
     return Grid(int(width), int(height), resolution, (origin[0], origin[1]), anchor=anchor)
 
 
-def mixed_belief(sources: Sequence[Source], entries: Sequence[tuple[str, Keys]], grid: Grid, cropped: bool) -> Floats:
+class Mixture(NamedTuple):
+    belief: Floats
+    """On the grid, and not normalised."""
+    shares: list[float]
+    """Each source's share of the whole belief, on the grid or off it. They sum to 1."""
+    off_grid: float
+    """The share of the whole belief that lies off the grid."""
+
+
+def belief_mixture(
+    sources: Sequence[Source], entries: Sequence[tuple[str, Keys]], grid: Grid, cropped: bool
+) -> Mixture:
     """The sum of the `sources` on `grid`. Each counts by the weight in its entry, whatever the scale of its numbers.
 
     A warning is logged for a source that lies partly off the grid, unless the grid is `cropped` to a search area.
     """
     belief = np.zeros(grid.shape)
-    for source, (key, keys) in zip(sources, entries, strict=True):
+    weights = [keys.get("weight", 1) for _, keys in entries]
+    for source, (key, _), weight in zip(sources, entries, weights, strict=True):
         with default_key(key):
             mass = source.mass(grid)
         if not cropped and mass.sum() < 0.99:
             logger.warning("%s: only %.0f %% of its probability lies on the grid", key, 100 * mass.sum())
-        belief += keys.get("weight", 1) * mass
-    return belief
+        belief += weight * mass
+    total = sum(weights) or 1
+    return Mixture(belief, [weight / total for weight in weights], max(1 - float(belief.sum()) / total, 0))
 
 
 def placed_zone(zone: Raster, key: str, sources: Sequence[Source], grid: Grid) -> Raster:
@@ -94,13 +112,41 @@ def placed_zone(zone: Raster, key: str, sources: Sequence[Source], grid: Grid) -
 
 
 def closed_by(zone: Raster | Shapes, key: str, grid: Grid) -> Bools:
-    """The cells of `grid` that a no-fly `zone` touches. `key` names the zone in a warning."""
+    """The cells of `grid` that a no-fly `zone` touches. `key` names the zone in a message."""
     closed = zone.touched(grid)
+    swapped = _swapped(zone, grid) if isinstance(zone, Shapes) else []
+    if swapped and not closed.any():
+        raise InputError(
+            "lies far off the map, but would lie on it with latitude and longitude swapped; "
+            "GeoJSON and KML take the longitude first",
+            key,
+        )
+    if swapped:
+        logger.warning("%s: latitude and longitude seem to be swapped in %s", key, listed(swapped, 5))
     if not closed.any() and (isinstance(zone, Shapes) or zone.values.any()):
         logger.warning("%s lies off the grid and closes no cell; check its coordinates and their order", key)
     return closed
 
 
+def _swapped(zone: Shapes, grid: Grid) -> list[str]:
+    """The labels of the shapes that are far from `grid`, and would be on it with latitude and longitude swapped."""
+    if grid.anchor is None:
+        return []
+    boxes = np.array([shape.box for shape in zone.shapes])
+    centres, reaches = boxes.mean(axis=1), (boxes[:, 1] - boxes[:, 0] + grid.size) / 2
+    middle = grid.origin + grid.size / 2
+    latitudes, longitudes = to_earth(grid.anchor, *centres.T.tolist())
+    mirrored = np.column_stack(to_map(grid.anchor, latitude=longitudes, longitude=latitudes))
+    is_far = (np.abs(centres - middle) > reaches + FAR).any(axis=1)
+    is_swapped = is_far & (np.abs(mirrored - middle) < reaches).all(axis=1)
+    return list(dict.fromkeys(zone.shapes[index].label for index in np.flatnonzero(is_swapped)))
+
+
+# For scenario.py, until it calls `belief_mixture` above and `search_area.shares_inside`. These two then go.
+def mixed_belief(sources: Sequence[Source], entries: Sequence[tuple[str, Keys]], grid: Grid, cropped: bool) -> Floats:
+    return belief_mixture(sources, entries, grid, cropped).belief
+
+
 def inside(areas: Sequence[Raster | Shapes], grid: Grid) -> Bools:
-    """The cells that are at least half in the search area."""
+    """Loses narrow areas. Use `shares = search_area.shares_inside(areas, sources, grid)`: `belief * shares`."""
     return np.sum([area.cover(grid) for area in areas], axis=0) >= 0.5 - 1e-6

@@ -1,54 +1,58 @@
 """One entry of `belief`, `search_area`, `no_fly` or `detectability`, read by the reader for its kind."""
 
-import logging
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
-from functools import partial
 from pathlib import Path
 
 import numpy as np
 
 from ...errors import InputError
-from ...model.arrays import Floats
 from ..documents import Keys, linked_path
 from ..error_context import default_key, in_linked_file
+from .belief_shapes import belief_shapes
 from .binary_files import check_size_of
 from .csv_and_npy import SUFFIXES as TABLES
 from .csv_and_npy import read_raster
 from .detectability import as_layer
-from .features import Feature, as_shapes, valued_shapes, weighted_shapes
-from .frame import Frame, Place
-from .geojson import read_geojson
+from .drawing import in_metres
+from .esri_ascii import is_esri_ascii, read_esri_ascii
+from .features import POINT, POLYGON, TRACK, Feature, Part
+from .frame import Frame
 from .geotiff import read_geotiff
 from .images import read_image, read_map_server
-from .kml import read_kml
 from .opendrift import Particles, read_particles
+from .picking import NAMES as PICKS
+from .polygons import has_three_corners
 from .raster import CheckRaster, Raster, placed_at
-from .shapes import POINT, POLYGON, TRACK, Shape, Shapes, polygon, rings
+from .shapes import Shapes, rings
+from .vector_files import GIS, JSON, VECTORS, XML, read_features
+from .zone_shapes import is_no_fly, zone_shapes
 
 Source = Raster | Shapes | Particles
-ShapesOf = Callable[[Sequence[Feature], Frame], Shapes]
+ShapesOf = Callable[[Sequence[Feature], str, Keys], Shapes]
 
 IMAGES = (".png", ".pgm")
 MAP_SERVER = (".yaml", ".yml")
 GEOTIFF = (".tif", ".tiff")
-GEOJSON = (".geojson", ".json")
-KML = (".kml", ".kmz")
+ESRI_ASCII = (".asc",)
 NETCDF = (".nc", ".nc4")
+VECTOR_OPTIONS = {*PICKS, "spread", "radius", "weight_property", "value_property"}
 OPTIONS = {
     TABLES: {"first_row", "resolution", "no_data"},
     IMAGES: {"first_row", "resolution", "invert"},
     MAP_SERVER: set(),
-    GEOTIFF: {"band"},
-    GEOJSON + KML: {"spread"},
+    GEOTIFF: {"band", "crs"},
+    ESRI_ASCII: {"crs"},
+    JSON + GIS: {*VECTOR_OPTIONS, "crs"},
+    XML: VECTOR_OPTIONS,
     NETCDF: set(),
-    (POINT,): {"spread", "rings"},
-    (TRACK,): {"spread"},
+    (POINT,): {"spread", "rings", "radius"},
+    (TRACK,): {"spread", "radius"},
     (POLYGON,): {"spread", "holes"},
 }
 """The keys that mean something beside each kind of source."""
-
-logger = logging.getLogger(__name__)
+HAS_HEADER = "has_header"
+"""The reader adds this key to the entry of a table that turns out to be an ESRI ASCII grid."""
 
 
 def entries(scenario: Keys, key: str) -> list[tuple[str, Keys]]:
@@ -61,7 +65,8 @@ def entries(scenario: Keys, key: str) -> list[tuple[str, Keys]]:
 
 def is_bare_raster(keys: Keys) -> bool:
     """Whether neither the file nor the scenario says how large its pixels are."""
-    return Path(keys.get("file", "")).suffix.lower() in TABLES + IMAGES and "resolution" not in keys
+    is_table_or_picture = Path(keys.get("file", "")).suffix.lower() in TABLES + IMAGES
+    return is_table_or_picture and "resolution" not in keys and HAS_HEADER not in keys
 
 
 @dataclass(frozen=True)
@@ -83,23 +88,30 @@ class SourceReader:
         """`check` may refuse a raster before its values are read."""
         if self._kind(key, keys) in NETCDF:
             return self.particles(f"{key}.file", keys["file"], 0)
-        return self._read(key, keys, partial(weighted_shapes, spread=keys.get("spread", 0.0)), check)
+        if "rings" in keys:
+            with default_key(key):
+                return self._rings(keys)
+        return self._read(key, keys, belief_shapes, check)
 
     def zone(self, key: str, keys: Keys) -> Raster | Shapes:
-        return self._area(key, keys, as_shapes, blank=0.0)
+        """Under the key `no_fly`, a zone holds all the ground that may be meant, and nothing of a file is left out."""
+        return self._area(key, keys, blank=0.0)
 
     def detectability(self, key: str, keys: Keys) -> Raster | Shapes:
         """Polygons that each have a value, or a raster of values that is NaN where it has no data."""
-        value = keys.get("value")
-        layer = self._area(key, keys, partial(valued_shapes, value=value), blank=np.nan)
-        if isinstance(layer, Raster):
-            with in_linked_file(f"{key}.file", self.linked(keys["file"])):
-                return as_layer(layer, value)
-        if "file" in keys:
+        if self._kind(key, keys) in (POINT, TRACK, POLYGON) and "value" not in keys:
+            raise InputError("this key is missing; give the detectability in the area, from 0 to 1", f"{key}.value")
+        layer = self._area(key, keys, blank=np.nan)
+        if isinstance(layer, Shapes):
             return layer
-        if value is None:
-            raise InputError("this key is missing; give the detectability in the polygon, from 0 to 1", f"{key}.value")
-        return Shapes([replace(shape, value=value) for shape in layer.shapes])
+        with in_linked_file(f"{key}.file", self.linked(keys["file"])):
+            return as_layer(layer, keys.get("value"))
+
+    def features(self, key: str, keys: Keys) -> list[Feature]:
+        """The features that `keys` picks from its vector `file`, in degrees. Each has at least one part."""
+        path = self.linked(keys["file"])
+        with in_linked_file(f"{key}.file", path):
+            return read_features(path, key, keys, is_no_fly(key)).features
 
     def particles(self, key: str, name: str, seconds: float) -> Particles:
         path = self.linked(name)
@@ -109,9 +121,12 @@ class SourceReader:
     def _kind(self, key: str, keys: Keys) -> str:
         given = [name for name in ("file", POINT, TRACK, POLYGON) if name in keys]
         if len(given) != 1:
-            choices = "file, point, track and polygon" if key.startswith("belief") else "file and polygon"
+            choices = "file, point, track and polygon" if key.startswith("belief") else "file and polygon, or a point"
             raise InputError(f"give exactly one of {choices}; for several, make a list with one in each entry", key)
         kind = Path(keys["file"]).suffix.lower() if "file" in keys else given[0]
+        if kind in TABLES and self._has_header(keys):
+            keys[HAS_HEADER] = True
+            return ESRI_ASCII[0]
         options = next((options for kinds, options in OPTIONS.items() if kind in kinds), None)
         if options is None:
             known = ", ".join(suffix for kinds in OPTIONS for suffix in kinds if suffix.startswith("."))
@@ -122,19 +137,18 @@ class SourceReader:
                 raise InputError(f"means nothing for a {noun}; delete it", f"{key}.{name}")
         return kind
 
-    def _area(self, key: str, keys: Keys, shapes_of: ShapesOf, blank: float) -> Raster | Shapes:
-        if self._kind(key, keys) in NETCDF:
+    def _has_header(self, keys: Keys) -> bool:
+        """Whether a table's own header places it. One that the scenario lays out itself stays a table."""
+        is_laid_out = "resolution" in keys or keys.get("first_row") == "south"
+        return not is_laid_out and is_esri_ascii(self.linked(keys["file"]))
+
+    def _area(self, key: str, keys: Keys, blank: float) -> Raster | Shapes:
+        kind = self._kind(key, keys)
+        if kind in NETCDF:
             raise InputError("particles do not make a zone; give polygons or a raster", f"{key}.file")
-        zone = self._read(key, keys, shapes_of, check_size_of, blank)
-        if isinstance(zone, Raster):
-            return zone
-        kinds = {shape.kind for shape in zone.shapes}
-        if TRACK in kinds or POLYGON not in kinds:
-            found = "a line" if TRACK in kinds else "only points"
-            raise InputError(f"{keys['file']} holds {found}; draw each zone as a polygon", f"{key}.file")
-        if POINT in kinds:
-            logger.warning("%s: its points are left out of %s, which takes polygons", keys["file"], key)
-        return Shapes([shape for shape in zone.shapes if shape.kind == POLYGON])
+        if kind in (POINT, TRACK) and not keys.get("radius"):
+            raise InputError(f"a {kind} covers no ground; give its radius in metres, such as 50", f"{key}.radius")
+        return self._read(key, keys, zone_shapes, check_size_of, blank)
 
     def _read(
         self, key: str, keys: Keys, shapes_of: ShapesOf, check: CheckRaster, blank: float = 0.0
@@ -142,16 +156,18 @@ class SourceReader:
         """A raster gets the value `blank` where it has no data."""
         if "file" not in keys:
             with default_key(key):
-                return self._inline_shapes(keys, keys.get("spread", 0.0))
+                return shapes_of([self._typed_feature(keys)], key, keys)
         path = self.linked(keys["file"])
         suffix = path.suffix.lower()
         with in_linked_file(f"{key}.file", path):
-            if suffix in GEOJSON:
-                return shapes_of(read_geojson(path), self.frame)
-            if suffix in KML:
-                return shapes_of(read_kml(path), self.frame)
+            if suffix in VECTORS:
+                features, notes = read_features(path, key, keys, is_no_fly(key))
+                shapes = shapes_of([in_metres(feature, self.frame) for feature in features], key, keys)
+                return replace(shapes, notes=[*shapes.notes, *notes])
             if suffix in GEOTIFF:
-                return read_geotiff(path, keys.get("band"), self.frame, check, blank)
+                return read_geotiff(path, keys.get("band"), self.frame, check, blank, keys.get("crs"))
+            if suffix in ESRI_ASCII or HAS_HEADER in keys:
+                return read_esri_ascii(path, keys.get("crs"), self.frame, check, blank)
             if suffix in MAP_SERVER:
                 return read_map_server(path, check, blank)
             return self._raster(path, keys, check, blank)
@@ -173,18 +189,19 @@ class SourceReader:
             values = read_raster(path, first_row, check_shape, no_data, blank)
         return Raster(values, locate)
 
-    def _inline_shapes(self, keys: Keys, spread: float) -> Shapes:
-        if POLYGON in keys:
-            return Shapes([polygon([self._line(line) for line in (keys[POLYGON], *keys.get("holes", []))], 1, spread)])
-        if TRACK in keys:
-            return Shapes([Shape(TRACK, [self._line(keys[TRACK])], spread=spread)])
-        centre = self.frame.metres(keys[POINT])
-        if "rings" in keys:
-            quantiles = keys["rings"].get("quantiles", [0.25, 0.5, 0.75, 0.95])
-            return rings(centre, keys["rings"]["distances"], quantiles, spread)
-        if "spread" not in keys:
-            raise InputError("a point needs a spread in metres, or rings; add one, such as 'spread: 200'")
-        return Shapes([Shape(POINT, [centre[None]], spread=spread)])
+    def _rings(self, keys: Keys) -> Shapes:
+        if "radius" in keys:
+            raise InputError("a point has either rings or a radius; delete one")
+        quantiles = keys["rings"].get("quantiles", [0.25, 0.5, 0.75, 0.95])
+        return rings(self.frame.metres(keys[POINT]), keys["rings"]["distances"], quantiles, keys.get("spread", 0.0))
 
-    def _line(self, places: list[Place]) -> Floats:
-        return np.array([self.frame.metres(place) for place in places])
+    def _typed_feature(self, keys: Keys) -> Feature:
+        """The point, track or polygon in `keys`, in metres."""
+        kind = next(kind for kind in (POINT, TRACK, POLYGON) if kind in keys)
+        if kind == POINT and "spread" not in keys and not keys.get("radius"):
+            raise InputError("a point needs a spread in metres, a radius, or rings; add one, such as 'spread: 200'")
+        places = [[keys[POINT]]] if kind == POINT else [keys[kind], *keys.get("holes", [])]
+        lines = [np.array([self.frame.metres(place) for place in line]) for line in places]
+        if kind == POLYGON and not all(map(has_three_corners, lines)):
+            raise InputError("a polygon has fewer than three corners; draw it again")
+        return Feature("", [Part(kind, lines)])

@@ -351,10 +351,10 @@ def test_a_missing_extra_says_what_to_install(load, monkeypatch, name, module):
         ("a.geojson", geojson(("Point", [5e5, 5e6], {})), "feature 1: .* not on Earth"),
         (
             "a.geojson",
-            geojson(("Point", [8, 47], {"weight": 1}), ("Point", [8, 47], {})),
+            geojson(("Point", [8, 47], {"weight": 1, "spread": 9}), ("Point", [8, 47], {"spread": 9})),
             "feature 2: it has no weight",
         ),
-        ("a.geojson", geojson(("Point", [8, 47], {"weight": "1,250"})), "its weight is '1,250'"),
+        ("a.geojson", geojson(("Point", [8, 47], {"weight": "1,250", "spread": 9})), "its weight is '1,250'"),
         ("a.yaml", "image: a.pgm", "resolution: this key is missing"),
         *((name, "text", "not a whole") for name in ("a.png", "a.kmz")),
     ],
