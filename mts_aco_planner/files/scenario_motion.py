@@ -2,6 +2,7 @@
 
 import logging
 import math
+from datetime import datetime
 
 import numpy as np
 
@@ -34,6 +35,11 @@ class MotionReader:
             self._particles = reader.particles(
                 "motion.particles", self._keys["particles"], HORIZONS * self._horizon_seconds
             )
+
+    @property
+    def start(self) -> datetime | None:
+        """The time among the particles' records at which the search starts, if the target follows particles."""
+        return self._particles.start if "particles" in self._keys else None
 
     def reach(self, box: Box) -> Box:
         """Where a target that starts in `box` may get to."""

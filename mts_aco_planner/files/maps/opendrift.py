@@ -14,6 +14,7 @@ from ...errors import InputError
 from ...model import Grid
 from ...model.arrays import Bools, Floats
 from ...model.target.particles import Cloud
+from ..times import parse_time
 from .binary_files import geo_library, local_file
 from .frame import Box, Frame, box_around
 
@@ -44,10 +45,10 @@ class Particles:
         return self.cloud.density(grid)
 
 
-def read_particles(path: Path, start: float | str | datetime, seconds: float, frame: Frame) -> Particles:
+def read_particles(path: Path, start: float | str, seconds: float, frame: Frame) -> Particles:
     """Read the particles of the file `path` into the map `frame`, for `seconds` from `start`.
 
-    `start` is a time, which may be in ISO 8601, or a number of seconds after the first record.
+    `start` is an ISO 8601 time, or a number of seconds after the first record.
     """
     netcdf = geo_library("netCDF4")
     try:
@@ -92,10 +93,10 @@ def _dates(netcdf: Any, variable: Any) -> list[datetime]:
     return dates
 
 
-def _moment(path: Path, start: float | str | datetime, first: datetime, last: datetime) -> datetime:
+def _moment(path: Path, start: float | str, first: datetime, last: datetime) -> datetime:
     """The time that `start` stands for, among records from `first` to `last`."""
     length = (last - first).total_seconds()
-    seconds = (_utc(start) - first).total_seconds() if isinstance(start, str | datetime) else start
+    seconds = (parse_time(start, "start_time") - first).total_seconds() if isinstance(start, str) else start
     if not 0 <= seconds <= length:
         raise InputError(
             f"{start} is outside its records; give a time from {first:{_TIME}} to {last:{_TIME}}, "
@@ -103,7 +104,7 @@ def _moment(path: Path, start: float | str | datetime, first: datetime, last: da
             "start_time",
         )
     moment = first + timedelta(seconds=seconds)
-    if not isinstance(start, str | datetime) and (clock := _as_clock_time(start, first)) and clock <= last:
+    if not isinstance(start, str) and (clock := _as_clock_time(start, first)) and clock <= last:
         logger.warning(
             "start_time: %g is seconds into %s, which is %s; if you mean the time of day, write %s",
             *(start, path.name, f"{moment:{_TIME}}", f"{clock:{_TIME}}"),
@@ -118,14 +119,6 @@ def _as_clock_time(number: float, first: datetime) -> datetime | None:
         return None
     time = first.replace(hour=int(hour), minute=int(minute), second=0, microsecond=0)
     return time if time >= first else time + timedelta(days=1)
-
-
-def _utc(start: str | datetime) -> datetime:
-    try:
-        time = datetime.fromisoformat(start.replace("Z", "+00:00")) if isinstance(start, str) else start
-    except ValueError:
-        raise InputError(f"found {start!r}; give seconds, or a time such as 2024-01-01T14:30Z", "start_time") from None
-    return time if time.tzinfo else time.replace(tzinfo=timezone.utc)
 
 
 def _degrees(path: Path, file: Any, records: int) -> Floats:

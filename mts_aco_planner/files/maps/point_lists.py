@@ -33,9 +33,10 @@ def check_names(header: str) -> None:
     """Refuse a table whose `header` names coordinates."""
     plain = unicodedata.normalize("NFKD", header).encode("ascii", "ignore").decode()
     separators = r"[,;|\t]" if re.search(r"[,;|\t]", plain) else r"\s+"
-    names = [re.findall("[a-z]+", name) for name in re.split(separators, plain.strip(" #,;\t"))]
-    if separators == r"\s+" and len(names) > MAX_COLUMNS // 2:
-        return  # It is a sentence.
+    fields = re.split(separators, plain.strip(" #,;\t"))
+    names = [re.findall("[a-z]+", field) for field in fields if len(field.split()) <= 4]
+    if (separators == r"\s+" and len(names) > MAX_COLUMNS // 2) or re.search(r"\d\.\d", plain):
+        return  # It is a sentence, or a note of the map's place.
 
     def is_named(pattern: str, whole: bool = False) -> bool:
         return any(re.fullmatch(pattern, word) for name in names for word in ([" ".join(name)] if whole else name))

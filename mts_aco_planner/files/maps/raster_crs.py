@@ -15,6 +15,8 @@ from .binary_files import beside
 if TYPE_CHECKING:
     from pyproj import CRS
 
+WGS84_RADIUS = 6378137
+
 _ARCINFO_DATUMS = {"WGS84": "WGS84", "WGS_1984": "WGS84", "NAD83": "NAD83", "NAD27": "NAD27"}
 _PATH_IN_CRS = re.compile(r"(grids|init|file)\s*=\s*\S*[/\\]|PARAMETERFILE\[[^\]]*,\s*\"[^\"]*[/\\]", re.IGNORECASE)
 
@@ -23,10 +25,33 @@ logger = logging.getLogger(__name__)
 
 def crs_of(path: Path, given: str | None, own: str | None = None) -> CRS | None:
     """The CRS of the raster `path`, if anything names one. One `given` by the user replaces the file's `own`."""
+    crs = _chosen(path, given, own)
+    if crs is not None and _is_off_wgs84(crs):
+        logger.warning("%s: the datum of %s is not known, so it may lie hundreds of metres off", path, crs.name)
+    return crs
+
+
+def _is_off_wgs84(crs: CRS) -> bool:
+    """Whether it has an old ellipsoid, and nothing says how that lies."""
+    from pyproj import Transformer
+    from pyproj.exceptions import ProjError
+
+    if crs.ellipsoid is None or abs(crs.ellipsoid.semi_major_metre - WGS84_RADIUS) < 1:
+        return False
+    try:
+        Transformer.from_crs(crs.to_2d(), "EPSG:4326", allow_ballpark=False)
+    except ProjError:
+        return True
+    return False
+
+
+def _chosen(path: Path, given: str | None, own: str | None) -> CRS | None:
+    from pyproj import CRS
+
     if given is None:
         return _parsed(own, "its CRS") if own else _from_prj(path)
     crs = _parsed(str(given), f"the crs {reprlib.repr(given)}")
-    if own and not _parsed(own, "its CRS").to_2d().equals(crs.to_2d(), ignore_axis_order=True):
+    if own and not crs.to_2d().equals(CRS.from_wkt(own).to_2d(), ignore_axis_order=True):
         logger.warning("%s has a CRS of its own, but is read in %s; delete 'crs' to use its own", path, crs.name)
     return crs
 
