@@ -1,4 +1,4 @@
-"""What is drawn over a map: its closed cells, the cells that the fleet sees, and a scale."""
+"""What is drawn over a map: its closed cells, what the fleet sees, what was searched before, and a scale."""
 
 import math
 from collections.abc import Mapping, Sequence
@@ -10,13 +10,19 @@ from matplotlib.patches import Patch
 from mpl_toolkits.axes_grid1.anchored_artists import AnchoredSizeBar
 
 from ..model import Cell, Problem
-from ..model.arrays import Bools
+from ..model.arrays import Bools, Floats
 from .view import Extent
 
 ZONE_COLOUR = "#b02a37"
 SEEN_COLOUR = "#ffd43b"
 ZONE_ALPHA = 0.22
 SEEN_ALPHA = 0.16
+SEARCHED_COLOUR = "#3d4853"
+SEARCHED_ALPHA = 0.55
+HATCH_PIXELS = 960
+"""The hatching of searched ground is an image, with this many pixels along the longer side of the map."""
+
+HATCH_PERIOD = 7  # pixels
 
 
 def draw_zones(axes: Axes, closed: Bools, extent: Extent) -> Patch:
@@ -28,6 +34,20 @@ def draw_zones(axes: Axes, closed: Bools, extent: Extent) -> Patch:
 def draw_seen(axes: Axes, seen: Bools, extent: Extent) -> Patch:
     _tint(axes, seen, extent, SEEN_COLOUR, SEEN_ALPHA, edge=0.4)
     return Patch(facecolor=to_rgba(SEEN_COLOUR, SEEN_ALPHA), edgecolor=SEEN_COLOUR)
+
+
+def draw_searched(axes: Axes, coverage: Floats, extent: Extent) -> Patch:
+    """Hatch each cell as strongly as it was searched. A tint would mix with the shades of the belief and the slopes."""
+    scale = HATCH_PIXELS / max(coverage.shape)
+    rows, columns = (np.arange(math.ceil(cells * scale)) for cells in coverage.shape)
+    cell_rows = ((rows + 0.5) * coverage.shape[0] / len(rows)).astype(int)
+    cell_columns = ((columns + 0.5) * coverage.shape[1] / len(columns)).astype(int)
+    is_on_line = (rows[:, None] - columns) % HATCH_PERIOD == 0
+    pixels = np.empty((len(rows), len(columns), 4), dtype=np.uint8)
+    pixels[...] = np.rint(255 * np.array(to_rgba(SEARCHED_COLOUR)))
+    pixels[..., 3] = np.rint(255 * SEARCHED_ALPHA * coverage[np.ix_(cell_rows, cell_columns)] * is_on_line)
+    axes.imshow(pixels, origin="lower", extent=extent, interpolation="bilinear")
+    return Patch(facecolor="none", edgecolor=to_rgba(SEARCHED_COLOUR, SEARCHED_ALPHA), hatch="/////", linewidth=0)
 
 
 def seen_cells(problem: Problem, paths: Mapping[str, Sequence[Cell]]) -> Bools:

@@ -12,6 +12,7 @@ from matplotlib.ticker import FuncFormatter
 from ..model import Problem, Score
 from ..model.flight.trajectory import Trajectory
 from .style import BELIEF_COLOURS, FAINT_COLOUR, FRAME_COLOUR, TEXT_COLOUR, draw_frame, in_minutes
+from .tracks import real_names
 from .view import MAP_INCHES, View
 
 DETECTABILITY_COLOURS = LinearSegmentedColormap.from_list("detectability", ["#2b6a3f", "#9cc59a", "#f6f8f1"])
@@ -20,11 +21,30 @@ UPPER_INCHES = 2.6
 GAP_INCHES = 1.6
 """Between the map's colour bar and the column."""
 
+BAR_END = 1.055
+"""The right edge of the map's colour bar, in widths of the map."""
 
-def draw_curve(axes: Axes, view: View, problem: Problem, score: Score) -> None:
+AXIS_INCHES = 0.55
+"""The room for the ticks and the label under the curve."""
+
+
+def width_with_column(view: View) -> float:
+    """In inches, from the map's left edge to the column's right edge."""
+    return BAR_END * view.inches[0] + GAP_INCHES + CURVE_INCHES
+
+
+def column_depth(view: View, problem: Problem) -> float:
+    """The inches by which the column reaches below the map."""
+    return max(_column_inches(problem) - view.inches[1], 0) + AXIS_INCHES
+
+
+def _column_inches(problem: Problem) -> float:
+    return MAP_INCHES if problem.is_timed else CURVE_INCHES
+
+
+def draw_curve(axes: Axes, view: View, problem: Problem, score: Score) -> Axes:
     """The chance of a find against time."""
-    column_inches = MAP_INCHES if problem.is_timed else CURVE_INCHES
-    curve = _panel(axes, view, column_inches, 0, (CURVE_INCHES, CURVE_INCHES))
+    curve = _panel(axes, view, _column_inches(problem), 0, (CURVE_INCHES, CURVE_INCHES))
     found = 100 * (1 - np.r_[1, score.unfound])
     interval = 1 if problem.is_timed else problem.step_seconds
     times = np.minimum(interval * np.arange(len(found)), problem.seconds)
@@ -42,13 +62,17 @@ def draw_curve(axes: Axes, view: View, problem: Problem, score: Score) -> None:
     curve.grid(color="#e9edf1", linewidth=0.8)
     curve.set_axisbelow(True)
     draw_frame(curve)
+    return curve
 
 
 def main_figures(problem: Problem, score: Score, flights: Sequence[Trajectory]) -> list[tuple[str, str]]:
     """The numbers that sum up a plan in seconds, each with the words that follow it."""
     duration = in_minutes(problem.seconds)
     kilometres = sum(flight.metres for flight in flights) / 1000
-    fleet = "1 UAV" if len(flights) == 1 else f"{len(flights)} UAVs"
+    uavs = len(real_names(problem))
+    fleet = "1 UAV" if uavs == 1 else f"{uavs} UAVs"
+    if uavs < len(flights):
+        fleet += f" in {sum(flight.metres > 0 for flight in flights)} sorties"
     return [
         (f"{100 * score.detection_probability:.1f} %", f"chance of a find in {duration}"),
         (in_minutes(score.expected_seconds), f"expected time, cut off at {duration}"),
@@ -87,4 +111,4 @@ def _panel(axes: Axes, view: View, column_inches: float, bottom: float, inches: 
     """Axes of one size whatever the map's shape, `bottom` inches up a column that never rises above the map."""
     width, height = view.inches
     bottom += min(height - column_inches, 0)
-    return axes.inset_axes((1.055 + GAP_INCHES / width, bottom / height, inches[0] / width, inches[1] / height))
+    return axes.inset_axes((BAR_END + GAP_INCHES / width, bottom / height, inches[0] / width, inches[1] / height))

@@ -14,6 +14,7 @@ from ..files.output import whole_file
 TEXT_COLOUR = "#1d2733"
 FAINT_COLOUR = "#66717e"
 FRAME_COLOUR = "#c9d1d9"
+GROUND_COLOUR = "#8c7b66"
 BELIEF_COLOURS = LinearSegmentedColormap.from_list("belief", ["#f7f9fb", "#bfd6e6", "#6397bf", "#1f4068"])
 UAV_COLOURS = ("#e8590c", "#2f9e44", "#c2255c", "#f2b705", "#7048e8", "#0ca6a6", "#8a5a2b", "#f783ac")
 

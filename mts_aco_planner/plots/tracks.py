@@ -14,7 +14,7 @@ from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 
-from ..model import Cell, Problem
+from ..model import Cell, Problem, Uav
 from ..model.arrays import Floats
 from ..model.flight.trajectory import Trajectory
 from .style import FAINT_COLOUR, UAV_COLOURS, Legend
@@ -25,6 +25,8 @@ COLOURS = UAV_COLOURS + MORE_UAV_COLOURS
 SWATH_ALPHA = 0.27
 POINTS_AN_INCH = 72
 THINNEST = 0.5  # points
+SORTIE_DASHES = (), (5, 2), (1, 1.6), (6, 1.6, 1, 1.6), (2.5, 2.5), (12, 2)
+"""In line widths. A UAV's sorties take these in turn."""
 
 
 class Track(NamedTuple):
@@ -33,15 +35,34 @@ class Track(NamedTuple):
     name: str
     colour: str
     points: Floats
+    sortie: int = 0
+    """Its number from 1, if it is a sortie."""
 
 
-def draw_paths(axes: Axes, view: View, paths: Mapping[str, Sequence[Cell]]) -> Legend:
+def real_name(uav: Uav) -> str:
+    """The name of `uav`, or of the UAV that flies it if it is a sortie."""
+    return uav.takeoff.uav if uav.takeoff else uav.name
+
+
+def real_names(problem: Problem) -> list[str]:
+    return list(dict.fromkeys(map(real_name, problem.uavs)))
+
+
+def colours_of(problem: Problem) -> list[str]:
+    """A colour for each of `problem.uavs`. The sorties of a UAV share its colour, and so do a large fleet's routes."""
+    names = real_names(problem)
+    is_one_colour = problem.is_timed and len(names) > len(COLOURS)
+    colours = dict(zip(names, cycle(COLOURS[:1] if is_one_colour else COLOURS), strict=False))
+    return [colours[real_name(uav)] for uav in problem.uavs]
+
+
+def draw_paths(axes: Axes, view: View, problem: Problem, paths: Mapping[str, Sequence[Cell]]) -> Legend:
     """Each UAV keeps to a lane of its own within the cell, so that shared stretches all show."""
     grid = view.grid
     lanes = 0.5 + (np.arange(len(paths)) - (len(paths) - 1) / 2) * min(0.12, 0.5 / len(paths))
     tracks = [
-        Track(name, colour, np.add(cells, [lane, 1 - lane]) * grid.resolution + grid.origin)
-        for (name, cells), colour, lane in zip(paths.items(), cycle(COLOURS), lanes, strict=False)
+        Track(name, colour, np.add(paths[name], [lane, 1 - lane]) * grid.resolution + grid.origin)
+        for name, colour, lane in zip(problem.names, colours_of(problem), lanes, strict=True)
     ]
     crowding = max(view.window.width, view.window.height, math.sqrt(sum(map(len, paths.values()))))
     return _draw_tracks(axes, tracks, width=float(np.clip(100 / crowding, 0.7, 2.6)), halo_alpha=0.85)
@@ -50,13 +71,13 @@ def draw_paths(axes: Axes, view: View, paths: Mapping[str, Sequence[Cell]]) -> L
 def draw_routes(axes: Axes, view: View, problem: Problem, flights: Sequence[Trajectory]) -> Legend:
     """The `flights` are in the grid frame. A swath ends when the search does, even if its route goes on."""
     radii = [problem.sensor_of(uav).radius for uav in problem.uavs]
-    is_large_fleet = len(flights) > len(COLOURS)
-    colours = cycle(COLOURS[:1] if is_large_fleet else COLOURS)
+    is_large_fleet = len(real_names(problem)) > len(COLOURS)
     points_a_metre = POINTS_AN_INCH * view.inches_a_metre
     tracks = []
     swaths = defaultdict(list)
-    for name, colour, flight, radius in zip(problem.names, colours, flights, radii, strict=False):
-        tracks.append(Track(name, colour, flight.points + problem.grid.origin))
+    for uav, colour, flight, radius in zip(problem.uavs, colours_of(problem), flights, radii, strict=True):
+        sortie = uav.takeoff.number if uav.takeoff else 0
+        tracks.append(Track(real_name(uav), colour, flight.points + problem.grid.origin, sortie))
         swept = flight.points_up_to(float(flight.distance_at(problem.seconds)))
         swaths[colour, radius].append(swept + problem.grid.origin)
     for (colour, radius), routes in swaths.items():
@@ -83,8 +104,10 @@ def _swath_label(radii: Sequence[float]) -> str:
 
 def _draw_tracks(axes: Axes, tracks: Sequence[Track], width: float, halo_alpha: float) -> Legend:
     halo = [patheffects.withStroke(linewidth=width * 1.7, foreground="white", alpha=halo_alpha)] if halo_alpha else []
-    for _, colour, points in tracks:
-        axes.plot(*points.T, color=colour, linewidth=width, solid_capstyle="round", path_effects=halo)
+    for _, colour, points, sortie in tracks:
+        (line,) = axes.plot(*points.T, color=colour, linewidth=width, solid_capstyle="round", path_effects=halo)
+        if sortie:
+            line.set_dashes(SORTIE_DASHES[(sortie - 1) % len(SORTIE_DASHES)])
         for point, marker, scale in ((points[-1], "s", 0.75), (points[0], "o", 1)):
             size = (4 + 2 * width) * scale
             axes.plot(*point, marker=marker, color=colour, markersize=size, markeredgecolor="white", zorder=3)
@@ -92,10 +115,10 @@ def _draw_tracks(axes: Axes, tracks: Sequence[Track], width: float, halo_alpha: 
 
 
 def _legend(tracks: Sequence[Track]) -> Legend:
-    named = [(track.name, track.colour) for track in tracks]
-    if len(tracks) > len(COLOURS):  # Colours repeat, so they no longer name a UAV.
+    named = list({track.name: track.colour for track in tracks}.items())
+    if len(named) > len(COLOURS):  # Colours repeat, so they no longer name a UAV.
         is_one_colour = len({track.colour for track in tracks}) == 1
-        named = [(f"{len(tracks)} UAVs", tracks[0].colour if is_one_colour else FAINT_COLOUR)]
+        named = [(f"{len(named)} UAVs", tracks[0].colour if is_one_colour else FAINT_COLOUR)]
     legend: Legend = [(Line2D([], [], color=colour, linewidth=2.6), name) for name, colour in named]
-    ends = {"start": "o", "end": "s"}
+    ends = {"home": "o"} if all(track.sortie for track in tracks) else {"start": "o", "end": "s"}
     return legend + [(Line2D([], [], color=FAINT_COLOUR, marker=mark, linestyle=""), end) for end, mark in ends.items()]
