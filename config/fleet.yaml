@@ -2,7 +2,7 @@
 # docs/px4.md explains each key.
 format: 1
 anchor: {latitude: 47.397971, longitude: 8.546164}   # Leave this key out if the scenario has an anchor.
-altitude: 30
+# altitude: 30                                       # Without this key, the scenario decides.
 min_altitude: 10
 max_altitude: 120
 radius: 1000

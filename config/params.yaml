@@ -13,7 +13,7 @@
     duration: 0.0               # Seconds in a route. 0 means the scenario's value, or else 600.
     # max_acceleration: 3.0     # Above 0, steps are lengthened until they can be flown. A real flight sets 3 m/s^2.
     start_paused: false         # true holds the fleet until planner_node/resume is called.
-    altitude: 30.0              # The height of the waypoints in the belief's frame, in metres.
+    # altitude: 30.0            # The height of the paths, in metres. By default, it is the scenario's, or else 30.
 
     planning_time: 1.0          # Real seconds from a new belief to its paths.
     solver: auto
@@ -39,7 +39,7 @@
     seed: 0                     # The same seed gives the same target track.
     real_time_factor: 1.0       # Simulated seconds per real second.
     frame_id: map
-    altitude: 30.0              # The height of the poses, in metres.
+    # altitude: 30.0            # The height of the poses, in metres. By default, it is the scenario's, or else 30.
     max_steps: 0                # The search stops after this many steps, or seconds if it is timed. 0 means no limit.
 
 # For fleet.launch.py, you can add one section for each vehicle. The fleet file sets the other parameters.

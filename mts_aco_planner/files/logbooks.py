@@ -92,6 +92,7 @@ def _entry(keys: Any) -> Odometer:
         date=number(keys["date"], "date"),
         charge=None if keys["charge"] is None else number(keys["charge"], "charge", 0, 1),
         full_scale=positive(keys["full_scale"], "full_scale"),
+        took_off=number(keys.get("took_off", 0.0), "took_off"),
     )
 
 

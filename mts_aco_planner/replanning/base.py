@@ -31,6 +31,8 @@ class Timetable(NamedTuple):
 
     points: Floats
     dues: Floats
+    elevations: Floats | None = None
+    """On the datum of the terrain. None means flat ground."""
 
 
 class AnyJob(Protocol):

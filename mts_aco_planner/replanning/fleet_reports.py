@@ -59,9 +59,12 @@ class FleetReports:
         """Record that the UAV `name` is at `position` of its own frame, `frame_id`. `now` is on the ROS clock."""
         youngest, oldest = STAMP_AGES
         time = stamp if stamp and youngest <= now - stamp <= oldest else now
-        pose = ReportedPose(position, frame_id, self._clock(), time, stamp)
+        pose = ReportedPose(
+            position, frame_id, self._clock(), time, stamp, self._ground_under(name, position, frame_id)
+        )
         rules = PoseRules(self.config.max_pose_speed, self._cell)
         self.uavs[name].note_pose(pose, rules, self._jitter, has_offset=bool(self.config.offsets.get(name)))
+        self.uavs[name].watch_endurance(self.config.aircraft.get(name))
         if self._first_pose_at is None:
             self._first_pose_at = pose.received_at
 
@@ -134,7 +137,7 @@ class FleetReports:
 
     @property
     def at_reserve(self) -> list[str]:
-        """The UAVs whose batteries leave them nothing to search with."""
+        """The UAVs whose batteries or endurances leave them nothing to search with."""
         return [name for name, uav in self.uavs.items() if self._is_at_reserve(uav)]
 
     @property
@@ -158,8 +161,13 @@ class FleetReports:
     def _unheard(self) -> list[str]:
         return [name for name, uav in self.uavs.items() if uav.heard_at is None]
 
+    def _ground_under(self, name: str, position: Position, frame_id: str) -> float:
+        """The z of the ground under a pose, in the pose's own frame."""
+        return 0.0
+
     def _is_at_reserve(self, uav: TrackedUav) -> bool:
-        return uav.reserve.is_reached or uav.battery.range_left(math.inf, self.config.battery_reserve) == 0
+        is_flat = uav.reserve.is_reached or uav.battery.range_left(math.inf, self.config.battery_reserve) == 0
+        return is_flat or uav.is_out_of_time
 
     def _warnings_of(self, uav: TrackedUav) -> Iterator[tuple[str, str]]:
         now = self._clock()
@@ -169,7 +177,9 @@ class FleetReports:
             yield "jump", fault
         if now - uav.battery.uneven_at < NOTICE_SECONDS:
             yield "packs", f"{name}'s battery packs differ; the weakest decides, at {self.charges.get(name, 0):.2f}"
-        if self._is_at_reserve(uav) and not uav.reserve.is_home:
+        if uav.is_out_of_time and not uav.reserve.is_home:
+            yield "reserve", f"{name} is near the end of its endurance"
+        elif self._is_at_reserve(uav) and not uav.reserve.is_home:
             yield "reserve", f"{name}'s battery is at its reserve"
         known_for = now - uav.met_at - POSE_WAIT
         still_matters = uav.needs_home or name in self.charges or known_for < NOTICE_SECONDS

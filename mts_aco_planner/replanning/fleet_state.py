@@ -12,7 +12,7 @@ from typing import NamedTuple
 from ..errors import InputError
 from ..model import Cell, Grid, Uav
 from ..model.airspace import Airspace
-from ..model.frames import Offset, Point, Position, to_map_frame
+from ..model.frames import Offset, Point, Position, is_on_earth, to_map_frame
 from .battery import full_range
 from .fleet_reports import JITTER, FleetReports
 from .fleet_status import AT_RESERVE, FleetStatus, fleet_status, moved
@@ -33,6 +33,8 @@ class Fix(NamedTuple):
     position: Point
     velocity: Point
     time: float
+    elevation: float | None = None
+    """Over terrain, the elevation of a path that it would fly at its present height."""
 
 
 class Limits(NamedTuple):
@@ -41,6 +43,8 @@ class Limits(NamedTuple):
     home: Point
     metres_left: float | None
     must_return: bool
+    deadline: float = math.inf
+    """On the ROS clock: when it must be home."""
 
 
 def _by_offset(position: Position, _frame_id: str, _map_frame: str, offset: Offset, _uav: str) -> Position:
@@ -108,9 +112,14 @@ class FleetState(FleetReports):
         left = self._battery_metres(tracked, uav, horizon_metres + way_home)
         if uav.range is not None:
             left = min(left, max(uav.range - tracked.sorties.metres, 0.0))
-        if tracked.reserve.must_return:
+        if tracked.pose and tracked.pose.time >= tracked.deadline:
+            left = 0.0
+        has_endurance = tracked.deadline < math.inf
+        tracked.needs_home |= has_endurance
+        is_called_home = tracked.reserve.must_return or has_endurance
+        if is_called_home:
             home = self._on_map(home)
-        return Limits(home, left if left < math.inf else None, uav.return_home or tracked.reserve.must_return)
+        return Limits(home, left if left < math.inf else None, uav.return_home or is_called_home, tracked.deadline)
 
     def home_of(self, name: str) -> Point:
         """The home of a UAV that has a pose. Raises InputError if its frame is not joined to the map frame."""
@@ -142,7 +151,7 @@ class FleetState(FleetReports):
         if not uav.sorties.is_searching:
             return f"its status is {status.value}" if status else "it is on the ground"
         lowest = self.config.min_altitude
-        if status is None and lowest and place[2] < lowest:
+        if status is None and lowest and self.config.ground.height_of(place) < lowest:
             return f"it is below min_altitude, {lowest:g} m"
         return None
 
@@ -151,7 +160,15 @@ class FleetState(FleetReports):
         x, y, z = self._to_map(uav.name, pose.position, pose.frame_id)
         if math.dist((x, y), self._on_map((x, y))) > margin:
             raise InputError(f"it is off the map, at ({x:.8g}, {y:.8g})")
+        if self.config.ground.is_hole(self._on_map((x, y))):
+            raise InputError(f"the terrain has no elevation under it, at ({x:.0f}, {y:.0f})")
         return x, y, z
+
+    def _ground_under(self, name: str, position: Position, frame_id: str) -> float:
+        if self.config.ground.terrain is not None and is_on_earth(*position):
+            with suppress(InputError):  # `_select` names the frame that is missing.
+                return position[2] - self.config.ground.height_of(self._to_map(name, position, frame_id))
+        return 0.0
 
     def _place(self, uav: TrackedUav) -> Position:
         assert uav.pose, "only a UAV with a pose is placed"
@@ -162,7 +179,8 @@ class FleetState(FleetReports):
         x, y, z = uav.pose.position
         along_x, along_y = uav.velocity
         east, north, _ = self._to_map(uav.name, (x + along_x, y + along_y, z), uav.pose.frame_id)
-        return Fix(place[:2], (east - place[0], north - place[1]), uav.pose.time)
+        elevation = self.config.ground.zero + place[2] - self.config.altitude_offsets.get(uav.name, 0.0)
+        return Fix(place[:2], (east - place[0], north - place[1]), uav.pose.time, elevation)
 
     def _check_home(self, uav: TrackedUav, place: Position, by_cell: bool) -> None:
         """Note that a UAV at `place` is planned for, and whether it has come home at its reserve."""

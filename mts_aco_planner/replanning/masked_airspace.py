@@ -11,6 +11,7 @@ from ..model import Grid, Problem
 from ..model.airspace import Airspace, airspace
 from ..model.arrays import Bools, Floats
 from ..model.frames import Transform, same_frame
+from .holes import cells_over_holes
 from .masks import Mask
 from .zones import Zones
 
@@ -55,7 +56,7 @@ class MaskedAirspace:
             self._start_over(grid, frame_id, scenario)
         if self._answer is None:
             try:
-                self._answer = _airspace(grid, self._closed(grid), scenario)
+                self._answer = _airspace(grid, self._closed(grid, scenario), scenario)
             except InputError as error:
                 self._answer = str(error)
         if isinstance(self._answer, str):
@@ -72,14 +73,17 @@ class MaskedAirspace:
         if scenario and scenario.no_fly is not None:
             self._no_fly = [Zones(scenario.grid, scenario.no_fly)]
 
-    def _closed(self, grid: Grid) -> Bools | None:
+    def _closed(self, grid: Grid, scenario: Problem | None) -> Bools | None:
         all_zones = [*self._no_fly, *map(self._zones_of, self.masks)]
         self._rasters = {zones: self._raster(zones, grid) for zones in all_zones}
         closed = np.zeros(grid.shape, dtype=bool)
+        if scenario and scenario.terrain:
+            closed |= cells_over_holes(scenario.terrain, grid)
+        causes = ["the holes in the terrain"] if closed.any() else []
         for raster in self._rasters.values():
             closed |= raster
         if closed.all():
-            causes = ["no_fly"] * len(self._no_fly) + list(self.masks.values())
+            causes += ["no_fly"] * len(self._no_fly) + list(self.masks.values())
             raise InputError(f"no cell is open: {' and '.join(causes)} close every cell of the map")
         return closed if closed.any() else None
 

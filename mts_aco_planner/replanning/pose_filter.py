@@ -33,6 +33,11 @@ class ReportedPose:
     received_at: float  # on the wall clock
     time: float = 0.0  # when the pose was true, on the ROS clock
     stamp: float = 0.0  # on the sender's clock, or 0 if it set none
+    ground: float = 0.0  # the z of the ground under it
+
+    @property
+    def height(self) -> float:
+        return self.position[2] - self.ground
 
     @property
     def point(self) -> tuple[float, float]:

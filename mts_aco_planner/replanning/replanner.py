@@ -20,6 +20,7 @@ from .plan_choice import choose, rescored, with_paths
 from .problem_changes import closes_same_cells, forecast, is_same, placed
 from .progress import PathProgress, uses_up_range
 from .repair import repair
+from .step_heights import over_terrain
 from .step_times import step_durations
 
 
@@ -79,6 +80,12 @@ def _quick_bound(problem: Problem) -> float:
     return max(problem.horizon - float(quick_gain(board, board.value)), 0.0)
 
 
+def _following_the_ground(problem: Problem, steps: dict[str, Timetable]) -> dict[str, Timetable]:
+    if problem.terrain is None:
+        return steps
+    return {uav.name: over_terrain(problem, uav, steps[uav.name]) for uav in problem.uavs}
+
+
 def prepare_jobs(solver: str) -> None:
     """Compile, or load from the disk cache, all that a job of `solver` and the score of its plan need."""
     prepare(solver)
@@ -99,6 +106,7 @@ class Replanner(BaseReplanner[Job]):
         self._ranges: dict[str, float | None] = {}
         self._progress: dict[str, PathProgress] = {}
         self._plan: Plan | None = None
+        self._steps: dict[str, Timetable] = {}  # The plan's timetables, with one waypoint a step.
         self._flown_at_begin: dict[str, int] = {}
         self._behind: dict[str, float] = {}  # in seconds
         self._located_at = 0.0
@@ -198,7 +206,8 @@ class Replanner(BaseReplanner[Job]):
     def _adopt(self, plan: Plan) -> Plan:
         # A hover that has begun goes on under the new plan.
         since = {name: progress.since for name, progress in self._progress.items()}
-        plan = replace(plan, timetables=self._timetables(plan))
+        self._steps = self._timetables(plan)
+        plan = replace(plan, timetables=_following_the_ground(plan.problem, self._steps))
         self._plan = plan
         self._progress = {}
         for uav in plan.problem.uavs:
@@ -225,7 +234,7 @@ class Replanner(BaseReplanner[Job]):
         progress = self._progress.get(name)
         if not (self.acceleration and progress and progress.steps_left and self._plan):
             return np.array([now])
-        dues = self._plan.timetables[name].dues[progress.flown :][:2]
+        dues = self._steps[name].dues[progress.flown :][:2]
         if not dues[0] - (dues[1] - dues[0]) < now < dues[1]:
             return np.array([now])
         return dues if path[1:2] == progress.rest[1:2] else dues[:1]

@@ -12,7 +12,8 @@ from ..model.uav_status import UavStatus
 from .fleet_status import Odometer
 from .pose_filter import ReportedPose
 
-# These heights are metres from z = 0 of the UAV's own frame. They matter only for a UAV without a status.
+# These heights are metres from the terrain, or else from z = 0 of the UAV's own frame.
+# They matter only for a UAV without a status.
 GROUND_HEIGHT = 2.0
 AIR_HEIGHT = 4.0
 
@@ -21,6 +22,7 @@ REST_METRES = 1.0
 
 LONGEST_OUTAGE = 900.0  # Seconds after which a logged sortie may be over, and another one begun.
 TOP_SPEED = 50.0  # In m/s. A UAV that would have had to fly faster since it was logged is on another sortie.
+CLOCK_JUMP = 3.0  # Seconds. A pose that is this much older than the one before shows that the clock was set back.
 DATE_STEP = 10.0  # A sortie's date moves in steps of this many seconds, so that a hover needs few writes.
 
 
@@ -46,10 +48,14 @@ class Sortie(Odometer):
     """The lowest charge of its battery."""
     full_scale: float = 1.0
     """What its battery reports when it is full."""
+    took_off: float = 0.0
+    """On the ROS clock. It is 0 if that is unknown, and the time of the last pose while the UAV is on the ground."""
 
     @staticmethod
     def at(pose: ReportedPose, on_ground: bool = False) -> Sortie:
-        return Sortie(pose.point, pose.point, z=pose.position[2], frame_id=pose.frame_id, on_ground=on_ground)
+        return Sortie(
+            pose.point, pose.point, z=pose.position[2], frame_id=pose.frame_id, on_ground=on_ground, took_off=pose.time
+        )
 
     @property
     def home(self) -> Position:
@@ -82,6 +88,7 @@ class SortieTracker:
         """Whether a status or a reset has shown where a sortie begins. Heights alone may be those of a glitch."""
         self._last_low: ReportedPose | None = None
         self._rest: ReportedPose | None = None
+        self._last_time = -math.inf
 
     @property
     def has_guessed_home(self) -> bool:
@@ -134,6 +141,7 @@ class SortieTracker:
         assert self.sortie, "`meet` comes first"
         if self.sortie.on_ground:
             self._begin(pose, on_ground=True)
+        self._watch_clock(self.sortie, pose.time)
         before = self.sortie.metres
         self.sortie.note(pose.point, jitter)
         self.sortie.has_climbed |= _is_high(pose)
@@ -162,12 +170,22 @@ class SortieTracker:
         if was_unseen and not (self.has_seen_ground or self.sortie.on_ground):
             self.guess(pose)
         self.sortie.metres = 0.0
+        self.sortie.took_off = pose.time
 
     def set_home(self, position: Position, frame_id: str) -> None:
         """Move the home of this sortie. On the ground, that is the sortie which begins with the next take-off."""
         assert self.sortie, "`meet` comes first"
         x, y, z = position
         self.sortie = replace(self.sortie, start=(x, y), z=z, frame_id=frame_id, home_source=HomeSource.SET)
+
+    def _watch_clock(self, sortie: Sortie, now: float) -> None:
+        """A clock that is set back gives a sortie no more time."""
+        if not sortie.took_off:
+            sortie.took_off = now
+        elif now < self._last_time - CLOCK_JUMP and sortie.took_off != now:
+            sortie.took_off += now - self._last_time
+        sortie.took_off = min(sortie.took_off, now)
+        self._last_time = now
 
     def _watch_height(self, pose: ReportedPose) -> None:
         assert self.sortie, "`meet` comes first"
@@ -208,8 +226,8 @@ def _resumed(logged: Sortie) -> Sortie:
 
 
 def _is_low(pose: ReportedPose) -> bool:
-    return abs(pose.position[2]) <= GROUND_HEIGHT
+    return abs(pose.height) <= GROUND_HEIGHT
 
 
 def _is_high(pose: ReportedPose) -> bool:
-    return abs(pose.position[2]) >= AIR_HEIGHT
+    return abs(pose.height) >= AIR_HEIGHT

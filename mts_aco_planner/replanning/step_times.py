@@ -8,6 +8,7 @@ from ..model import Cell, Paths, Problem
 from ..model.arrays import Floats
 from ..model.flight.aircraft import ACCELERATION, TOP_SPEED, Aircraft
 from ..model.flight.trajectory import fly_legs
+from .step_heights import step_profiles
 
 HURRY = 2.0
 """A UAV is asked for at most this many times the speed of one cell a step."""
@@ -16,15 +17,10 @@ HURRY = 2.0
 def step_durations(problem: Problem, paths: Paths, acceleration: float) -> dict[str, Floats]:
     """The seconds of each step of each path, for UAVs that speed up and brake with `acceleration`, in m/s².
 
-    With 0, each step takes `step_time`. The separation holds only for UAVs that are at the same step, so then the
-    fleet waits for its slowest UAV.
+    With 0, each step takes `step_time`, or as long as its climb or its descent. The separation holds only for UAVs
+    that are at the same step, so then the fleet waits for its slowest UAV.
     """
-    durations = {name: np.full(len(path) - 1, problem.step_seconds) for name, path in paths.items()}
-    if not acceleration:
-        return durations
-    durations = {
-        name: np.maximum(durations[name], _least_seconds(problem, paths[name], acceleration)) for name in paths
-    }
+    durations = {name: _own_durations(problem, name, path, acceleration) for name, path in paths.items()}
     if problem.separation:
         longest = np.zeros(problem.horizon)
         for own in durations.values():
@@ -33,8 +29,24 @@ def step_durations(problem: Problem, paths: Paths, acceleration: float) -> dict[
     return durations
 
 
-def _least_seconds(problem: Problem, path: list[Cell], acceleration: float) -> Floats:
-    """Harder acceleration is the same flight as the model's on a larger map, with a faster clock."""
+def _own_durations(problem: Problem, name: str, path: list[Cell], acceleration: float) -> Floats:
+    durations = np.full(len(path) - 1, problem.step_seconds)
+    climbs = np.zeros(len(durations))
+    if problem.terrain is not None:
+        centres = np.array([problem.grid.centre(cell) for cell in path])
+        profiles = step_profiles(problem, problem.uavs[problem.names.index(name)], centres)
+        durations = np.array([profile.leg_seconds(problem.step_seconds).sum() for profile in profiles])
+        climbs = np.array([profile.climbs.sum() for profile in profiles])
+    if not acceleration:
+        return durations
+    return np.maximum(durations, _least_seconds(problem, path, acceleration, climbs))
+
+
+def _least_seconds(problem: Problem, path: list[Cell], acceleration: float, climbs: Floats) -> Floats:
+    """Harder acceleration is the same flight as the model's on a larger map, with a faster clock.
+
+    `climbs` are the seconds that each step needs for its changes of height.
+    """
     scale = acceleration / ACCELERATION
     cells = np.array(path, dtype=float)
     is_move = np.abs(np.diff(cells, axis=0)).sum(axis=1) > 0
@@ -43,5 +55,7 @@ def _least_seconds(problem: Problem, path: list[Cell], acceleration: float) -> F
     speed = min(HURRY * problem.grid.resolution / problem.step_seconds, TOP_SPEED)
     for first, last in zip([0, *(stop + 1 for stop in stops)], [*stops, len(is_move)], strict=True):
         points = cells[first : last + 1] * problem.grid.resolution * scale
-        seconds[first:last] = np.diff(fly_legs(points, speed, Aircraft().acceptance_radius).arrivals) / scale
+        paces = climbs[first:last] * scale / np.hypot(*np.diff(points, axis=0).T)
+        speeds = speed / np.maximum(paces * speed, 1.0)
+        seconds[first:last] = np.diff(fly_legs(points, speeds, Aircraft().acceptance_radius).arrivals) / scale
     return seconds

@@ -6,6 +6,7 @@ import math
 from collections.abc import Hashable
 from dataclasses import dataclass, replace
 
+from ..model.flight.aircraft import LEAST_SEARCH, Aircraft
 from ..model.frames import Position, is_on_earth
 from ..model.uav_status import UavStatus
 from .battery import Battery
@@ -41,6 +42,10 @@ class TrackedUav:
         self.met_at = math.inf
         self.planned_at = -math.inf
         self.needs_home = False
+        self.deadline = math.inf
+        """On the ROS clock: when it must be above its home, to land within its endurance."""
+        self.is_out_of_time = False
+        """Whether its endurance leaves no more than the way home. This lasts until its next sortie."""
         self.impossible: Position | None = None
         """The last pose, if it was nowhere near the Earth's surface."""
         self.pose_fault = "", -math.inf
@@ -96,6 +101,20 @@ class TrackedUav:
             self._report_verdict(verdict, before, pose)
         if verdict is not Verdict.IGNORED:
             self._follow(pose, verdict, jitter)
+
+    def watch_endurance(self, aircraft: Aircraft | None) -> None:
+        """Call it after each pose."""
+        sortie, pose = self.sorties.sortie, self.pose
+        if sortie is None or pose is None:
+            return
+        deadline = _deadline(sortie, aircraft)
+        if deadline != self.deadline and self.is_out_of_time:
+            self.is_out_of_time = False
+            self.reserve.is_home = False
+        self.deadline = deadline
+        if aircraft and not sortie.on_ground:
+            way_home = math.dist(pose.point, sortie.start) / aircraft.speed
+            self.is_out_of_time |= deadline - pose.time <= way_home + LEAST_SEARCH
 
     def note_status(self, status: UavStatus) -> None:
         if self.sorties.note_status(status, self.pose):
@@ -166,6 +185,13 @@ class TrackedUav:
 
     def _report(self, fault: str, pose: ReportedPose) -> None:
         self.pose_fault = f"{self.name}'s pose {fault}", pose.received_at
+
+
+def _deadline(sortie: Sortie, aircraft: Aircraft | None) -> float:
+    if aircraft is None or aircraft.endurance is None:
+        return math.inf
+    climb = aircraft.takeoff_seconds if sortie.on_ground else 0.0  # The route that it is shown begins in the air.
+    return sortie.took_off + aircraft.endurance - aircraft.landing_seconds - climb
 
 
 def _in_words(pose: ReportedPose) -> str:

@@ -129,7 +129,7 @@ class BeliefNode(Node):
         if self._search:
             placed = self._frames.to_map(position, frame_id, self._frame_id, self._settings.offset.get(name, ()), name)
             now = self._now(self._search)
-            self._search.fly(name, placed, now, stamp)
+            self._search.fly(name, self._settings.ground.with_height(placed), now, stamp)
             self._markers_out.note_pose(name, placed, now)
 
     def _on_detection(self, name: str, message: PointStamped) -> None:

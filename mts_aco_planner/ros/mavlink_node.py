@@ -45,8 +45,9 @@ class MavlinkNode(Node):
         super().__init__("mavlink_node")
         settings = Parameters(self, MavlinkSettings).values
         self._settings = settings
-        latitude, longitude, *ground = settings.anchor
-        self._telemetry = Telemetry(Anchor(latitude, longitude), settings.link_timeout, *ground)
+        latitude, longitude, *altitude = settings.anchor
+        ground = altitude[0] if altitude else None
+        self._telemetry = Telemetry(Anchor(latitude, longitude), settings.link_timeout, ground, settings.ground)
         self._link = Link(settings.url, settings.system_id)
         self._supervisor = Supervisor(self._link.send, self._telemetry, settings.envelope)
         self._awaited: list[tuple[CommandSequence, Future]] = []
@@ -168,6 +169,7 @@ class MavlinkNode(Node):
             "mode": name_of(telemetry.mode, Mode),
             "armed": telemetry.armed,
             "battery": telemetry.charge,
+            "height": round(telemetry.height, 1) if telemetry.linked else math.nan,
             "lateness": round(self._supervisor.lateness, 1),
             "last_px4_warning": telemetry.last_warning,
         }

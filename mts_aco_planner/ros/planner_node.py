@@ -60,7 +60,7 @@ class PlannerNode(Node):
         self._fleet = FleetTopics(self, self._diagnostics, self._frames, settings, self._planner.request)
         self._keepouts = Keepouts(self, self._diagnostics, self._frames, self._tick)
         self._builder = ProblemBuilder(self._diagnostics, self._fleet, self._keepouts)
-        self._paths = PathPublishers(self, self._frames, self._fleet.frame_of)
+        self._paths = PathPublishers(self, self._diagnostics, self._frames, self._fleet.frame_of)
         self._lateness = LatenessReport(self._diagnostics)
         self._plans = PlanPublisher(self, self._diagnostics, self._paths, self._planner.worker)
         self._configure(settings)
@@ -124,7 +124,7 @@ class PlannerNode(Node):
         self._plans.send_score()
 
     def _send(self, plan: AnyPlan) -> None:
-        self._plans.send(plan, self._settings.altitude, self._frame_id, ros_time(self))
+        self._plans.send(plan, self._frame_id, ros_time(self))
         if plan.job is self._job:  # A plan that only avoids a new keep-out has an older job.
             self._job = None
             self._published_belief_stamp = self._job_belief_stamp
@@ -154,7 +154,7 @@ class PlannerNode(Node):
         self._problem = None
         self._fleet.configure(settings)
         self._keepouts.configure(settings.fleet)
-        self._paths.configure(settings.fleet, settings.offset)
+        self._paths.configure(settings)
         options = {"seed": settings.seed, "threads": settings.threads or None, **settings.colony}
         self._planner.configure(
             settings.solver, settings.planning_time, settings.is_timed, settings.max_acceleration, **options
@@ -215,6 +215,8 @@ class PlannerNode(Node):
         values |= {name: self.resolve_topic_name(name) for name in INPUTS}
         values |= self._fleet.values() | self._keepouts.values()
         values |= {f"{name}.lateness": f"{delay:.1f}" for name, delay in self._planner.replanner.delays.items()}
+        if self._settings.ground.terrain:
+            values["elevation_of_z_0"] = f"{self._settings.ground.zero:.2f}"
         return self._state(), values
 
     def _state(self) -> str:

@@ -13,6 +13,7 @@ from std_srvs.srv import Trigger
 
 from ..errors import InputError
 from ..model.arrays import Bools
+from ..model.frames import Point, Position
 from ..model.uav_status import UavStatus
 from ..simulation.stepped_world import SteppedWorld
 from ..simulation.timed_world import TimedWorld
@@ -22,7 +23,7 @@ from .common.diagnostics import Diagnostics
 from .common.frames import Frames
 from .common.keepout import Keepouts
 from .common.markers import MarkerPublisher, Scene, caption_of
-from .common.names import uav_topic
+from .common.names import uav_service, uav_topic
 from .common.optional_msgs import BeliefPublisher
 from .common.parameters import Parameters
 from .common.qos import AnyQosSubscription
@@ -56,6 +57,8 @@ class SimulatorNode(Node):
             topic = uav_topic(name, "path")
             receive = self._frames.wait_for_tf(self._diagnostics, topic, partial(self._on_path, name))
             AnyQosSubscription(self, Path, topic, receive)
+            if self._settings.described_aircraft(name).endurance:
+                self.create_service(Trigger, uav_service(name, "return"), partial(self._on_return, name))
         self.create_service(Trigger, "~/reset", self._on_reset)
         self._begin(self._settings.seed)
         self._clock_out = SimulatorClock(self, self._diagnostics)
@@ -68,11 +71,12 @@ class SimulatorNode(Node):
     def _begin(self, seed: int) -> None:
         """Hide a new target, and hold the search at step 0 until paths come."""
         self._seed = seed
+        self._problem = self._settings.require_template()
         self._world = TimedWorld(self._problem, seed) if self._problem.is_timed else SteppedWorld(self._problem, seed)
         self._close_cells()
         self._awaited = set(self._problem.names)
         self._first_path_at = math.inf
-        self._status: UavStatus | None = None  # With None, nothing of this search has been published yet.
+        self._statuses: dict[str, UavStatus] = {}  # While it is empty, nothing of this search has been published yet.
 
     def _restart(self, seed: int) -> None:
         self._found_out.withdraw()
@@ -84,6 +88,12 @@ class SimulatorNode(Node):
         self._restart(self._seed + 1)
         response.success = True
         response.message = f"started a new search with seed {self._seed}"
+        return response
+
+    def _on_return(self, name: str, _: Trigger.Request, response: Trigger.Response) -> Trigger.Response:
+        assert isinstance(self._world, TimedWorld), "only a timed scenario has an endurance"
+        response.success = self._world.vehicles[name].land()
+        response.message = "returning" if response.success else "the UAV is not searching"
         return response
 
     def _on_settings(self, settings: SimulatorSettings) -> None:
@@ -131,11 +141,11 @@ class SimulatorNode(Node):
         self._ticked_at = wall
         if wall - self._first_path_at > (0.0 if self._problem.is_timed else PATH_WAIT):  # Due times cannot wait.
             self._awaited.clear()
-        searching = self._searching and self._status is not None
+        searching = self._searching and bool(self._statuses)
         if searching:
             passed = min(passed * self._settings.real_time_factor, self._world.step_seconds)
         self._started += self._clock_out.tick(passed)
-        if self._status is None:
+        if not self._statuses:
             self._publish_start()
         elif searching:
             self._search()
@@ -145,9 +155,9 @@ class SimulatorNode(Node):
             self._publish_poses()
 
     def _search(self) -> None:
-        if self._status is UavStatus.LANDED:
-            self._publish_status(UavStatus.SEARCHING)
         world = self._world
+        if world.statuses != self._statuses:
+            self._publish_statuses(world.statuses)
         last_second = self._settings.max_steps * world.step_seconds or math.inf
         has_stepped = world.advance_to(min(self._clock_out.now - self._started, last_second))
         self._publish_poses()
@@ -155,7 +165,8 @@ class SimulatorNode(Node):
         if (has_stepped and is_due) or not self._searching:
             self._publish_step()
         if world.found_by:
-            self._found_out.publish((*world.target, 0.0), self._settings.frame_id, self._started + world.seconds)
+            target = self._settings.ground.above(world.target)
+            self._found_out.publish(target, self._settings.frame_id, self._started + world.seconds)
         if not self._searching:
             self.get_logger().info(self._state())
             self._diagnostics.publish()
@@ -164,13 +175,13 @@ class SimulatorNode(Node):
         """The UAVs count as landed until the search starts, so that a planner begins their sorties anew."""
         if self._clock_out.runs:
             self._started = self._clock_out.now
-            self._publish_status(UavStatus.LANDED)
+            self._publish_statuses(dict.fromkeys(self._problem.names, UavStatus.LANDED))
             self._publish_poses()
             self._publish_step()
 
-    def _publish_status(self, status: UavStatus) -> None:
-        self._status = status
-        self._fleet_out.publish_status(status)
+    def _publish_statuses(self, statuses: dict[str, UavStatus]) -> None:
+        self._statuses = statuses
+        self._fleet_out.publish_statuses(statuses)
 
     def _publish_step(self) -> None:
         world = self._world
@@ -182,19 +193,25 @@ class SimulatorNode(Node):
 
     def _publish_poses(self) -> None:
         header = convert.to_header(self._settings.frame_id, self._clock_out.now)
-        self._fleet_out.publish_poses(self._world, header, self._settings.altitude)
+        self._fleet_out.publish_poses(self._world, header, self._lift)
+
+    def _lift(self, name: str, place: Point) -> Position:
+        """A simulated UAV keeps its altitude above the ground exactly, whatever the z of its path."""
+        height = self._settings.altitude_of(name) * self._world.share_of_altitude(name)
+        return self._settings.ground.above(place, height)
 
     def _publish_markers(self) -> None:
         world = self._world
         state = world.snapshot()
         caption = caption_of(self._problem, state.step, state.searched, state.found_by, state.ended)
-        views = world.views(self._settings.altitude)
-        scene = Scene(self._problem, world.grid, self._closed, caption, views, world.target, bool(world.found_by))
+        views = world.views(self._lift)
+        truth = world.target, bool(world.found_by)
+        scene = Scene(self._problem, world.grid, self._closed, caption, views, *truth, self._settings.ground)
         self._markers_out.publish(scene, convert.to_header(self._settings.frame_id, self._clock_out.now))
 
     def _repeat(self) -> None:
-        if self._status is not None:
-            self._publish_status(self._status)
+        if self._statuses:
+            self._publish_statuses(self._statuses)
             self._publish_markers()
         if faults := self._world.faults:
             self._diagnostics.warn("paths", "; ".join(faults))

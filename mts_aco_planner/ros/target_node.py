@@ -106,15 +106,17 @@ class TargetNode(Node):
         offset = settings.offset.get(name, ())
         position = self._frames.to_map(position, frame_id, self._frame_id, offset, name)
         target = self._advance_target()
-        if target and target.seen_from(name, position, settings, stamp):
+        if target and target.seen_from(name, settings.ground.with_height(position), settings, stamp):
             header = to_header(local_frame(frame_id, self._frame_id, offset), ros_time(self))
-            point = to_point(self._frames.from_map(target.position, frame_id, self._frame_id, offset))
+            on_the_ground = settings.ground.above(target.position)
+            point = to_point(self._frames.from_map(on_the_ground, frame_id, self._frame_id, offset))
             self._detections_out[name].publish(PointStamped(header=header, point=point))
             self._detections += 1
 
     def _publish_marker(self) -> None:
         if target := self._advance_target():
-            marker = target_marker(target.problem, target.position, self._detections > 0)
+            on_the_ground = self._configured.values.ground.above(target.position)
+            marker = target_marker(target.problem, on_the_ground, self._detections > 0)
             marker.header = to_header(self._frame_id, ros_time(self))
             self._markers_out.publish(MarkerArray(markers=[marker]))
 

@@ -2,16 +2,19 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+import math
+from collections.abc import Callable, Sequence
 
 from ..belief.trails import UavView
 from ..errors import InputError
 from ..model import Problem
 from ..model.arrays import Bools, Floats
-from ..model.frames import Point, cell_on_map
+from ..model.frames import Point, Position, cell_on_map
+from ..model.uav_status import UavStatus
 from .world import Snapshot, World
 
 TRAIL_STEPS = 30
+SAME_PLACE = 0.01  # metres
 
 
 class SteppedWorld:
@@ -66,6 +69,14 @@ class SteppedWorld:
         vehicles = self._world.vehicles.items()
         return {name: (self.grid.centre(each.cell), self.grid.yaw + each.heading) for name, each in vehicles}
 
+    @property
+    def statuses(self) -> dict[str, UavStatus]:
+        return dict.fromkeys(self.problem.names, UavStatus.SEARCHING)
+
+    def share_of_altitude(self, name: str) -> float:
+        """How much of its altitude the UAV `name` has: 0 on the ground, and 1 in the search."""
+        return 1.0
+
     def close(self, closed: Bools | None) -> None:
         """Close the cells of the raster `closed` from now on, in place of the problem's `no_fly`."""
         self._world.close(closed)
@@ -81,11 +92,21 @@ class SteppedWorld:
             cell = cell_on_map(self.grid, x, y)
             if cell is None:
                 raise InputError(f"waypoint {number}, at ({x:g}, {y:g}), is off the map")
-            path.append(cell)
+            if not self._only_follows_the_ground(points, number):
+                path.append(cell)
         vehicle = self._world.vehicles[name]
         if is_first and path and path[0] != vehicle.cell:
             raise InputError(f"a first path must start at its UAV's cell {list(vehicle.cell)}, not {list(path[0])}")
         vehicle.follow(path)
+
+    def _only_follows_the_ground(self, points: Sequence[Point], number: int) -> bool:
+        """Over terrain, a step may have waypoints on its way from one centre to the next. They are no steps."""
+        if self.problem.terrain is None or number in (0, len(points) - 1):
+            return False
+        before, point, after = points[number - 1 : number + 2]
+        is_centre = math.dist(point, self.grid.centre(self.grid.cell_at(*point))) < SAME_PLACE
+        detour = math.dist(before, point) + math.dist(point, after) - math.dist(before, after)
+        return not is_centre and detour < SAME_PLACE
 
     def advance_to(self, seconds: float) -> bool:
         """Go on towards `seconds`, by one step at most. Returns whether a step has been completed."""
@@ -98,10 +119,11 @@ class SteppedWorld:
     def snapshot(self) -> Snapshot:
         return self._world.snapshot()
 
-    def views(self, altitude: float) -> list[UavView]:
+    def views(self, lift: Callable[[str, Point], Position]) -> list[UavView]:
+        """`lift` gives the position of a UAV, from its name and its place."""
         held = self._world.status.held
         views = []
         for name, vehicle in self._world.vehicles.items():
-            trail = [(*self.grid.centre(cell), altitude) for cell in list(vehicle.track)[-TRAIL_STEPS:]]
+            trail = [lift(name, self.grid.centre(cell)) for cell in list(vehicle.track)[-TRAIL_STEPS:]]
             views.append(UavView(name, trail, name not in held))
         return views

@@ -3,16 +3,21 @@
 from __future__ import annotations
 
 import math
+from collections import deque
 from collections.abc import Sequence
+from itertools import pairwise
 
 import numpy as np
 
 from ..belief.trails import Trail
 from ..model import Grid, Problem, Uav
 from ..model.arrays import Bools, Floats
+from ..model.flight.sorties import AT_HOME
 from ..model.flight.tracking import Reference
 from ..model.flight.trajectory import fly
 from ..model.frames import Point
+from ..model.uav_status import UavStatus
+from .timed_sorties import SimulatedSorties
 
 STOP_SHORT = 2.0
 """In metres before a closed cell."""
@@ -20,6 +25,8 @@ RANGE_SLACK = 0.02
 """A UAV may fly this share more than its range, as a planner that knows it only by poses may be wrong by so much."""
 SPENT_SHARE = 0.05
 """A UAV at rest has used up its range if it has less than this share to spare."""
+STALE = 1.0
+"""In seconds. A path that should have begun longer ago is not flown after a climb."""
 
 
 class TimedUav:
@@ -35,6 +42,8 @@ class TimedUav:
         """Whether its path has been cut at a closed cell."""
         self._uav = uav
         self._aircraft = problem.aircraft_of(uav)
+        self.sorties = SimulatedSorties(self._aircraft)
+        self._waiting: deque[tuple[Sequence[Point], Sequence[float]]] = deque()  # a path for each sortie to come
         self._reference = Reference((x, y, 0.0), 0.0, self._aircraft.acceptance_radius, self._aircraft.catch_up_speed)
         self._grid = problem.grid
         self._closed: Bools | None = None
@@ -51,15 +60,48 @@ class TimedUav:
         return self._uav.range is not None and self.metres > self._uav.range * (1 + RANGE_SLACK)
 
     @property
+    def is_looking(self) -> bool:
+        return self.sorties.status is UavStatus.SEARCHING and not self.is_flat
+
+    @property
     def is_spent(self) -> bool:
-        """Whether it has come to rest with no range to speak of."""
+        """Whether it has come to rest with no range to speak of, or has used its last battery."""
+        if self._aircraft.endurance:
+            return self.sorties.is_over
         if self._uav.range is None or not self._reference.finished:
             return False
         way_home = math.dist(self.point, self.home) if self._uav.return_home else 0.0
         return self._uav.range - self.metres - way_home <= SPENT_SHARE * self._uav.range
 
     def follow(self, points: Sequence[Point], dues: Sequence[float]) -> None:
-        """Take a new path. An empty one means hold. One whose stamps give no times is flown at the UAV's own pace."""
+        """Take a new path. An empty one means hold. One whose stamps give no times is flown at the UAV's own pace.
+
+        With an endurance, the home twice in a row means a landing, as in a plan of several sorties.
+        """
+        self._waiting = deque(self._by_sortie(points, dues))
+        if self.sorties.status is UavStatus.SEARCHING:
+            self._fly(*self._waiting.popleft())
+
+    def land(self) -> bool:
+        """Fly straight home and land, as Return mode does. Returns whether the UAV was searching."""
+        if self.sorties.status is not UavStatus.SEARCHING:
+            return False
+        way_home = fly(np.array([self.point, self.home]), self._aircraft).seconds
+        self._reference.follow([((*self.home, 0.0), self._seconds + way_home)], self._seconds)
+        self.sorties.land(way_home)
+        return True
+
+    def _by_sortie(
+        self, points: Sequence[Point], dues: Sequence[float]
+    ) -> list[tuple[Sequence[Point], Sequence[float]]]:
+        def is_takeoff(index: int) -> bool:
+            is_home = all(math.dist(point, self.home) <= AT_HOME for point in points[index - 1 : index + 1])
+            return is_home and dues[index] - dues[index - 1] > self._aircraft.landing_seconds
+
+        takeoffs = filter(is_takeoff, range(1, len(points))) if self._aircraft.endurance else ()
+        return [(points[first:end], dues[first:end]) for first, end in pairwise([0, *takeoffs, len(points)])]
+
+    def _fly(self, points: Sequence[Point], dues: Sequence[float]) -> None:
         if len(set(dues)) == 1 and (len(dues) > 1 or dues[0] < self._seconds):
             flight = fly(np.array([self.point, *points]), self._aircraft)
             points, dues = flight.points.tolist(), (self._seconds + flight.arrivals).tolist()
@@ -86,6 +128,19 @@ class TimedUav:
             self.heading = math.atan2(north, east)
         if self.is_flat and not was_flat:
             self._reference.follow([], seconds)
+        self._advance_sorties(seconds)
+
+    def _advance_sorties(self, seconds: float) -> None:
+        was_climbing = self.sorties.status is UavStatus.CLIMBING
+        self.sorties.advance_to(seconds)
+        if self.sorties.status is UavStatus.LANDED:
+            self.metres = 0.0
+        elif was_climbing and self.sorties.status is UavStatus.SEARCHING and self._waiting:
+            points, dues = self._waiting.popleft()
+            if dues and dues[0] >= seconds - STALE:
+                self._fly(points, dues)
+        elif self.sorties.is_overdue or (self._waiting and self._reference.finished):
+            self.land()
 
     def _stop_before_closed_cells(self) -> None:
         """A UAV that is in closed cells may leave them."""

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 import numpy as np
 
@@ -14,7 +14,8 @@ from ..errors import InputError
 from ..model import Problem
 from ..model.arrays import Bools, Floats
 from ..model.checks import whole
-from ..model.frames import Point
+from ..model.frames import Point, Position
+from ..model.uav_status import UavStatus
 from .timed_target import TimedTarget
 from .timed_uav import TimedUav
 from .world import NEGLIGIBLE, Snapshot
@@ -72,6 +73,13 @@ class TimedWorld:
         return {name: (vehicle.point, vehicle.heading) for name, vehicle in self.vehicles.items()}
 
     @property
+    def statuses(self) -> dict[str, UavStatus]:
+        return {name: vehicle.sorties.status for name, vehicle in self.vehicles.items()}
+
+    def share_of_altitude(self, name: str) -> float:
+        return self.vehicles[name].sorties.share_of_altitude
+
+    @property
     def ended(self) -> str | None:
         if self.found_by:
             return None
@@ -108,7 +116,8 @@ class TimedWorld:
     def advance_to(self, seconds: float) -> bool:
         step = self.step
         seconds = min(seconds, self.seconds + self.step_seconds)
-        while self.seconds < seconds and not self.found_by:
+        statuses = self.statuses  # The caller must see each of them.
+        while self.seconds < seconds and not self.found_by and self.statuses == statuses:
             self.seconds = min(self.seconds + TICK, seconds)
             for vehicle in self.vehicles.values():
                 vehicle.advance_to(self.seconds)
@@ -127,16 +136,16 @@ class TimedWorld:
         step = self.step + bool(self.found_by or ended)
         return Snapshot(step, cells, {}, grid.cell_at(*self.target), searched, self.found_by, ended)
 
-    def views(self, altitude: float) -> list[UavView]:
+    def views(self, lift: Callable[[str, Point], Position]) -> list[UavView]:
         return [
-            UavView(name, [(x, y, altitude) for x, y, _ in vehicle.trail.points], not vehicle.is_flat)
+            UavView(name, [lift(name, (x, y)) for x, y, _ in vehicle.trail.points], vehicle.is_looking)
             for name, vehicle in self.vehicles.items()
         ]
 
     def _look(self) -> None:
         self._target.advance(self.seconds)
         for name, vehicle in self.vehicles.items():
-            if not vehicle.is_flat:
+            if vehicle.is_looking:
                 position = (*vehicle.point, 0.0)
                 self._tracker.fly(name, position, self.seconds)
                 if self._target.seen_from(name, position, self._tracker.rules):

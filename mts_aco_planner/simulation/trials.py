@@ -17,6 +17,7 @@ import numpy as np
 
 from ..model import Problem
 from ..model.flight.route import trajectories_of
+from ..model.flight.sorties import by_sortie
 from ..model.objective import score_flights
 from ..replanning.fleet_status import has_limits
 from ..solvers import Stop, solve
@@ -100,11 +101,11 @@ class Trials:
         self, solver_seed: int, seed: int, runs: int, threads: int | None, cancel: threading.Event, on_step: OnStep
     ) -> FlownSearch:
         """The plan is the one that `solve` gives for `solver_seed`. A cancel still leaves one batch of targets."""
-        problem = self.problem
         on_step(None, 0)
         stop = Stop(self.seconds, self.iterations, cancel)
-        result = solve(problem, self.solver, stop=stop, seed=solver_seed, threads=threads)
-        flights = trajectories_of(problem, result.routes)
+        result = solve(self.problem, self.solver, stop=stop, seed=solver_seed, threads=threads)
+        problem, routes = by_sortie(self.problem, result.routes)
+        flights = trajectories_of(problem, routes)
         found_at = []
         ended_runs = 0
         for size, seconds in find_times(problem, flights, runs, np.random.default_rng(seed)):

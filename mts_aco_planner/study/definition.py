@@ -12,7 +12,12 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..model import Motion, Problem
+from ..model.flight.terrain import Placing
 from ..model.target import sample
+from ..model.target.drift import DriftMotion
+
+PIXEL_PARTS = 1000
+"""The place of a terrain counts to one in so many parts of a pixel."""
 
 
 @dataclass(frozen=True)
@@ -86,6 +91,13 @@ class Study:
         solvers = {name: [config.solver, config.parameters] for name, config in self.solvers.items()}
         return _digest([scenarios, solvers, self.runs, self.seconds, self.seed])
 
+    @property
+    def drifts(self) -> dict[str, list[float]]:
+        """The cells a step of each drift in steps. The fingerprint of format 1 has only their whole parts."""
+        motions = {name: problem.motion for name, problem in sorted(self.scenarios.items()) if not problem.is_timed}
+        drifting = {name: motion for name, motion in motions.items() if isinstance(motion, DriftMotion)}
+        return {name: [round(float(cells), 9) for cells in motion.velocity] for name, motion in drifting.items()}
+
 
 def _digest(value: Any) -> str:
     return hashlib.sha256(json.dumps(value, sort_keys=True, default=repr).encode()).hexdigest()
@@ -104,6 +116,9 @@ def _contents(value: Any, problem: Problem) -> Iterator[Any]:
         yield value.shape, hashlib.sha256(value.astype("<f8").tobytes()).hexdigest()
     elif isinstance(value, Motion):
         yield from _motion_contents(value, problem)
+    elif isinstance(value, Placing):  # The last digits of its fit differ from one computer to the next.
+        corners = problem.grid.to_map_frame(problem.grid.size * np.array([(0, 0), (1, 0), (0, 1), (1, 1)]))
+        yield np.rint(value.pixels_at(corners) * PIXEL_PARTS).astype(int).tolist()
     elif is_dataclass(value):
         parts = ((field, getattr(value, field.name)) for field in fields(value))
         given = ((field, part) for field, part in parts if not _is_default(field, part))

@@ -58,7 +58,7 @@ class Store:
 
     def load(self) -> None:
         """Read what earlier commands saved. A last line that a kill cut short is dropped, and its run done again."""
-        header = _line({"format": FORMAT, "release": __version__, "fingerprint": self.study.fingerprint})
+        header = _header(self.study)
         self._file.seek(0)
         data = self._file.read()
         if header.startswith(data):
@@ -118,6 +118,11 @@ def _line(document: dict[str, object]) -> bytes:
     return json.dumps(document, separators=(",", ":")).encode() + b"\n"
 
 
+def _header(study: Study) -> bytes:
+    drifts = {"drifts": study.drifts} if study.drifts else {}
+    return _line({"format": FORMAT, "release": __version__, "fingerprint": study.fingerprint, **drifts})
+
+
 def _check_header(line: bytes, study: Study) -> str:
     """Returns the release that wrote it."""
     try:
@@ -129,7 +134,7 @@ def _check_header(line: bytes, study: Study) -> str:
         raise
     except (ValueError, LookupError, TypeError):
         raise InputError(f"these are not the results of a study; {ELSEWHERE}") from None
-    if fingerprint != study.fingerprint:
+    if fingerprint != study.fingerprint or header.get("drifts", study.drifts) != study.drifts:
         raise InputError(
             f"these results are of another study: its scenarios, solvers, runs, time or seed differ; {ELSEWHERE}"
         )

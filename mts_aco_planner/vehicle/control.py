@@ -18,7 +18,7 @@ AFTER_GAP = 3.0  # wall seconds after a silence in which a failsafe may be due t
 class Control:
     """Runs one sequence of commands at a time, and keeps the `phase`.
 
-    A take-off ends at z = `altitude`. `on_offboard` is called whenever the node has gained Offboard mode.
+    A take-off ends at the height `altitude`. `on_offboard` is called whenever the node has gained Offboard mode.
     """
 
     def __init__(self, send: Send, telemetry: Telemetry, altitude: float, on_offboard: Callable[[], None]) -> None:
@@ -142,7 +142,7 @@ class Control:
         return self.phase is Phase.CLIMBING and not self.steers and self._telemetry.mode == Mode.HOLD
 
     def _is_at_height(self) -> bool:
-        return self._telemetry.position[2] > self._altitude - TAKEOFF_SHORTFALL
+        return self._telemetry.height > self._altitude - TAKEOFF_SHORTFALL
 
     def _yield(self, wall: float) -> None:
         self.cancel("the pilot or a failsafe changed the mode")

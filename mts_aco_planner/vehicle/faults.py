@@ -2,10 +2,16 @@
 
 from __future__ import annotations
 
+import math
+
+import numpy as np
+
 from .commands import LATCHED, Phase
+from .parameters import RETURN_HEIGHT
 from .supervisor import Supervisor
 
 LATE = 2.0  # seconds of lateness that deserve a warning
+RETURN_CLEARANCE = 10.0  # metres that Return mode should stay above the ground
 
 
 def state_of(supervisor: Supervisor) -> str:
@@ -24,9 +30,25 @@ def faults_of(supervisor: Supervisor) -> dict[str, str]:
         "path": supervisor.path_fault and f"holding; {supervisor.path_fault}",
         "lateness": f"the vehicle is {supervisor.lateness:.0f} s late on its path" if is_late else "",
         "battery": f"the battery is at its reserve, with {telemetry.charge:.0%}" if supervisor.reserve.reached else "",
+        "return": _return_hazard(supervisor),
         "geofence": "PX4 has not sent its geofence, so paths are not checked against it" if lacks_geofence else "",
         "parameters": "; ".join(supervisor.limits.parameters.advice(telemetry.has_sticks, bool(telemetry.airborne))),
     }
+
+
+def _return_hazard(supervisor: Supervisor) -> str:
+    """Return mode flies straight home, at its present altitude or at its return height, whichever is higher."""
+    telemetry = supervisor.telemetry
+    if not (telemetry.relief.terrain and telemetry.airborne) or math.isnan(telemetry.home.latitude):
+        return ""
+    x, y, z = telemetry.position
+    home = telemetry.to_position(telemetry.home)
+    depths = telemetry.relief.heights_along([(x, y, home[2]), home])[:, 2]
+    needed = RETURN_CLEARANCE - np.nanmin(depths, initial=0.0)
+    if needed <= max(z - home[2], supervisor.limits.parameters.values.get(RETURN_HEIGHT, 0.0)):
+        return ""
+    metres = 10 * math.ceil(needed / 10)
+    return f"Return mode would not clear the terrain on its way home; set {RETURN_HEIGHT} to {metres} m or more"
 
 
 def _who_has_it(supervisor: Supervisor) -> str:

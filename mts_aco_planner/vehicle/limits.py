@@ -6,8 +6,11 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+import numpy as np
+
 from ..errors import InputError
 from ..model.flight.aircraft import TOP_SPEED
+from ..model.flight.schedule import CLIMB_SPEED, DESCENT_SPEED
 from ..model.flight.tracking import Position
 from .fence import CLEARANCE, FlightArea, Geofence
 from .fence_download import FenceDownload
@@ -16,11 +19,12 @@ from .px4 import Message, Send
 from .telemetry import Telemetry
 
 WAY_BACK = 100.0  # metres outside the area from which a vehicle may be flown back in
+BAND_SLACK = 2.0  # metres outside the band between two waypoints, as a vehicle joins its path from where it really is
 
 
 @dataclass(frozen=True)
 class Envelope:
-    """The fleet's settings for one vehicle. Lengths are metres in the map frame, and times are seconds."""
+    """The fleet's settings for one vehicle. They are in metres and seconds, and altitudes count from the ground."""
 
     altitude: float = 30.0
     radius: float = 1000.0
@@ -28,18 +32,26 @@ class Envelope:
     max_altitude: float = 120.0
     max_speed: float = TOP_SPEED
     acceptance_radius: float = 2.0
+    climb_rate: float = CLIMB_SPEED
+    descent_rate: float = DESCENT_SPEED
     max_lateness: float = 10.0
     battery_reserve: float = 0.2
     hold_on_link_loss: bool = True
 
     def check(self, position: Position, what: str, margin: float = 0.0) -> None:
-        """Raise an `InputError` if `position` is outside the band, or more than `margin` outside the radius."""
+        """Raise an `InputError` if `position` is outside the band, or more than `margin` outside the radius.
+
+        Its third number is the height above the ground.
+        """
         x, y, z = position
         if not math.hypot(x, y) <= self.radius + margin:
             raise InputError(f"{what} is {math.hypot(x, y):.6g} m from the anchor, outside radius {self.radius:g} m")
         if not self.min_altitude <= z <= self.max_altitude:
-            band = f"{self.min_altitude:g} to {self.max_altitude:g} m"
-            raise InputError(f"{what} is at {z:g} m, outside the altitude band of {band}")
+            raise InputError(f"{what} is at {z:g} m, outside {self.band}")
+
+    @property
+    def band(self) -> str:
+        return f"the altitude band of {self.min_altitude:g} to {self.max_altitude:g} m"
 
 
 class VehicleLimits:
@@ -86,15 +98,18 @@ class VehicleLimits:
         """Raise an `InputError` unless a search can begin above the vehicle, or within `margin` of there."""
         if self.parameters.hazard:
             raise InputError(self.parameters.hazard)
-        x, y, _ = self._telemetry.position
-        self.check_waypoint((x, y, self._envelope.altitude), what, margin)
+        relief = self._telemetry.relief
+        if relief.is_hole(self._telemetry.position):
+            raise InputError(f"the terrain has no elevation at {what}")
+        self.check_waypoint(relief.above(self._telemetry.position, self._envelope.altitude), what, margin)
         if boundary := self.area.broken_at(self._telemetry.position, margin):
             raise InputError(f"{what} is beyond {boundary}")
         if self._envelope.hold_on_link_loss:
             self.parameters.choose_hold()
 
     def check_waypoint(self, position: Position, what: str, margin: float = WAY_BACK) -> None:
-        self._envelope.check(position, what, margin)
+        x, y, height = self._telemetry.relief.with_height(position)
+        self._envelope.check((x, y, round(height, 6)), what, margin)
         if position[2] > self._ceiling:
             raise InputError(
                 f"{what} is at {position[2]:g} m, and PX4's geofence (GF_MAX_VER_DIST) allows {self._ceiling:.0f} m"
@@ -106,3 +121,21 @@ class VehicleLimits:
             self.check_waypoint(waypoint, "a waypoint")
         if waypoints:
             self.area.check_route([self._telemetry.position, *waypoints])
+        if waypoints and self._telemetry.relief.terrain:
+            self._check_heights(waypoints)
+
+    def _check_heights(self, waypoints: Sequence[Position]) -> None:
+        """The ground may rise or fall between waypoints. A vehicle that is outside the band may go no further out."""
+        telemetry = self._telemetry
+        samples = telemetry.relief.heights_along([telemetry.position, *waypoints])
+        lowest = min(self._envelope.min_altitude, telemetry.height) - BAND_SLACK
+        highest = max(self._envelope.max_altitude, telemetry.height) + BAND_SLACK
+        is_allowed = (samples[:, 2] >= lowest) & (samples[:, 2] <= highest)
+        if is_allowed.all():
+            return
+        x, y, height = samples[is_allowed.argmin()]
+        if np.isnan(height):
+            raise InputError(f"it passes ({x:.0f}, {y:.0f}), where the terrain has no elevation")
+        raise InputError(
+            f"it passes ({x:.0f}, {y:.0f}) at {height:.0f} m above the ground, outside {self._envelope.band}"
+        )

@@ -18,7 +18,8 @@ DRIFTS = {1: "Altitude mode", 2: "Stabilized mode"}
 FALLS = {6: "flight termination", 7: "disarming"}
 SINKS = {POSITION: "Position mode, in which a vehicle without a pilot sinks and drifts"}
 STICKS_IN_OFFBOARD = 2  # a bit of COM_RC_OVERRIDE
-NAMES = ("GF_MAX_HOR_DIST", "GF_MAX_VER_DIST", LINK_LOSS, "COM_RC_OVERRIDE", "COM_TAKEOFF_ACT")
+RETURN_HEIGHT = "RTL_RETURN_ALT"  # metres above home
+NAMES = ("GF_MAX_HOR_DIST", "GF_MAX_VER_DIST", LINK_LOSS, "COM_RC_OVERRIDE", "COM_TAKEOFF_ACT", RETURN_HEIGHT)
 
 
 class Px4Parameters:

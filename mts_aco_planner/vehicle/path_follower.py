@@ -9,7 +9,7 @@ from itertools import pairwise
 import numpy as np
 
 from ..errors import InputError
-from ..model.flight.schedule import CLIMB_SPEED, as_position
+from ..model.flight.schedule import as_position
 from ..model.flight.tracking import DueWaypoint, Position, Reference, Setpoint
 from . import px4
 from .limits import Envelope, VehicleLimits
@@ -31,7 +31,14 @@ class PathFollower:
         self._telemetry = telemetry
         self._envelope = envelope
         self._limits = limits
-        self._reference = Reference(telemetry.position, now, envelope.acceptance_radius, envelope.max_speed)
+        self._reference = Reference(
+            telemetry.position,
+            now,
+            envelope.acceptance_radius,
+            envelope.max_speed,
+            envelope.climb_rate,
+            envelope.descent_rate,
+        )
         self._reference.restart(telemetry.position, telemetry.velocity, now)
         self._heading = telemetry.heading
         self._fix_at = telemetry.fix_at
@@ -59,10 +66,11 @@ class PathFollower:
         self._limits.check_route(self.ahead)
 
     def climb(self, altitude: float, now: float) -> None:
-        """Stop, and then fly straight up or down."""
+        """Stop, and then fly straight up or down to `altitude` above the ground."""
         self.brake(now)
-        x, y, z = self._reference.resting_place
-        self._reference.follow([((x, y, altitude), now + abs(altitude - z) / CLIMB_SPEED)], now)
+        rest = self._reference.resting_place
+        goal = self._telemetry.relief.above(rest, altitude)
+        self._reference.follow([(goal, now + math.dist(rest, goal) / self._envelope.climb_rate)], now)
 
     def brake(self, now: float) -> None:
         self._reference.follow([], now)

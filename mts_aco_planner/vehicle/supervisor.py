@@ -10,6 +10,7 @@ from collections.abc import Sequence
 from contextlib import suppress
 
 from ..errors import InputError
+from ..model.flight.following import MOST_SAG
 from ..model.flight.tracking import DueWaypoint
 from . import px4
 from .commands import CommandSequence, Phase, Step, switch_to
@@ -82,18 +83,30 @@ class Supervisor:
             raise InputError("the vehicle is busy with another order, or with the pilot's or a failsafe's")
         if self.reserve.reached:
             raise InputError(f"the battery is at {telemetry.charge:.0%}, which is within battery_reserve; swap it")
-        z = telemetry.position[2]
-        if not TAKEOFF_SHORTFALL < altitude - z <= self._envelope.max_altitude:
-            raise InputError(
-                f"the vehicle stands at z = {z:.1f} m, so cannot climb to {altitude:g} m; check the ground"
-            )
+        self._check_ground()
         self.limits.prepare_flight("the take-off point")
+        _, _, z = telemetry.relief.above(telemetry.position, altitude)
         steps = [
             switch_to(Mode.HOLD, armed=False),  # armed in Mission mode, it would fly its stored mission
             Step(px4.ARM, Mode.HOLD, is_allowed=self._may_arm),
-            Step(px4.take_off(telemetry.ground + altitude), Mode.TAKEOFF),
+            Step(px4.take_off(telemetry.ground + z), Mode.TAKEOFF),
         ]
         return self.control.begin(steps, Phase.CLIMBING)
+
+    def _check_ground(self) -> None:
+        """A wrong altitude of z = 0 would make every height of the flight wrong."""
+        altitude = self._envelope.altitude
+        height = self.telemetry.height
+        if self.telemetry.relief.terrain and abs(height) > MOST_SAG:
+            side = "above" if height > 0 else "below"
+            raise InputError(
+                f"the vehicle stands {abs(height):.0f} m {side} the terrain; correct ground_altitude, or leave it out"
+            )
+        if not TAKEOFF_SHORTFALL < altitude - height <= self._envelope.max_altitude:
+            z = self.telemetry.position[2]
+            raise InputError(
+                f"the vehicle stands at z = {z:.1f} m, so cannot climb to {altitude:g} m; check the ground"
+            )
 
     def _may_arm(self, waited: float) -> bool:
         """Just after the link has come up, PX4's geofence and parameters are still on their way."""
@@ -136,7 +149,7 @@ class Supervisor:
             return
         if not waypoints:
             self._stop()
-        elif (made_at := _made_at(waypoints, sent_at)) < self._fresh_from - CLOCK_SKEW:
+        elif (made_at := self._made_at(waypoints, sent_at)) < self._fresh_from - CLOCK_SKEW:
             self._stop("the path is stale: it dates from before the take-off, resume or outage", ask=True)
         elif made_at > now + self._envelope.max_lateness:
             self._stop(f"the path starts {made_at - now:.0f} s from now; do the nodes share a clock?")
@@ -147,6 +160,15 @@ class Supervisor:
                 self._wants_path = False
             except InputError as error:
                 self.refuse(str(error))
+
+    def _made_at(self, waypoints: Sequence[DueWaypoint], sent_at: float) -> float:
+        """A path in steps keeps the due time of the cell that its UAV is in, which may be half a step from now.
+
+        Over terrain, a step may have any number of legs.
+        """
+        first_step = waypoints if self.telemetry.relief.terrain else waypoints[:2]
+        is_near = abs(sent_at - waypoints[0].due) <= first_step[-1].due - waypoints[0].due
+        return sent_at if sent_at and is_near else waypoints[0].due
 
     def refuse(self, reason: str) -> None:
         """Stop, because a path is bad for this `reason`. The path before it is out of date anyway."""
@@ -226,7 +248,7 @@ class Supervisor:
         envelope = self._envelope
         lowest = max(envelope.altitude - TAKEOFF_SHORTFALL, envelope.min_altitude - 1)
         highest = min(envelope.altitude + TAKEOFF_SHORTFALL, envelope.max_altitude + 1)
-        if lowest <= self.telemetry.position[2] <= highest:
+        if lowest <= self.telemetry.height <= highest:
             self._await_path()
         else:
             self.control.phase = Phase.CLIMBING
@@ -249,9 +271,3 @@ class Supervisor:
         if self.phase in (Phase.CLIMBING, Phase.SEARCHING):
             self.control.phase = Phase.HELD
         self.control.require_vehicle()
-
-
-def _made_at(waypoints: Sequence[DueWaypoint], sent_at: float) -> float:
-    """A path in steps keeps the due time of the cell that its UAV is in, which may be half a step from now."""
-    first_leg = waypoints[min(1, len(waypoints) - 1)].due - waypoints[0].due
-    return sent_at if sent_at and abs(sent_at - waypoints[0].due) <= first_leg else waypoints[0].due

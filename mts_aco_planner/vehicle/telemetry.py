@@ -8,6 +8,7 @@ from typing import Any
 
 from ..model import Anchor
 from ..model.earth import to_earth, to_map
+from ..model.flight.ground import Ground
 from ..model.flight.tracking import Position
 from . import px4
 from .px4 import NAN, Message, Place
@@ -17,6 +18,7 @@ Fields = Mapping[str, Any]
 HEARTBEAT_TIMEOUT = 6.0  # wall seconds; heartbeats come once a second, and a poor link loses several in a row
 PACK_TIMEOUT = 10.0  # wall seconds after which a silent battery pack has been taken out
 GAP = 0.7  # wall seconds; after a silence that is a little longer, PX4 leaves Offboard mode
+FLAT = Ground()
 UNKNOWN = 0xFFFF
 WEAKEST_PACK = -1  # SYS_STATUS reports this one, and has no id for it
 
@@ -24,12 +26,14 @@ WEAKEST_PACK = -1  # SYS_STATUS reports this one, and has no id for it
 class Telemetry:
     """The link is down after `link_timeout` wall seconds without a position.
 
-    `ground` is the altitude of z = 0 above mean sea level. If it is None, the altitude of the vehicle's home is used.
+    `ground` is the altitude of z = 0 above mean sea level. If it is None, it follows from the altitude of the
+    vehicle's home, which is on the ground of `relief`.
     The attributes that end in `_at` are times on the wall clock.
     """
 
-    def __init__(self, anchor: Anchor, link_timeout: float, ground: float | None = None) -> None:
+    def __init__(self, anchor: Anchor, link_timeout: float, ground: float | None = None, relief: Ground = FLAT) -> None:
         self.anchor = anchor
+        self.relief = relief
         self._link_timeout = link_timeout
         self._ground_is_home = ground is None
         self._packs: dict[int, tuple[float, float]] = {}  # the time and the charge of each
@@ -54,6 +58,11 @@ class Telemetry:
     @property
     def position(self) -> Position:
         return self.to_position(self.place)
+
+    @property
+    def height(self) -> float:
+        """Above the ground below it."""
+        return self.relief.height_of(self.position)
 
     @property
     def charge(self) -> float:
@@ -115,4 +124,4 @@ class Telemetry:
     def _note_home(self, fields: Fields) -> None:
         self.home = Place(fields["latitude"] / 1e7, fields["longitude"] / 1e7, fields["altitude"] / 1e3)
         if self._ground_is_home and (not self.airborne or math.isnan(self.ground)):  # Home can be moved in flight.
-            self.ground = self.home.altitude
+            self.ground = self.home.altitude - self.relief.z_under(self.to_position(self.home))

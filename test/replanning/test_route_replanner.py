@@ -60,7 +60,7 @@ class Search:
     def send(self, plan):
         if plan:
             self.plans.append(plan)
-            for name, (points, dues) in plan.timetables.items():
+            for name, (points, dues, _) in plan.timetables.items():
                 assert (np.diff(dues) > 0).all()
                 self.uavs[name].follow([((x, y, 30), due) for (x, y), due in zip(points, dues, strict=True)], self.now)
 
@@ -123,7 +123,7 @@ def test_a_good_plan_is_sent_again_with_the_same_due_times():
     search.run(20, iterations=1)
     first, last = search.plans[0].timetables, search.plans[-1].timetables
     assert len(search.plans) > 4
-    for name, (points, dues) in last.items():
+    for name, (points, dues, _) in last.items():
         assert points[1:-1] == pytest.approx(first[name].points[1 - len(points) : -1], abs=0.01)
         assert dues[1:-1] == pytest.approx(first[name].dues[1 - len(points) : -1], abs=0.05)
 
@@ -135,7 +135,7 @@ def test_a_new_route_leaves_the_old_one_only_where_the_uav_can_still_stop():
     search.belief = np.where(closed(0, 0, 60, 60), 1.0, 0.0)
     search.tell()
     search.run(1)
-    points, _ = search.plans[-1].timetables["a"]
+    points = search.plans[-1].timetables["a"].points
     assert math.dist(points[1], position) > 10 + 10**2 / 2.6
     assert (points[1] - position).sum() > 0
     search.run(40, every=20)

@@ -11,11 +11,11 @@ import pytest
 
 from mts_aco_planner.errors import InputError
 from mts_aco_planner.files.logbooks import Logbook, load_logbook, save_logbook, set_aside_if_torn
-from mts_aco_planner.model import Grid, Uav
+from mts_aco_planner.model import Aircraft, Grid, Uav
 from mts_aco_planner.model.airspace import airspace
 from mts_aco_planner.model.uav_status import UavStatus
 from mts_aco_planner.replanning.fleet_config import FleetConfig
-from mts_aco_planner.replanning.fleet_state import FleetState
+from mts_aco_planner.replanning.fleet_state import FleetState, Limits
 from mts_aco_planner.replanning.fleet_status import Odometer
 from mts_aco_planner.replanning.sortie import Sortie
 
@@ -258,7 +258,7 @@ def test_a_pack_that_is_not_present_has_no_say():
     field.battery(0.9)
     field.battery(0.1, 0.0, seconds=5, present=False)
     assert field.state.charges == {"a": 0.9}
-    assert field.limits(FREE) == (HOME, None, False)
+    assert field.limits(FREE) == Limits(HOME, None, False)
 
 
 def test_one_percent_never_reads_as_full():
@@ -280,12 +280,12 @@ def test_one_percent_never_reads_as_full():
 def test_a_uav_comes_home_by_its_reserve_and_rejoins_after_a_swap():
     field = airborne(battery_range=1000.0)
     field.battery(0.65)
-    assert field.limits(FREE) == (HOME, pytest.approx(450), False)
+    assert field.limits(FREE) == Limits(HOME, pytest.approx(450), False)
     field.battery(0.59)
-    assert field.limits(FREE) == (HOME, pytest.approx(390), True)
+    assert field.limits(FREE) == Limits(HOME, pytest.approx(390), True)
     field.battery(float(np.float32(0.2)))
     field.battery(0.3, seconds=3)  # Its voltage recovers.
-    assert field.limits(FREE) == (HOME, 0.0, True)
+    assert field.limits(FREE) == Limits(HOME, 0.0, True)
     assert field.state.ready_to_land == []
 
     assert field.fly(east=-297).planned_for() == []
@@ -295,7 +295,7 @@ def test_a_uav_comes_home_by_its_reserve_and_rejoins_after_a_swap():
     assert "new battery" in field.fly(east=-8).status("landed").stay().state.fixes()[1]["a"]
     assert field.battery(1.0, seconds=3)
     assert field.planned_for() == ["a"]
-    assert field.limits(FREE) == (HOME, pytest.approx(800), False)
+    assert field.limits(FREE) == Limits(HOME, pytest.approx(800), False)
 
 
 def test_a_swap_restores_the_range_of_the_scenario():
@@ -427,3 +427,44 @@ def test_only_a_torn_logbook_is_set_aside(tmp_path):
         assert set_aside_if_torn(path) is None
         assert path.read_bytes() == other
     assert len(list(tmp_path.iterdir())) == 7
+
+
+ENDURING = {"a": Aircraft(10, endurance=200)}
+LAST_SECOND = 200 - ENDURING["a"].landing_seconds
+
+
+def seconds_left(field):
+    field.state.fixes()
+    return field.state.limits(FREE, 1e4).deadline - field.now
+
+
+def test_the_endurance_counts_from_the_take_off_and_through_a_restart(tmp_path):
+    field = Field(aircraft=ENDURING).status("landed").stay((*HOME, 0.0), seconds=300)
+    assert seconds_left(field) == pytest.approx(LAST_SECOND - ENDURING["a"].takeoff_seconds)
+    field.status("climbing").fly(up=30).status("searching").fly(east=300)
+    assert seconds_left(field) == pytest.approx(LAST_SECOND - 33)
+    assert field.state.limits(FREE, 1e4).must_return
+
+    save_logbook(tmp_path / "log", Logbook(0.0, field.state.logbook_entries))
+    restarted = Field(load_logbook(tmp_path / "log").sorties(time.time()), aircraft=ENDURING)
+    restarted.now = field.now + 20
+    assert seconds_left(restarted.status("searching").stay(field.position, 1)) == pytest.approx(LAST_SECOND - 54)
+    restarted.now -= 500
+    assert seconds_left(restarted.stay(seconds=1)) == pytest.approx(LAST_SECOND - 55, abs=0.2)
+
+
+def test_at_the_end_of_its_endurance_a_uav_is_landed_at_home_and_then_rejoins():
+    field = Field(aircraft=ENDURING).status("landed").stay((*HOME, 0.0))
+    field.status("climbing").fly(up=30).status("searching").fly(east=300).stay(seconds=LAST_SECOND - 90)
+    assert not field.state.at_reserve
+    field.stay(seconds=20)
+    assert "a" in field.state.fixes()[0]
+    assert (field.state.at_reserve, field.state.ready_to_land) == (["a"], [])
+    field.fly(east=-300)
+    assert "a" not in field.state.fixes()[0]
+    assert field.state.ready_to_land == ["a"]
+
+    field.status("returning").fly(up=-30).status("landed").stay(seconds=60)
+    field.status("climbing").fly(up=30).status("searching").stay()
+    assert "a" in field.state.fixes()[0]
+    assert seconds_left(field) == pytest.approx(LAST_SECOND - 3.5)

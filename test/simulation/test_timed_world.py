@@ -1,12 +1,16 @@
 """The simulator's world in the timed model."""
 
 import math
+from dataclasses import replace
 
 import numpy as np
 import pytest
 
 from mts_aco_planner import Aircraft, Grid, Problem, Sensor, Uav, evaluate
 from mts_aco_planner.errors import InputError
+from mts_aco_planner.model import check_routes
+from mts_aco_planner.model.flight.route import routes_of
+from mts_aco_planner.model.flight.sorties import joined
 from mts_aco_planner.model.flight.trajectory import fly
 from mts_aco_planner.simulation.timed_world import TimedWorld
 
@@ -84,3 +88,34 @@ def test_paths_off_the_map_or_of_another_search_are_refused():
         world().follow("a", [ROUTE[0], (0.0, 0.0)], [0.0, 9.0])
     with pytest.raises(InputError, match="must start within 30 m"):
         world().follow("a", ROUTE[1:], [0.0, 9.0], is_first=True)
+
+
+def test_sorties_are_flown_as_promised_and_a_uav_on_the_ground_sees_nothing():
+    aircraft = Aircraft(10.0, endurance=140, batteries=2, swap_time=30)
+    problem = replace(world().problem, duration=320, aircraft=aircraft, sensor=Sensor(0.3, 20.0))
+    home = ROUTE[0]
+    routes = {"a": [home, ROUTE[1], home, home, ROUTE[2], home]}
+    sorties, flights = check_routes(problem, routes)
+    route = joined(sorties, routes_of(sorties, flights))["a"]
+    simulated = TimedWorld(problem)
+    simulated.follow("a", [waypoint[:2] for waypoint in route], [waypoint.seconds for waypoint in route])
+    searched = {}
+    while not simulated.ended:
+        simulated.advance_to(simulated.seconds + 1)
+        searched.setdefault(simulated.statuses["a"].value, set()).add(round(simulated.snapshot().searched, 5))
+        if simulated.seconds > flights[1].seconds:
+            simulated.vehicles["a"].land()
+    assert list(searched) == ["climbing", "searching", "returning", "landed"]
+    assert searched["climbing"] <= {0, *searched["landed"]}
+    assert max(searched["landed"]) == pytest.approx(evaluate(problem, routes).detection_probability, rel=0.03)
+    assert simulated.seconds == pytest.approx(flights[1].seconds + aircraft.landing_seconds, abs=2)
+
+
+def test_a_uav_that_is_not_landed_within_its_endurance_goes_home_by_itself():
+    simulated = TimedWorld(replace(world().problem, duration=200, aircraft=Aircraft(10.0, endurance=90)))
+    track(simulated, 25)
+    simulated.follow("a", ROUTE[:2], [0.0, 0.0])
+    track(simulated, 200)
+    assert simulated.ended == "the fleet is out of range"
+    assert simulated.poses["a"][0] == pytest.approx(ROUTE[0])
+    assert simulated.share_of_altitude("a") == 0

@@ -3,10 +3,11 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+import ridge
 from scipy import stats
 
 from mts_aco_planner.files import load_scenario
-from mts_aco_planner.model import Sensor
+from mts_aco_planner.model import Aircraft, Grid, Problem, Sensor, Uav
 from mts_aco_planner.simulation.loop import fly
 from mts_aco_planner.simulation.statistics import Detections, FlownSearch
 from mts_aco_planner.simulation.trials import Trials, step_limit
@@ -45,6 +46,17 @@ def test_the_runs_are_shared_among_the_searches_and_a_seed_fixes_them():
     assert [search.runs for search in first.searches] == [4, 3, 3]
     assert (first.found, first.interval) == (10, again.interval)
     assert first.interval != replace(TRIALS, seed=1).run().interval
+
+
+def test_sorties_over_terrain_find_what_they_promise_and_nothing_from_the_ground():
+    aircraft = Aircraft(10, endurance=200, batteries=2, swap_time=60)
+    fields = {"duration": 460, "aircraft": aircraft, "sensor": Sensor(0.5, 25), "terrain": ridge.TERRAIN}
+    problem = Problem(Grid(8, 8, 40.0), np.ones((8, 8)), [Uav("a", (1, 1))], **fields)
+    detections = Trials(problem, 4000, 1, "lawnmower", 0, None, 1).run(threads=1)
+    assert detections.found / 4000 == pytest.approx(detections.promise.detection_probability, abs=0.025)
+    times = np.sort(detections.searches[0].found_at)
+    assert times[0] >= aircraft.takeoff_seconds
+    assert np.diff(times).max() >= aircraft.landing_seconds + 60 + aircraft.takeoff_seconds
 
 
 def test_a_cancel_keeps_only_whole_searches():

@@ -1,9 +1,12 @@
+import re
+from dataclasses import replace
 from pathlib import Path
 
 import pytest
 from studying import write_study
 
 from mts_aco_planner import InputError
+from mts_aco_planner.model.target.drift import DriftMotion
 from mts_aco_planner.study.store import Record, open_store
 from mts_aco_planner.study.study_file import load_series
 
@@ -61,6 +64,19 @@ def test_foreign_or_damaged_results_are_refused_and_left_alone(study, tmp_path, 
     with pytest.raises(InputError, match=words):
         fill(study, tmp_path)
     assert path.read_bytes() == changed
+
+
+def test_another_fraction_of_a_drift_is_another_study_and_results_without_it_still_open(study, tmp_path):
+    slow, fast = (
+        replace(study, scenarios={"a": replace(study.scenarios["a"], motion=DriftMotion((east, 0), 0))})
+        for east in (0.1, 0.2)
+    )
+    fill(slow, tmp_path)
+    with pytest.raises(InputError, match="of another study"):
+        fill(fast, tmp_path)
+    path = tmp_path / "results.jsonl"
+    path.write_text(re.sub(r',"drifts":{.*?}', "", path.read_text()))
+    assert fill(slow, tmp_path) == 0
 
 
 def test_another_release_reports_a_finished_study_and_adds_to_no_other(tmp_path, monkeypatch):

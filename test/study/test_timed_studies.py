@@ -12,8 +12,9 @@ from studying import write_study
 
 from mts_aco_planner import Stop, solve
 from mts_aco_planner.cli import main
-from mts_aco_planner.model import Aircraft, Grid, Problem, Sensor, Uav
+from mts_aco_planner.model import Aircraft, Grid, Problem, Sensor, Terrain, Uav
 from mts_aco_planner.model.target.drift import DriftMotion
+from mts_aco_planner.model.uav import Camera
 from mts_aco_planner.plots.report import write_report
 from mts_aco_planner.study import worker
 from mts_aco_planner.study.comparison import Comparison
@@ -60,6 +61,11 @@ def test_the_fingerprint_follows_all_that_a_timed_scenario_says():
         *({"uavs": [replace(UAV, position=(x, 10))]} for x in (10, 11)),
         *({"detectability": np.full((3, 3), share)} for share in (0.5, 0.6)),
         *({"motion": DriftMotion((east, 0), spread)} for east, spread in ((0.1, 0), (0.2, 0), (0.2, 0.1))),
+        *({"aircraft": Aircraft(**{key: 59})} for key in ("altitude", "swap_time", "ceiling")),
+        *({"aircraft": Aircraft(altitude=5, endurance=70, batteries=count)} for count in (1, 2)),
+        {"sensor": Sensor(0.8, 15, Camera(60))},
+        *({"terrain": Terrain.on_grid(FIELD.grid, np.eye(3) * metres)} for metres in (1, 2)),
+        {"terrain": Terrain.on_grid(replace(FIELD.grid, origin=(1.0, 0.0)), np.eye(3))},
     ]
     assert len(set(map(fingerprint, variants))) == len(variants)
     assert fingerprint({"description": "Reworded."}) == fingerprint({})

@@ -22,7 +22,7 @@ from mts_aco_planner.vehicle.sitl import Sitl
 from mts_aco_planner.vehicle.stand_in.airframe import Airframe
 from mts_aco_planner.vehicle.stand_in.protocol import Protocol
 from mts_aco_planner.vehicle.supervisor import Supervisor
-from mts_aco_planner.vehicle.telemetry import Telemetry
+from mts_aco_planner.vehicle.telemetry import FLAT, Telemetry
 
 ANCHOR = Anchor(-33.9, 151.2)
 GROUND = 57.0
@@ -42,12 +42,13 @@ CELLS = np.add(START, 20 * np.cumsum([(0, 0)] + [((int(m) - 1) % 3 - 1, (int(m) 
 class Flight:
     """The vehicle starts on the ground at START. `sent` holds all that the supervisor sent, lost or not."""
 
-    def __init__(self, ground=None, **envelope):
+    def __init__(self, ground=None, relief=FLAT, **envelope):
         self.sent = []
         self.alive = True  # whether the supervisor runs
         self.skew = 1000.0
         self._envelope = Envelope(**{"radius": 500, **envelope})
         self._ground = ground
+        self._relief = relief
         self.restart()
 
     @property
@@ -61,7 +62,7 @@ class Flight:
         return [message for message in moving if message != px4.REQUEST_HEARTBEAT]
 
     def restart(self):
-        self.telemetry = Telemetry(ANCHOR, 2.0, self._ground)
+        self.telemetry = Telemetry(ANCHOR, 2.0, self._ground, self._relief)
         self.supervisor = Supervisor(self._send, self.telemetry, self._envelope)
         self.alive = True
         self.until(lambda: self.telemetry.airborne is not None and self.supervisor.limits.knows_geofence)
@@ -132,8 +133,8 @@ class Flight:
 class StandInFlight(Flight):
     """The link is in memory, and delivers a message in the next tick unless it loses it."""
 
-    def __init__(self, loss=0.0, seed=0, **options):
-        self.airframe = Airframe(HOME)
+    def __init__(self, loss=0.0, seed=0, slope=None, **options):
+        self.airframe = Airframe(HOME, slope)
         self.loss = loss
         self.deaf = False
         self.muted = set()  # the names of the vehicle's messages that are all lost

@@ -12,6 +12,7 @@ import numpy as np
 
 from ..arrays import Floats
 from ..frames import Position
+from .aircraft import TOP_SPEED
 from .pacing import MAX_ACCELERATION, DueLeg, Pace, SpeedLimits, pace_on_time
 
 CLIMB_SPEED = 2.5  # m/s
@@ -20,11 +21,22 @@ SAME_PLACE = 1e-5  # metres
 SWERVE = 1.0  # m/s; a smaller change of velocity at the start needs no braking
 TURN_ACCELERATION = 2.7  # m/s², across a corner
 DEEPEST_CUT = 0.3  # metres by which a corner is rounded
+UPRIGHT = 0.05  # A leg that advances by less than this share of its length has no heading.
 
 
 class DueWaypoint(NamedTuple):
     position: Position
     due: float
+
+
+class FlightLimits(NamedTuple):
+    """What a schedule may ask of an aircraft. The radius is in metres, and the others are in metres a second."""
+
+    acceptance_radius: float = 2.0
+    max_speed: float = TOP_SPEED
+    """Over the ground."""
+    climb_rate: float = CLIMB_SPEED
+    descent_rate: float = DESCENT_SPEED
 
 
 class Corner(NamedTuple):
@@ -54,13 +66,11 @@ class Schedule:
         velocity: Floats,
         start: float,
         waypoints: Sequence[DueWaypoint],
-        acceptance_radius: float,
-        max_speed: float,
+        limits: FlightLimits,
     ) -> None:
         self.waypoints = list(waypoints)
         self.arrivals: list[float] = []
-        self._acceptance_radius = acceptance_radius
-        self._max_speed = max_speed
+        self._limits = limits
         self._starts: list[float] = []  # of the stretches with constant acceleration
         self._states: list[Floats] = []
         self._corners: list[Corner] = []
@@ -101,10 +111,11 @@ class Schedule:
             return True
         legs, directions = self._legs(waypoints)
         speed = min(max(float(velocity @ directions[0]), 0.0), legs[0].top_speed)
-        speed = min(speed, SpeedLimits(legs, speed, self._acceptance_radius).highest_entry_speed) if speed else 0.0
+        radius = self._limits.acceptance_radius
+        speed = min(speed, SpeedLimits(legs, speed, radius).highest_entry_speed) if speed else 0.0
         if np.linalg.norm(velocity - speed * directions[0]) > SWERVE:
             return False
-        speeds = SpeedLimits(legs, speed, self._acceptance_radius).speeds_on_time()
+        speeds = SpeedLimits(legs, speed, radius).speeds_on_time()
         clock = waypoints[0].due
         for index, (leg, direction) in enumerate(zip(legs, directions, strict=True)):
             origin, goal = waypoints[index : index + 2]
@@ -124,11 +135,17 @@ class Schedule:
         lengths = np.linalg.norm(steps, axis=1)
         lengths[lengths < SAME_PLACE] = 0
         directions = steps / np.where(lengths > 0, lengths, np.inf)[:, None]
-        cosines = np.append(1, (directions[:-1] * directions[1:]).sum(axis=1))
-        slopes = np.maximum(directions[:, 2] / CLIMB_SPEED, -directions[:, 2] / DESCENT_SPEED)
-        top_speeds = 1 / np.maximum(slopes, 1 / self._max_speed)
+        cosines = _turn_cosines(directions)
+        top_speeds = self._top_speeds(directions)
         seconds = [after.due - before.due for before, after in pairwise(waypoints)]
         return list(map(DueLeg, lengths.tolist(), seconds, top_speeds.tolist(), cosines.tolist())), directions
+
+    def _top_speeds(self, directions: Floats) -> Floats:
+        """The highest speed along each of the `directions`."""
+        limits = self._limits
+        east, north, up = directions.T
+        paces = [np.hypot(east, north) / limits.max_speed, up / limits.climb_rate, -up / limits.descent_rate]
+        return 1 / np.where(directions.any(axis=1), np.max(paces, axis=0), 1 / limits.max_speed)
 
     def _add_leg(self, clock: float, origin: Position, direction: Floats, length: float, pace: Pace) -> float:
         """Returns the time at which the leg ends."""
@@ -149,6 +166,13 @@ class Schedule:
         size = math.hypot(*change)
         if size > 1e-6:
             self._corners.append(Corner(passed, min(size / (2 * TURN_ACCELERATION), 4 * DEEPEST_CUT / size), change))
+
+
+def _turn_cosines(directions: Floats) -> Floats:
+    """Of the turn at the start of each leg. As in the flight model, a change of slope alone is no turn."""
+    level = np.hypot(directions[:, 0], directions[:, 1])[:, None]
+    headings = np.where(level > UPRIGHT, directions * (1, 1, 0) / np.maximum(level, UPRIGHT), directions)
+    return np.append(1, (headings[:-1] * headings[1:]).sum(axis=1))
 
 
 def as_position(vector: Sequence[float] | Floats) -> Position:

@@ -12,7 +12,7 @@ from ..arrays import Floats
 from ..frames import Position
 from .aircraft import TOP_SPEED
 from .pacing import MAX_ACCELERATION
-from .schedule import DueWaypoint, Schedule, as_position
+from .schedule import CLIMB_SPEED, DESCENT_SPEED, DueWaypoint, FlightLimits, Schedule, as_position
 
 __all__ = ["MAX_ACCELERATION", "DueWaypoint", "Position", "Reference", "Setpoint"]
 
@@ -39,11 +39,17 @@ class Reference:
     """
 
     def __init__(
-        self, position: Sequence[float], now: float, acceptance_radius: float = 2.0, max_speed: float = TOP_SPEED
+        self,
+        position: Sequence[float],
+        now: float,
+        acceptance_radius: float = 2.0,
+        max_speed: float = TOP_SPEED,
+        climb_rate: float = CLIMB_SPEED,
+        descent_rate: float = DESCENT_SPEED,
     ) -> None:
-        self._limits = acceptance_radius, max_speed
+        self._limits = FlightLimits(acceptance_radius, max_speed, climb_rate, descent_rate)
         self._now = now
-        self._schedule = Schedule(np.array(position, dtype=float), np.zeros(3), now, [], *self._limits)
+        self._schedule = Schedule(np.array(position, dtype=float), np.zeros(3), now, [], self._limits)
         self._difference = np.zeros((2, 3))  # in position and velocity, from the schedule when that began
         self._begun_at = now
 
@@ -102,7 +108,7 @@ class Reference:
         self._difference = np.zeros((2, 3))
 
     def _begin(self, position: Floats, velocity: Floats, waypoints: Sequence[DueWaypoint]) -> None:
-        self._schedule = Schedule(position, velocity, self._now, waypoints, *self._limits)
+        self._schedule = Schedule(position, velocity, self._now, waypoints, self._limits)
         self._begun_at = self._now
 
     def _state(self) -> Floats:

@@ -18,6 +18,7 @@ from ...model.flight.clearance import MARGIN
 from ...model.flight.in_flight import SAME_WAYPOINT
 from ...model.flight.pacing import MAX_ACCELERATION
 from ...model.flight.trajectory import Trajectory, fly
+from .heights import FlightUnderway
 
 AT_REST = 1.0
 """In metres a second. A slower UAV that follows no route counts as standing still."""
@@ -33,6 +34,8 @@ class Commitment(NamedTuple):
     wait: float
     rest: Floats
     """The waypoints of the old route that come after `points`."""
+    heights: FlightUnderway | None = None
+    """Over terrain, the flight whose heights it is following."""
 
 
 def on_route(problem: Problem, uav: Uav, flight: Trajectory, second: float, lead: float) -> Commitment:
@@ -49,7 +52,8 @@ def on_route(problem: Problem, uav: Uav, flight: Trajectory, second: float, lead
         metres = flown + speed**2 / (2 * MAX_ACCELERATION)  # Before a new zone, a UAV brakes as hard as it can.
     wait = lead if until_sent == flown else max(flight.departure - second, 0.0)
     points = _with_exit(problem, uav, _stretch(flight, flown, metres))
-    return Commitment(points, speed, wait, flight.points[flight.distances > metres])
+    heights = FlightUnderway(flight, flown) if flight.profile else None
+    return Commitment(points, speed, wait, flight.points[flight.distances > metres], heights)
 
 
 def off_route(problem: Problem, uav: Uav, position: Floats, velocity: Floats, lead: float) -> Commitment:
@@ -63,11 +67,12 @@ def off_route(problem: Problem, uav: Uav, position: Floats, velocity: Floats, le
 
 
 def _without_short_legs(flight: Trajectory, flown: float, metres: float, aircraft: Aircraft) -> float:
-    """`metres` or a little more. A corner near the end of the commitment would make a short leg, which is slow."""
-    leg = np.searchsorted(flight.distances, metres)
-    if metres <= flown or leg == len(flight.distances):
+    """`metres` or a little more. A waypoint near the end of the commitment would make a short leg, which is slow."""
+    distances = (flight.profile or flight).distances
+    leg = np.searchsorted(distances, metres)
+    if metres <= flown or leg == len(distances):
         return metres
-    begin, end = flight.distances[leg - 1 : leg + 1]
+    begin, end = distances[leg - 1 : leg + 1]
     if begin > flown:
         metres = max(metres, begin + aircraft.stopping_distance)
     return float(end) if end - metres < aircraft.stopping_distance else metres

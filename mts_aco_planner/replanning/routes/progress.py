@@ -91,6 +91,11 @@ class RouteProgress:
         """The rest of the route. It begins where the UAV should be `now`, or where it will start."""
         flight = self.flight
         second = max(now - self.begins, flight.departure)
-        is_ahead = flight.arrivals > second + LEAST_GAP
-        points = np.vstack([flight.place_at(second), flight.points[is_ahead]])
-        return Timetable(points, self.begins + np.append(second, flight.arrivals[is_ahead]))
+        waypoints = flight.profile or flight
+        is_ahead = waypoints.arrivals > second + LEAST_GAP
+        metres = np.append(flight.distance_at(second), waypoints.distances[is_ahead])
+        dues = self.begins + np.append(second, waypoints.arrivals[is_ahead])
+        if flight.profile is None:
+            return Timetable(flight.place_after(metres), dues)
+        elevations = np.interp(metres, flight.profile.distances, flight.profile.elevations)
+        return Timetable(flight.place_after(metres), dues, elevations)

@@ -23,6 +23,7 @@ from ...solvers import Result, prepare
 from ..base import RESERVE, BaseReplanner
 from ..problem_changes import closes_same_cells
 from .commitment import AT_REST, Commitment, off_route, on_route
+from .heights import ProblemOverTerrain
 from .job import RouteJob, RoutePlan
 from .progress import RouteProgress
 
@@ -66,6 +67,11 @@ class RouteReplanner(BaseReplanner[RouteJob]):
     @property
     def progress(self) -> float:
         return self._clock()
+
+    def update(self, problem: Problem) -> bool:
+        if self._problem is not None and _has_other_heights(self._problem, problem):
+            self.reset()
+        return super().update(problem)
 
     def locate(self, fixes: Mapping[str, Fix], limits: Mapping[str, Limits], is_flying: bool = True) -> None:
         """Take the present state of the problem's UAVs. Unless the fleet `is_flying`, routes are only a preview."""
@@ -151,13 +157,19 @@ class RouteReplanner(BaseReplanner[RouteJob]):
 
     def _job_for(self, problem: Problem, lead: float) -> RouteJob:
         now = self._clock()
-        commitments = [self._commitment(problem, uav, now, lead) for uav in problem.uavs]
-        if all(commitment.wait == lead for commitment in commitments):  # Then all can start whenever the plan is ready.
-            commitments = [commitment._replace(wait=0.0) for commitment in commitments]
+        commitments = {uav.name: self._commitment(problem, uav, now, lead) for uav in problem.uavs}
+        begins_by = now
+        if all(each.wait == lead for each in commitments.values()):  # Then all can start whenever the plan is ready.
+            commitments = {name: each._replace(wait=0.0) for name, each in commitments.items()}
+            begins_by += lead
             lead = math.inf
-        uavs = [self._in_flight(uav, commitment) for uav, commitment in zip(problem.uavs, commitments, strict=True)]
+        uavs = [self._in_flight(uav, commitments[uav.name], begins_by) for uav in problem.uavs]
         duration = min(max(self._period_ends - now, LEAST_DURATION), problem.seconds)
-        rest = {uav.name: commitment.rest for uav, commitment in zip(uavs, commitments, strict=True)}
+        rest = {name: each.rest for name, each in commitments.items()}
+        if flights := {name: each.heights for name, each in commitments.items() if each.heights}:
+            return RouteJob(
+                ProblemOverTerrain.of(problem, uavs=uavs, duration=duration, flights=flights), now, lead, rest
+            )
         return RouteJob(replace(problem, uavs=uavs, duration=duration), now, lead, rest)
 
     def _commitment(self, problem: Problem, uav: Uav, now: float, lead: float) -> Commitment:
@@ -170,13 +182,22 @@ class RouteReplanner(BaseReplanner[RouteJob]):
         position = fix.position + velocity * is_moving * np.clip(now - fix.time, 0, 1)
         return off_route(problem, uav, position, velocity, lead)._replace(rest=self._rest_of(uav.name, now))
 
-    def _in_flight(self, uav: Uav, commitment: Commitment) -> Uav:
+    def _in_flight(self, uav: Uav, commitment: Commitment, begins: float) -> Uav:
+        """`uav` for a plan whose second 0 is no later than the time `begins`."""
         limits = self._limits[uav.name]
         position, *committed = map(tuple, commitment.points.tolist())
-        state = InFlight(tuple(committed), commitment.speed, commitment.wait, limits.home)
+        elevation = self._elevation(uav.name, commitment)
+        deadline = max(limits.deadline - begins, 0.0)
+        state = InFlight(tuple(committed), commitment.speed, commitment.wait, limits.home, elevation, deadline)
         return replace(
             uav, position=position, in_flight=state, range=limits.metres_left, return_home=limits.must_return
         )
+
+    def _elevation(self, name: str, commitment: Commitment) -> float | None:
+        """A UAV on its route counts as being at the route's height, so that the noise of its poses moves no path."""
+        if commitment.heights:
+            return commitment.heights.elevation_after(0.0)
+        return self._fixes[name].elevation if self._is_flying else None
 
     def finish(self, job: RouteJob, result: Result) -> RoutePlan | None:
         if job is not self._job:
@@ -220,6 +241,15 @@ class RouteReplanner(BaseReplanner[RouteJob]):
         lost = old.lateness_at(flight.points[0], begins + flight.departure)
         self.delays[name] = max(self.delays.get(name, 0.0) + lost, 0.0)
         return old.continued_by(flight, begins)
+
+
+def _has_other_heights(before: Problem, after: Problem) -> bool:
+    """Whether the heights of the present routes no longer hold, as after a change of the altitude."""
+    if before.terrain is not after.terrain:
+        return True
+    aircraft = {uav.name: before.aircraft_of(uav) for uav in before.uavs}
+    staying = (uav for uav in after.uavs if uav.name in aircraft)
+    return after.terrain is not None and any(after.aircraft_of(uav) != aircraft[uav.name] for uav in staying)
 
 
 def _destinations(limits: Mapping[str, Limits]) -> dict[str, tuple[float, float]]:

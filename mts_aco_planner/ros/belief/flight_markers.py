@@ -24,6 +24,7 @@ class FlightMarkers:
 
     def __init__(self, node: Node, diagnostics: Diagnostics, frames: Frames, settings: SensingSettings) -> None:
         self._scenario = settings.template
+        self._ground = settings.ground
         self._publisher = MarkerPublisher(node)
         self._keepouts = Keepouts(node, diagnostics, frames, on_change=lambda: None)
         self._keepouts.configure(settings.fleet)
@@ -47,10 +48,10 @@ class FlightMarkers:
         searched = max(1 - search.filter.unfound, 0.0)
         caption = caption_of(search.problem, search.step, searched, search.found.uav if search.found else None)
         views = [self._view(name, search) for name in self._trails]
-        scene = Scene(search.problem, search.grid, self._closed, caption, views)
+        scene = Scene(search.problem, search.grid, self._closed, caption, views, ground=self._ground)
         self._publisher.publish(scene, to_header(frame_id, now))
 
     def _view(self, name: str, search: Tracker) -> UavView:
         trail = self._trails[name].points
-        _, _, z = trail[-1]
-        return UavView(name, trail, search.rules.min_altitude <= z <= search.rules.max_altitude)
+        height = self._ground.height_of(trail[-1])
+        return UavView(name, trail, search.rules.min_altitude <= height <= search.rules.max_altitude)

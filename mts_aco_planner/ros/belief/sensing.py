@@ -15,7 +15,7 @@ from ...model.regrid import detectability_on, motion_on
 from ..common.names import POSE_TYPES, check_fleet
 from ..common.parameters import parameter
 from ..common.poses import ANCHOR_DESCRIPTION, pose_anchor
-from ..common.scenario import RADIUS_DESCRIPTION, SPEED_DESCRIPTION, TimedSettings
+from ..common.scenario import RADIUS_DESCRIPTION, SPEED_DESCRIPTION, TimedSettings, altitude_parameter
 
 
 @dataclass(frozen=True)
@@ -28,8 +28,9 @@ class SensingSettings(LookRules, TimedSettings):
     )
     speed: float = parameter(0.0, SPEED_DESCRIPTION, minimum=0, read_only=True)
     sensor_radius: float = parameter(0.0, RADIUS_DESCRIPTION, minimum=0, read_only=True)
-    min_altitude: float = parameter(LookRules.min_altitude, "A UAV below this z of the map frame sees nothing.")
-    max_altitude: float = parameter(LookRules.max_altitude, "A UAV above this z of the map frame sees nothing.")
+    altitude: float | None = altitude_parameter("Metres above the ground, for a camera's radius.", read_only=True)
+    min_altitude: float = parameter(LookRules.min_altitude, "A UAV below this height over the ground sees nothing.")
+    max_altitude: float = parameter(LookRules.max_altitude, "A UAV above this height over the ground sees nothing.")
     max_gap: float = parameter(LookRules.max_gap, "Poses more seconds apart are not joined.", above=0, maximum=600)
     max_speed: float = parameter(
         0.0, "Poses that need more m/s are not joined. 0: ten cells a step, or 50 if timed.", minimum=0, maximum=1e4
@@ -49,6 +50,7 @@ class SensingSettings(LookRules, TimedSettings):
         check_fleet(self.fleet, self.offset)
         self.check_model()
         _ = self.anchor_of_poses
+        object.__setattr__(self, "offset", self.on_the_ground(self.offset))
         if self.min_altitude >= self.max_altitude:
             raise InputError(f"parameter min_altitude must be below max_altitude, which is {self.max_altitude:g}")
 
@@ -73,6 +75,7 @@ class SensingSettings(LookRules, TimedSettings):
             sensor=self.fleet_sensor,
             step_time=template.step_seconds,
             duration=1.0,  # A search goes on for as long as the nodes run.
+            underway=True,
             aircraft=self.fleet_aircraft,
             detectability=detectability_on(template, grid),
         )

@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any
 import yaml
 
 from ...errors import InputError
+from .heights import FleetHeights
 
 if TYPE_CHECKING:
     from ...files.fleet_file import Fleet, Vehicle
@@ -61,9 +62,12 @@ def simulation(scenario: str, seed: int | None = None, **parameters: Any) -> lis
     return [planner(uavs=uavs, use_sim_time=True, **for_planner), _node("simulator_node", for_simulator)]
 
 
-def simulated_flight(scenario: str, fleet: Fleet, **parameters: Any) -> list[NodeSpec]:
+def simulated_flight(scenario: str, fleet: Fleet, names_altitude: bool = False, **parameters: Any) -> list[NodeSpec]:
     """The simulator in place of the fleet's vehicles. It flies all of a scenario's UAVs."""
-    nodes = simulation(scenario, altitude=fleet.altitude, **parameters)
+    from ...files import load_scenario
+
+    heights = FleetHeights(load_scenario(scenario), fleet, names_altitude)
+    nodes = simulation(scenario, **heights.for_planner(), **parameters)
     if missing := [name for name in nodes[0].parameters["uavs"] if name not in fleet.names]:
         raise InputError(f"the fleet lacks the scenario's {', '.join(missing)}; to simulate it, list the same in both")
     return nodes
@@ -79,6 +83,7 @@ def flight(
     planner_speed: float | None = None,
     use_sim_time: bool | None = None,
     seed: int | None = None,
+    names_altitude: bool = False,
     **for_planner: Any,
 ) -> list[NodeSpec]:
     """The planner, the belief, and a mavlink_node for each vehicle of `fleet`, to search `scenario`.
@@ -86,7 +91,7 @@ def flight(
     `simulated_target` adds target_node. `checkpoint` is the belief's file, and the planner's logbook goes beside it.
     Without a checkpoint, the logbook is `default_logbook`. `planner_reserve` and `planner_speed` are the planner's
     `battery_reserve` and `speed`, which the other nodes must share. `use_sim_time` goes to every node, `seed` to the
-    planner and the target, and `for_planner` to the planner alone.
+    planner and the target, and `for_planner` to the planner alone. `names_altitude` is as in `FleetHeights`.
     """
     from ...files import load_scenario
     from ...model.flight.tracking import MAX_ACCELERATION
@@ -96,17 +101,21 @@ def flight(
     if speed:
         problem = replace(problem, aircraft=replace(problem.aircraft, speed=speed))
     search = {"uavs": fleet.names, "scenario": str(scenario), "use_sim_time": use_sim_time, "anchor": _anchor(fleet)}
-    band = {"min_altitude": fleet.min_altitude, "max_altitude": fleet.max_altitude}
+    heights = FleetHeights(problem, fleet, names_altitude)
+    sensing = {"speed": speed, **search, **heights.for_sensing()}
     logbook = f"{checkpoint}.logbook.json" if checkpoint else None
-    planner_node = planner(altitude=fleet.altitude, seed=seed, logbook=logbook, **search, **for_planner)
+    planner_node = planner(seed=seed, logbook=logbook, **heights.for_planner(), **search, **for_planner)
     nodes = [
         replace(planner_node, defaults=_given({"max_acceleration": MAX_ACCELERATION, "logbook": default_logbook})),
-        _node("belief_node", {"checkpoint": checkpoint, "speed": speed, **search, **band}),
+        _node("belief_node", {"checkpoint": checkpoint, **sensing}),
     ]
     if simulated_target:
-        nodes.append(_node("target_node", {"seed": seed, "speed": speed, **search, **band}))
+        nodes.append(_node("target_node", {"seed": seed, **sensing}))
+    terrain = str(scenario) if problem.terrain else None
     for vehicle in fleet.vehicles:
-        mavlink_node = _mavlink(fleet, vehicle, use_sim_time=use_sim_time, **band)
+        mavlink_node = _mavlink(
+            fleet, vehicle, use_sim_time=use_sim_time, scenario=terrain, **heights.for_vehicle(vehicle)
+        )
         defaults = _aircraft(problem, vehicle.name) | _given({"battery_reserve": planner_reserve})
         nodes.append(replace(mavlink_node, defaults=defaults))
     return nodes
@@ -119,8 +128,6 @@ def _mavlink(fleet: Fleet, vehicle: Vehicle, **parameters: Any) -> NodeSpec:
         "system_id": vehicle.system_id,
         "anchor": _anchor(fleet),
         "radius": fleet.radius,
-        "altitude": fleet.altitude,
-        "altitude_offset": vehicle.altitude_offset,
     }
     return _node("mavlink_node", parameters, name=f"mavlink_{vehicle.name}")
 

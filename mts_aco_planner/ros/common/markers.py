@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
@@ -16,6 +16,8 @@ from visualization_msgs.msg import Marker, MarkerArray
 from ...belief.trails import UavView
 from ...model import Cell, Grid, Problem
 from ...model.arrays import Bools
+from ...model.flight.ground import Ground
+from ...model.frames import Position
 from ...simulation.world import Snapshot
 from .conversions import to_point, to_pose
 from .qos import create_publisher, latched
@@ -47,6 +49,7 @@ class Scene:
     uavs: Sequence[UavView]
     target: tuple[float, float] | None = None
     is_found: bool = False
+    ground: Ground = field(default_factory=Ground)
 
 
 class MarkerPublisher:
@@ -73,9 +76,9 @@ class MarkerPublisher:
         closed.action = Marker.ADD if self._outline else Marker.DELETE
         markers = [caption, closed]
         if scene.target:
-            markers.insert(1, target_marker(scene.problem, scene.target, scene.is_found))
+            markers.insert(1, target_marker(scene.problem, scene.ground.above(scene.target), scene.is_found))
         for view in scene.uavs:
-            markers += _uav_markers(scene.problem, view)
+            markers += _uav_markers(scene.problem, view, scene.ground)
         for marker in markers:
             marker.header = header
         self._publisher.publish(MarkerArray(markers=markers))
@@ -92,8 +95,7 @@ def caption_of(problem: Problem, step: int, searched: float, found_by: str | Non
     return caption
 
 
-def target_marker(problem: Problem, point: Sequence[float], is_found: bool) -> Marker:
-    at = (point[0], point[1], 0.0)
+def target_marker(problem: Problem, at: Position, is_found: bool) -> Marker:
     return _marker("target", 0, Marker.CYLINDER, at, 0.8 * _unit(problem), FOUND if is_found else HIDDEN)
 
 
@@ -120,7 +122,7 @@ def _unit(problem: Problem) -> float:
     return problem.grid.resolution
 
 
-def _uav_markers(problem: Problem, view: UavView) -> list[Marker]:
+def _uav_markers(problem: Problem, view: UavView, ground: Ground) -> list[Marker]:
     number = problem.names.index(view.name)
     uav = problem.uavs[number]
     unit = _unit(problem)
@@ -128,7 +130,7 @@ def _uav_markers(problem: Problem, view: UavView) -> list[Marker]:
     x, y, z = view.trail[-1]
     trail = [to_point(point) for point in [view.trail[0], *view.trail]]  # RViz needs two points.
     diameter = 2 * problem.sensor_of(uav).radius if problem.is_timed else max(2 * problem.sight(uav), 1.0) * unit
-    footprint = _marker("footprints", number, Marker.CYLINDER, (x, y, 0.0), diameter, colour)
+    footprint = _marker("footprints", number, Marker.CYLINDER, ground.above((x, y)), diameter, colour)
     footprint.scale.z = 0.05 * unit
     footprint.color.a = FOOTPRINT_ALPHA if view.is_looking else 0.0
     return [

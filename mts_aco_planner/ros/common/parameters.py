@@ -14,7 +14,8 @@ from __future__ import annotations
 
 import difflib
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass, field, fields
 from typing import Any, Generic, TypeVar
 
@@ -44,6 +45,8 @@ class ParameterRule:
     items: type = str  # This is the type of an array's items. An array's default is a tuple.
     read_only: bool = False
     per_uav: bool = False  # It is declared as `<uav>.<field>` for each UAV in `fleet`, and held as a dict by UAV.
+    follows: Callable[[Any], Any] | None = None
+    """With it, the field is None until somebody sets the parameter, and ROS shows this function of the settings."""
 
     @property
     def constraints(self) -> str:
@@ -84,7 +87,7 @@ def parameter(default: Any, description: str, **limits: Any) -> Any:
     rule = ParameterRule(default, description, **limits)
     if rule.per_uav:
         return field(default_factory=dict, metadata={"rule": rule})
-    return field(default=default, metadata={"rule": rule})
+    return field(default=None if rule.follows else default, metadata={"rule": rule})
 
 
 class Parameters(Generic[Settings]):
@@ -99,6 +102,7 @@ class Parameters(Generic[Settings]):
         self._rules: dict[str, ParameterRule] = {f.name: f.metadata["rule"] for f in fields(settings) if f.metadata}  # type: ignore[arg-type]
         self._declared: dict[str, ParameterRule] = {}
         self._declaring = False
+        self._given = set(getattr(node, "_parameter_overrides", ()))
         self.values = self._declare_and_read()
         check_overrides(node)
         self._warn_of_typos()
@@ -114,7 +118,11 @@ class Parameters(Generic[Settings]):
             for name, rule in self._rules.items():
                 if rule.per_uav:
                     self._declare(f"{uav}.{name}", rule)
-        return self._read()
+        values = self._read()
+        for name, rule in self._rules.items():
+            if rule.follows and not rule.read_only and name not in self._given:
+                self._store(name, rule, rule.follows(values))
+        return values
 
     def _declare(self, name: str, rule: ParameterRule) -> None:
         if name in self._declared:
@@ -126,16 +134,22 @@ class Parameters(Generic[Settings]):
             dynamic_typing=True,  # Without this, ROS refuses 2 where 2.0 is meant.
         )
         is_array = isinstance(rule.default, tuple)
+        if not self._node.has_parameter(name):
+            with self._unchecked():
+                self._node.declare_parameter(name, list(rule.default) if is_array else rule.default, descriptor)
+        value = rule.read(name, self._node.get_parameter(name).value)
+        if not rule.read_only:
+            self._store(name, rule, value)
+        self._declared[name] = rule
+
+    @contextmanager
+    def _unchecked(self) -> Iterator[None]:
+        """What this class sets itself is no change by a user."""
         self._declaring = True
         try:
-            if not self._node.has_parameter(name):
-                self._node.declare_parameter(name, list(rule.default) if is_array else rule.default, descriptor)
-            value = rule.read(name, self._node.get_parameter(name).value)
-            if not rule.read_only:
-                self._store(name, rule, value)
+            yield
         finally:
             self._declaring = False
-        self._declared[name] = rule
 
     def _store(self, name: str, rule: ParameterRule, value: Any) -> None:
         """Store the value with its proper type. ROS would take [] for a byte array."""
@@ -143,7 +157,8 @@ class Parameters(Generic[Settings]):
             typed = Parameter(name, ARRAY_TYPES[rule.items], list(value))
         else:
             typed = Parameter(name, value=value)
-        self._node.set_parameters([typed])
+        with self._unchecked():
+            self._node.set_parameters([typed])
 
     def _read(self, proposed: Sequence[Parameter] = ()) -> Settings:
         changes = {change.name: change.value for change in proposed}
@@ -154,7 +169,7 @@ class Parameters(Generic[Settings]):
             if rule.per_uav:
                 uav, _, key = name.rpartition(".")
                 values.setdefault(key, {})[uav] = value
-            else:
+            elif not rule.follows or name in self._given or name in changes:
                 values[name] = value
         return self._settings(**values)
 
@@ -168,6 +183,7 @@ class Parameters(Generic[Settings]):
             self._read(proposed)
         except InputError as error:
             return SetParametersResult(successful=False, reason=str(error))
+        self._given.update(change.name for change in proposed)
         self._changed.trigger()
         return SetParametersResult(successful=True)
 

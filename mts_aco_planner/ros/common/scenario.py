@@ -3,16 +3,20 @@
 from __future__ import annotations
 
 import difflib
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
-from functools import lru_cache
+from functools import cached_property, lru_cache
+from typing import Any
 
 from ...errors import InputError
 from ...files import load_scenario
 from ...model import Aircraft, Problem, Sensor, Uav
 from ...model.checks import number
-from ...model.flight.aircraft import SPEED_LIMITS
+from ...model.flight.aircraft import ALTITUDE, LIMITS, SPEED_LIMITS
 from ...model.flight.feasibility import RADIUS_LIMITS
+from ...model.flight.ground import Ground
+from ...model.frames import Offset
+from .parameters import parameter
 
 DEFAULT_RADIUS = 20.0  # The metres that a sensor sees in the timed model, if nothing says otherwise.
 SPEED_DESCRIPTION = "Cruise speed in m/s. Without a scenario, it chooses the timed model. 0: the scenario's."
@@ -22,15 +26,44 @@ RADIUS_DESCRIPTION = f"Metres that a sensor sees in the timed model. 0: the scen
 _load_once = lru_cache(maxsize=2)(load_scenario)
 
 
+def altitude_parameter(description: str, **limits: Any) -> Any:
+    """The field `altitude` of `ScenarioSettings`."""
+    description += f" Not set: the scenario's, or else {ALTITUDE:g}."
+    return parameter(ALTITUDE, description, follows=ScenarioSettings.altitude_of, **limits)
+
+
 class ScenarioSettings:
-    """The base of settings that declare the parameter `scenario`."""
+    """The base of settings that declare the parameters `scenario` and `altitude`."""
 
     scenario: str
+    altitude: float | None
 
     @property
     def template(self) -> Problem | None:
         """The scenario's problem, or None if the parameter is empty. A node replaces parts of it from topics."""
-        return _load_once(self.scenario) if self.scenario else None
+        return _at_altitude(_load_once(self.scenario), self.altitude) if self.scenario else None
+
+    @cached_property
+    def ground(self) -> Ground:
+        return Ground.of(self.template)
+
+    def described_aircraft(self, name: str) -> Aircraft:
+        """The aircraft that the scenario gives the UAV `name`, or else the fleet."""
+        template = self.template
+        if template is None:
+            return Aircraft()
+        own = (template.aircraft_of(uav) for uav in template.uavs if uav.name == name)
+        return next(own, template.aircraft)
+
+    def altitude_of(self, name: str = "") -> float:
+        """How high the UAV `name` flies above the ground."""
+        return self.described_aircraft(name).height if self.altitude is None else self.altitude
+
+    def on_the_ground(self, offsets: Mapping[str, Offset]) -> Mapping[str, Offset]:
+        """Over terrain, a frame whose offset has no z has its origin on the ground, as an autopilot's has."""
+        if self.ground.terrain is None:
+            return offsets
+        return {name: self.ground.above(offset) if len(offset) == 2 else offset for name, offset in offsets.items()}
 
     def require_template(self) -> Problem:
         """The scenario's problem, for a node that cannot run without one."""
@@ -74,6 +107,11 @@ class TimedSettings(FleetSettings):
         aircraft = self.template.aircraft if self.template else Aircraft()
         return replace(aircraft, speed=self.speed or aircraft.speed)
 
+    def aircraft_of(self, name: str) -> Aircraft:
+        """The aircraft of the UAV `name`: its own in the scenario, or else the fleet's."""
+        uavs = self.template.uavs if self.template else ()
+        return next((uav.aircraft for uav in uavs if uav.name == name and uav.aircraft), self.fleet_aircraft)
+
     @property
     def fleet_sensor(self) -> Sensor:
         """In the timed model, the sensor of each UAV that has none of its own."""
@@ -88,6 +126,30 @@ class TimedSettings(FleetSettings):
                 if not self.is_timed:
                     cure = "give the scenario a duration in place of its horizon" if self.template else "set speed too"
                     raise InputError(f"parameter {name} means nothing in a search in steps; {cure}, or unset it")
+
+
+@lru_cache(maxsize=2)
+def _at_altitude(scenario: Problem, altitude: float | None) -> Problem:
+    """`scenario` with all its UAVs at `altitude`. If nothing follows from that, it is only a z, and may be any."""
+    has_camera = any(sensor and sensor.camera for sensor in [scenario.sensor, *(uav.sensor for uav in scenario.uavs)])
+    has_endurance = any(scenario.aircraft_of(uav).endurance for uav in scenario.uavs)
+    if altitude is None or not (scenario.terrain or has_camera or has_endurance):
+        return scenario
+    height = number(altitude, "parameter altitude", *LIMITS["altitude"])
+
+    def sensor_at(sensor: Sensor) -> Sensor:
+        return replace(sensor, radius=sensor.camera.radius_at(height)) if sensor.camera else sensor
+
+    uavs = [
+        replace(
+            uav,
+            aircraft=uav.aircraft and replace(uav.aircraft, altitude=height),
+            sensor=uav.sensor and sensor_at(uav.sensor),
+        )
+        for uav in scenario.uavs
+    ]
+    aircraft = replace(scenario.aircraft, altitude=height)
+    return replace(scenario, uavs=uavs, aircraft=aircraft, sensor=sensor_at(scenario.sensor))
 
 
 def check_names(names: Sequence[str], scenario: Problem) -> None:

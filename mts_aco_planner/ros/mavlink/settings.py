@@ -9,6 +9,8 @@ from ...errors import InputError
 from ...model.uav_name import check_uav_name
 from ...vehicle.limits import Envelope
 from ..common.parameters import parameter
+from ..common.poses import pose_anchor
+from ..common.scenario import ScenarioSettings, altitude_parameter
 
 
 def _fixed(default: Any, description: str, **limits: Any) -> Any:
@@ -17,17 +19,18 @@ def _fixed(default: Any, description: str, **limits: Any) -> Any:
 
 
 @dataclass(frozen=True)
-class MavlinkSettings:
+class MavlinkSettings(ScenarioSettings):
     uav: str = _fixed("", "The vehicle's name in the fleet.")
     url: str = _fixed("", "MAVSDK connection, such as udpin://127.0.0.1:14540.")
     system_id: int = _fixed(1, "The vehicle's MAV_SYS_ID.", minimum=1, maximum=244)
     anchor: tuple[float, ...] = _fixed((), "[latitude, longitude] of (0, 0), and its ground's altitude.", items=float)
     frame_id: str = _fixed("map", "The map frame.")
-    altitude: float = _fixed(Envelope.altitude, "Height of the take-off, in metres.")
+    scenario: str = _fixed("", "A scenario file, for its terrain and this UAV's aircraft. Empty: flat ground.")
+    altitude: float | None = altitude_parameter("Height of the take-off, in metres.", read_only=True)
     altitude_offset: float = _fixed(0.0, "Metres added to the take-off and to each waypoint.")
     radius: float = _fixed(Envelope.radius, "Metres from the anchor within which waypoints must lie.", above=0)
-    min_altitude: float = _fixed(Envelope.min_altitude, "The lowest waypoint, in metres.")
-    max_altitude: float = _fixed(Envelope.max_altitude, "The highest waypoint, in metres.")
+    min_altitude: float = _fixed(Envelope.min_altitude, "The lowest waypoint, in metres above the ground.")
+    max_altitude: float = _fixed(Envelope.max_altitude, "The highest waypoint, in metres above the ground.")
     max_speed: float = _fixed(Envelope.max_speed, "The fastest that it is asked to fly, in m/s.", above=0)
     acceptance_radius: float = _fixed(Envelope.acceptance_radius, "Metres; it sets the speed in corners.", above=0)
     max_lateness: float = _fixed(Envelope.max_lateness, "Seconds overdue at which a path is stale.", above=0)
@@ -43,9 +46,17 @@ class MavlinkSettings:
             raise InputError("parameter url is not set; give a connection such as udpin://127.0.0.1:14540")
         if len(self.anchor) not in (2, 3) or abs(self.anchor[0]) > 90 or abs(self.anchor[1]) > 180:
             raise InputError("parameter anchor must be [latitude, longitude] or [latitude, longitude, altitude]")
+        pose_anchor("", self.anchor, self.template, {})  # The terrain lies around the scenario's anchor.
         self.envelope.check((0.0, 0.0, self.envelope.altitude), "altitude plus altitude_offset")
 
     @property
     def envelope(self) -> Envelope:
-        envelope = Envelope(**{field.name: getattr(self, field.name) for field in fields(Envelope)})
-        return replace(envelope, altitude=self.altitude + self.altitude_offset)
+        given = {field.name: getattr(self, field.name) for field in fields(Envelope) if hasattr(self, field.name)}
+        envelope = Envelope(**given | {"altitude": self.altitude_of(self.uav) + self.altitude_offset})
+        if self.ground.terrain is None:
+            return envelope
+        aircraft = self.described_aircraft(self.uav)
+        ceiling = min(self.max_altitude, aircraft.ceiling)
+        return replace(
+            envelope, max_altitude=ceiling, climb_rate=aircraft.climb_rate, descent_rate=aircraft.descent_rate
+        )

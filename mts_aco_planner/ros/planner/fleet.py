@@ -19,7 +19,7 @@ from ..common.frames import Frames
 from ..common.names import POSE_TYPES, check_fleet
 from ..common.parameters import parameter
 from ..common.poses import ANCHOR_DESCRIPTION, PoseSubscriptions, pose_anchor
-from ..common.scenario import FleetSettings
+from ..common.scenario import TimedSettings
 from ..common.spin import create_wall_timer, ros_time
 from .batteries import BatterySubscriptions
 from .homes import HomeSetters
@@ -31,13 +31,13 @@ PERIOD = 0.1  # Wall seconds between two looks at statuses, swaps and warnings.
 
 
 @dataclass(frozen=True)
-class FleetParameters(FleetSettings):
-    """A subclass declares `uavs` and `scenario`, and calls `__post_init__` from its own."""
+class FleetParameters(TimedSettings):
+    """A subclass declares the parameters of `TimedSettings`, and calls `__post_init__` from its own."""
 
     pose_type: str = parameter("PoseStamped", "The message type of <uav>/pose.", choices=tuple(POSE_TYPES))
     pose_timeout: float = parameter(5.0, "Wall seconds without a pose that leave a UAV out. 0: never.", minimum=0)
     max_pose_speed: float = parameter(50.0, "Poses that move faster, in m/s, are glitches. 0: none is.", minimum=0)
-    min_altitude: float = parameter(0.0, "A UAV without a status gets no area below this z. 0: no limit.")
+    min_altitude: float = parameter(0.0, "A UAV without a status gets no area below this height. 0: no limit.")
     battery_range: float = parameter(
         0.0, "Metres on a full battery. 0: by the scenario's range.", minimum=0, maximum=1e9
     )
@@ -49,10 +49,14 @@ class FleetParameters(FleetSettings):
     offset: Mapping[str, tuple[float, ...]] = parameter(
         (), "This UAV's own frame in the belief's: [x, y], [x, y, z] or [x, y, z, yaw].", items=float, per_uav=True
     )
+    altitude_offset: Mapping[str, float] = parameter(
+        0.0, "Over terrain: the metres that this UAV's vehicle flies above its paths.", per_uav=True
+    )
 
     def __post_init__(self) -> None:
         check_fleet(self.fleet, self.offset)
         pose_anchor(self.pose_type, self.anchor, self.template, self.offset)
+        object.__setattr__(self, "offset", self.on_the_ground(self.offset))
 
     @property
     def fleet_config(self) -> FleetConfig:
@@ -64,6 +68,9 @@ class FleetParameters(FleetSettings):
             self.battery_reserve,
             self.min_altitude,
             self.max_pose_speed,
+            self.ground,
+            self.altitude_offset,
+            {name: self.aircraft_of(name) for name in self.fleet},
         )
 
 

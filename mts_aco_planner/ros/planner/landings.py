@@ -66,6 +66,6 @@ class _ReturnCall:
     def _call(self, now: float) -> None:
         if self._answer and not self._answer.done():
             self._client.remove_pending_request(self._answer)
-        self._node.get_logger().info(f"the battery is at its reserve; calling {self._service}")
+        self._node.get_logger().info(f"the battery or the endurance is used up; calling {self._service}")
         self._called_at = now
         self._answer = self._client.call_async(Trigger.Request())

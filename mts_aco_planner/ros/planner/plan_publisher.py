@@ -44,9 +44,9 @@ class PlanPublisher:
         self._seconds_left = math.inf
         self._counted_at = 0.0
 
-    def send(self, plan: AnyPlan, altitude: float, frame_id: str, now: float) -> None:
-        """Publish the paths of `plan`, at `altitude` metres in the frame `frame_id`."""
-        sent = {name: self._paths.send(name, each, altitude, frame_id, now) for name, each in plan.timetables.items()}
+    def send(self, plan: AnyPlan, frame_id: str, now: float) -> None:
+        """Publish the paths of `plan`, which are in the frame `frame_id`."""
+        sent = {name: self._paths.send(name, each, frame_id, now) for name, each in plan.timetables.items()}
         self._seconds_left = plan.seconds
         self._counted_at = now
         self._plans_sent += 1

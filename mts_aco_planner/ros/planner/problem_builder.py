@@ -7,12 +7,15 @@ from collections.abc import Callable, Collection, Mapping
 from itertools import combinations
 from typing import Any, NamedTuple
 
+import numpy as np
+
 from ...errors import InputError
 from ...model import Cell, Problem
 from ...model.airspace import Airspace
 from ...replanning.base import BaseReplanner
 from ...replanning.fleet_state import Fix
 from ...replanning.fleet_status import FleetStatus
+from ...replanning.holes import cells_over_holes
 from ...replanning.routes.status import route_status
 from ..common.conversions import StampedBelief
 from ..common.diagnostics import Diagnostics
@@ -58,6 +61,7 @@ class ProblemBuilder:
 
     def build(self, settings: PlannerSettings, belief: StampedBelief, is_paused: bool) -> CurrentProblem:
         """The problem of the UAVs that can fly on. Raises NothingToPlanError if there is none."""
+        self._report_holes(settings, belief)
         try:
             if settings.is_timed:
                 current = self._in_seconds(settings, belief, is_paused)
@@ -114,6 +118,13 @@ class ProblemBuilder:
             self._problem = settings.problem(belief, status.flying, airspace.closed)
             self._inputs = inputs
         return self._problem
+
+    def _report_holes(self, settings: PlannerSettings, belief: StampedBelief) -> None:
+        terrain = settings.ground.terrain
+        if terrain and (cells := np.count_nonzero(cells_over_holes(terrain, belief.grid))):
+            self._diagnostics.warn("terrain", f"the terrain has no elevation under {cells:,} cells, so they are closed")
+        else:
+            self._diagnostics.clear("terrain")
 
     def _report_nearness(self, fixes: Mapping[str, Fix], separation: float) -> None:
         for one, other in combinations(fixes if separation else (), 2):

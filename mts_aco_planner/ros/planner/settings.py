@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Any
@@ -17,7 +18,7 @@ from ...solvers import solver_names
 from ...solvers.registry import find_solver
 from ..common.conversions import StampedBelief
 from ..common.parameters import parameter
-from ..common.scenario import RADIUS_DESCRIPTION, SPEED_DESCRIPTION, TimedSettings
+from ..common.scenario import RADIUS_DESCRIPTION, SPEED_DESCRIPTION, altitude_parameter
 from .fleet import FleetParameters
 
 DEFAULT_HORIZON = 40
@@ -27,7 +28,7 @@ SOLVER_DEFAULT = "-1: the solver's own."
 
 
 @dataclass(frozen=True)
-class PlannerSettings(FleetParameters, TimedSettings):
+class PlannerSettings(FleetParameters):
     uavs: tuple[str, ...] = parameter((), "The UAVs' names, which begin their topics. Empty: the scenario's.")
     scenario: str = parameter("", "A scenario file or shipped name, for motion, sensor and limits. Empty: none.")
     horizon: int = parameter(0, f"Steps in a path. 0: the scenario's, or else {DEFAULT_HORIZON}.", minimum=0)
@@ -39,7 +40,8 @@ class PlannerSettings(FleetParameters, TimedSettings):
     sensor_radius: float = parameter(0.0, RADIUS_DESCRIPTION, minimum=0)
     duration: float = parameter(0.0, f"Seconds of a route. 0: the scenario's, or else {DEFAULT_DURATION:g}.", minimum=0)
     start_paused: bool = parameter(False, "Whether the fleet holds until ~/resume is called.", read_only=True)
-    altitude: float = parameter(30.0, "Height of the waypoints in the belief's frame, in metres.")
+    altitude: float | None = altitude_parameter("Metres above the terrain, or else the z in the belief's frame.")
+    max_altitude: float = parameter(0.0, "Over terrain: a ceiling below the scenario's. 0: none.", minimum=0)
     planning_time: float = parameter(1.0, "Wall seconds for each plan, from a new belief to its paths.", above=0)
     solver: str = parameter("auto", "The algorithm.", choices=tuple(solver_names()))
     seed: int = parameter(0, "Seed of the solver's random numbers.", minimum=0)
@@ -55,6 +57,21 @@ class PlannerSettings(FleetParameters, TimedSettings):
         self.check_model()
         find_solver(self.solver, self.colony)
         super().__post_init__()
+        for name in self.fleet if self.ground.terrain else ():
+            self._check_ceiling(name)
+
+    def _check_ceiling(self, name: str) -> None:
+        ceiling = self._ceiling_of_paths(name)
+        if self.altitude_of(name) > ceiling:
+            raise InputError(
+                f"{name} would fly at {self.altitude_of(name):g} m, but the ceiling, max_altitude and its "
+                f"altitude_offset allow only {ceiling:g} m; fly lower",
+                "altitude",
+            )
+
+    def _ceiling_of_paths(self, name: str) -> float:
+        ceiling = min(self.aircraft_of(name).ceiling, self.max_altitude or math.inf)
+        return ceiling - max(self.altitude_offset.get(name, 0.0), 0.0)
 
     def check_model(self) -> None:
         """Each model has parameters that would mean nothing in the other."""
@@ -79,11 +96,11 @@ class PlannerSettings(FleetParameters, TimedSettings):
 
     def uav(self, name: str, cell: Cell) -> Uav:
         """The UAV `name` in `cell`, with the sensor and the limits that the scenario gives it."""
-        if self.template:
-            for uav in self.template.uavs:
-                if uav.name == name:
-                    return replace(uav, cell=cell, position=None)
-        return Uav(name, cell)
+        described = self.template.uavs if self.template else ()
+        uav = next((replace(uav, cell=cell, position=None) for uav in described if uav.name == name), Uav(name, cell))
+        if self.ground.terrain is None:
+            return uav
+        return replace(uav, aircraft=replace(self.aircraft_of(name), ceiling=self._ceiling_of_paths(name)))
 
     def horizon_metres(self, uav: Uav) -> float:
         """The longest route that `uav` can be given in the timed model."""

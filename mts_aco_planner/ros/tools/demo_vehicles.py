@@ -12,11 +12,16 @@ from concurrent.futures import ThreadPoolExecutor, wait
 from contextlib import ExitStack, closing, contextmanager
 from pathlib import Path
 
+import numpy as np
+
+from ...errors import InputError
 from ...files.fleet_file import Fleet, Vehicle
 from ...model import Anchor, Problem
+from ...model.flight.following import MOST_SAG
+from ...model.flight.ground import Ground
 from ...vehicle.px4 import LOOPBACK, Place
 from ...vehicle.sitl import Sitl
-from ...vehicle.stand_in.server import StandIn, start_of
+from ...vehicle.stand_in.server import StandIn, slope_around, start_of
 from ..bringup.processes import NodeError
 
 ANCHOR = Anchor(47.397971, 8.546164)  # This is used if the scenario has no anchor.
@@ -32,8 +37,12 @@ class SimulatedVehicles(ABC):
         vehicles = [Vehicle(name, *link, LAYER * layer) for layer, (name, link) in enumerate(links.items())]
         grid = problem.grid
         radius = math.hypot(*grid.origin) + math.hypot(*grid.shape) * grid.resolution + MARGIN
-        ceiling = Fleet.max_altitude + LAYER * len(vehicles)
-        self.fleet = Fleet(vehicles, _anchor_of(problem), radius=radius, max_altitude=ceiling)
+        aircraft = [problem.aircraft_of(uav) for uav in problem.uavs]
+        lowest = min(Fleet.min_altitude, *(each.height / 2 for each in aircraft))
+        highest = max(Fleet.max_altitude, *(max(each.height, each.ceiling) for each in aircraft)) + LAYER * len(
+            vehicles
+        )
+        self.fleet = Fleet(vehicles, _anchor_of(problem), radius=radius, min_altitude=lowest, max_altitude=highest)
 
     @abstractmethod
     def advance(self, seconds: float) -> float:
@@ -55,10 +64,11 @@ def simulated_vehicles(problem: Problem, px4: Path | None = None) -> Iterator[Si
     homes = {name: start_of(problem, name, _anchor_of(problem)) for name in problem.names}
     with ExitStack() as stack:
         if px4:
+            _check_flat_ground_is_cleared(problem)
             yield _Px4Vehicles(problem, _start_together(stack, {name: Sitl(px4, homes[name]) for name in homes}))
         else:
             stand_ins = {
-                name: stack.enter_context(closing(StandIn(system_id, homes[name])))
+                name: stack.enter_context(closing(StandIn(system_id, homes[name], slope=slope_around(problem, name))))
                 for system_id, name in enumerate(homes, 1)
             }
             yield _StandIns(problem, stand_ins)
@@ -104,6 +114,22 @@ class _Px4Vehicles(SimulatedVehicles):
     @property
     def warnings(self) -> list[str]:
         return [f"{name}: {warning}" for name, sitl in self._sitls.items() for warning in sitl.warnings]
+
+
+def _check_flat_ground_is_cleared(problem: Problem) -> None:
+    """In PX4's own simulator, the ground is flat at each vehicle's start."""
+    if problem.terrain is None:
+        return
+    ground = Ground.of(problem)
+    lowest = float(np.nanmin(problem.terrain.elevations)) - ground.zero
+    for uav in problem.uavs:
+        fall = ground.z_under(problem.grid.to_map_frame(problem.start_of(uav)).tolist()) - lowest
+        if fall > max(problem.aircraft_of(uav).height - 2 * MOST_SAG, 0.0):
+            raise InputError(
+                f"the terrain falls {fall:.0f} m below the start of {uav.name}, but the ground of PX4's simulator is "
+                "flat; start at the lowest place, or use --mavlink",
+                "--px4",
+            )
 
 
 def _start_together(stack: ExitStack, sitls: dict[str, Sitl]) -> dict[str, Sitl]:

@@ -11,7 +11,7 @@ from ...model.arrays import Floats
 from ...model.earth import to_earth, to_map
 from ..fence import CLEARANCE, FlightArea, Geofence
 from ..px4 import AckResult, FenceItem, Mode, Place
-from .body import MAX_DESCENT, MAX_SPEED, Body, SmoothMotion
+from .body import MAX_DESCENT, MAX_SPEED, Body, Slope, SmoothMotion
 from .failsafes import Failsafes
 
 CRUISE_SPEED = 5.0  # m/s
@@ -36,6 +36,7 @@ PARAMETERS = {
     "COM_TAKEOFF_ACT": 0,
     "GF_MAX_HOR_DIST": 0.0,
     "GF_MAX_VER_DIST": 0.0,
+    "RTL_RETURN_ALT": 0.0,  # It returns at the height that it has.
 }
 
 
@@ -45,8 +46,8 @@ class Airframe(Body):
     To play the crew, call `switch`, or set `has_sticks`, `charge`, `fence` or one of the `parameters`.
     """
 
-    def __init__(self, home: Place) -> None:
-        super().__init__()
+    def __init__(self, home: Place, slope: Slope | None = None) -> None:
+        super().__init__(slope)
         self.home = home
         self.armed = False
         self.fit_to_arm = True
@@ -73,7 +74,7 @@ class Airframe(Body):
 
     @property
     def airborne(self) -> bool:
-        return bool(self.position[2] > 0)
+        return bool(self.position[2] > self.floor)
 
     def place(self, error: Floats | float = 0.0) -> Place:
         east, north, up = map(float, self.position + error)
@@ -195,7 +196,7 @@ class Airframe(Body):
         if self.mode == Mode.RETURN:
             self._goal[:2] = 0.0
         if self._is_landing():
-            self._goal[2] = -10.0
+            self._goal[2] = self.floor - 10.0
 
     def _lacks_sticks(self) -> bool:
         """A failsafe falls back to Position mode even if there is no pilot."""
@@ -205,9 +206,10 @@ class Airframe(Body):
         return self.mode == Mode.LAND or (self.mode == Mode.RETURN and math.hypot(*self.position[:2]) < 2 * ARRIVED)
 
     def _vertical_speed(self) -> float:
+        height = self.position[2] - self.floor
         if self._goal[2] > self.position[2]:
-            return TAKEOFF_SPEED if self.position[2] < TAKEOFF_ALTITUDE else CLIMB_SPEED
-        return LAND_SPEED if self.position[2] < LAND_ALTITUDE else MAX_DESCENT
+            return TAKEOFF_SPEED if height < TAKEOFF_ALTITUDE else CLIMB_SPEED
+        return LAND_SPEED if height < LAND_ALTITUDE else MAX_DESCENT
 
     def _watch_ground(self, seconds: float) -> None:
         if self.airborne:

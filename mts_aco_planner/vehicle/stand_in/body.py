@@ -6,6 +6,7 @@ The gains and limits are PX4's defaults. Vectors are east, north and up.
 from __future__ import annotations
 
 import math
+from collections.abc import Callable
 
 import numpy as np
 
@@ -23,10 +24,16 @@ ACCELERATION = 3.0  # m/s², in the automatic modes
 JERK = 4.0  # m/s³
 
 
-class Body:
-    """A point mass that is steered as PX4 steers a multirotor. It stands on the ground at z = 0."""
+Slope = Callable[[float, float], float]
+"""How much higher the ground is than at a vehicle's start, at so many metres east and north of there."""
 
-    def __init__(self) -> None:
+
+class Body:
+    """A point mass that is steered as PX4 steers a multirotor. It stands on the ground, which is flat by default."""
+
+    def __init__(self, slope: Slope | None = None) -> None:
+        self._slope = slope
+        self.floor = 0.0  # the z of the ground under it
         self.position = np.zeros(3)
         self.velocity = np.zeros(3)
         self._thrust = np.zeros(3)  # as an acceleration, without what carries the weight
@@ -51,8 +58,10 @@ class Body:
         self._thrust += (thrust - self._thrust) * seconds / TILT_LAG
         self.velocity += (self._thrust - DRAG * self.velocity) * seconds
         self.position += self.velocity * seconds
-        if self.position[2] <= 0:
-            self.position[2] = 0.0
+        if self._slope:
+            self.floor = self._slope(*self.position[:2])
+        if self.position[2] <= self.floor:
+            self.position[2] = self.floor
             self.velocity[:] = 0.0
             self._integral[:] = 0.0
 

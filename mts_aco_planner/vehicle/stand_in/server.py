@@ -11,12 +11,14 @@ from contextlib import suppress
 from ...errors import InputError
 from ...model import Anchor, Problem
 from ...model.earth import to_earth
+from ...model.flight.ground import Ground
 from .. import px4
 from ..px4 import LOOPBACK, Message, Place
 from .airframe import Airframe
+from .body import Slope
 from .protocol import Protocol
 
-__all__ = ["LOOPBACK", "StandIn", "start_of"]
+__all__ = ["LOOPBACK", "StandIn", "slope_around", "start_of"]
 
 NOISE = 0.2  # metres, the standard deviation on each axis
 GROUND = 488.0  # metres above mean sea level, where the fleet does not say
@@ -28,12 +30,12 @@ class StandIn:
     Set `loss` to the share of packets to drop each way, 1 for an outage. `airframe.switch` plays the pilot.
     """
 
-    def __init__(self, system_id: int, home: Place, peer_port: int | None = None) -> None:
+    def __init__(self, system_id: int, home: Place, peer_port: int | None = None, slope: Slope | None = None) -> None:
         try:
             from pymavlink.dialects.v20 import common
         except ImportError:
             raise InputError(px4.NO_EXTRA) from None
-        self.airframe = Airframe(home)
+        self.airframe = Airframe(home, slope)
         self.loss = 0.0
         self.received: deque[Message] = deque(maxlen=10_000)  # the latest
         self.system_id = system_id
@@ -90,5 +92,17 @@ def start_of(scenario: Problem, name: str, anchor: Anchor, ground: float | None 
 
     `anchor` is where the map frame's (0, 0) is, and `ground` is the altitude there above mean sea level.
     """
-    x, y = scenario.grid.to_map_frame(scenario.start_of(scenario.uavs[scenario.names.index(name)])).tolist()
-    return Place(*to_earth(anchor, x, y), GROUND if ground is None else ground)
+    x, y, z = _start(scenario, name)
+    return Place(*to_earth(anchor, x, y), z + (GROUND if ground is None else ground))
+
+
+def slope_around(scenario: Problem, name: str) -> Slope:
+    """The terrain of `scenario`, as seen from the start of the UAV `name`."""
+    ground = Ground.of(scenario)
+    x, y, z = _start(scenario, name)
+    return lambda east, north: ground.z_under((x + east, y + north)) - z
+
+
+def _start(scenario: Problem, name: str) -> tuple[float, float, float]:
+    start = scenario.start_of(scenario.uavs[scenario.names.index(name)])
+    return Ground.of(scenario).above(scenario.grid.to_map_frame(start).tolist())
