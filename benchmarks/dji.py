@@ -93,7 +93,7 @@ def exported_again(real: Values) -> Values:
     def texts(name: str) -> list[str]:
         return next(texts for path, texts in real.items() if "waylines" in path and _name(path) == name)
 
-    degrees = [[float(part) for part in text.split(",")] for text in texts("coordinates")]
+    degrees = [*map(_numbers, texts("coordinates"))]
     anchor = Anchor(degrees[0][1], degrees[0][0])
     route = [to_map(anchor, latitude, longitude) for longitude, latitude in degrees]
     grid = Grid(41, 41, 100.0, origin=(-2050, -2050), anchor=anchor)
@@ -125,9 +125,13 @@ def _name(path: str) -> str:
     return path.rpartition("/")[2].removeprefix("wpml:")
 
 
+def _numbers(text: str) -> list[float]:
+    return [float(part) for part in text.split(",")]
+
+
 def _is_same(one: str, other: str) -> bool:
     try:
-        return np.allclose(*([float(part) for part in text.split(",")] for text in (one, other)), rtol=0, atol=2e-8)
+        return np.allclose(_numbers(one), _numbers(other), rtol=0, atol=2e-8)
     except ValueError:
         return one == other
 

@@ -43,9 +43,10 @@ def draw_sortie_numbers(axes: Axes, view: View, problem: Problem, flights: Seque
     for index, (uav, colour) in enumerate(zip(problem.uavs, colours_of(problem), strict=True)):
         if uav.takeoff and sorties[uav.takeoff.uav] > 1:
             others = np.vstack(routes[:index] + routes[index + 1 :])
-            taken.append(_clearest_place(routes[index], others, np.array(taken), NUMBER_INCHES / view.inches_a_metre))
+            x, y = _clearest_place(routes[index], others, np.array(taken), NUMBER_INCHES / view.inches_a_metre)
+            taken.append((x, y))
             ring = {"boxstyle": "circle,pad=0.22", "facecolor": "white", "edgecolor": colour, "linewidth": 1.3}
-            number = axes.text(*taken[-1], str(uav.takeoff.number), bbox=ring, color=TEXT_COLOUR, fontsize=8, zorder=5)
+            number = axes.text(x, y, str(uav.takeoff.number), bbox=ring, color=TEXT_COLOUR, fontsize=8, zorder=5)
             number.set(ha="center", va="center", fontweight="bold")
     return [(Line2D([], [], color=FAINT_COLOUR, marker="$①$", markersize=10, mew=0.2, linestyle=""), "sortie")]
 
