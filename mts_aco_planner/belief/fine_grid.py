@@ -47,7 +47,12 @@ def points_in_cell(problem: Problem, fine: Grid) -> np.ndarray:
         assert problem.motion is not None
         moves = problem.motion.entries(problem.grid.whole) / problem.motion.turns * fine.cells / problem.grid.cells
         affordable = min(affordable, MOVES_A_SECOND * problem.step_seconds / moves)
-    last = max(sum(count <= min(wanted, affordable) for count in FIBONACCI) - 1, 1)
+    return lattice(min(wanted, affordable))
+
+
+def lattice(most: float) -> np.ndarray:
+    """The largest Fibonacci lattice with at most `most` points x + iy in the unit square. It has at least one."""
+    last = max(sum(count <= most for count in FIBONACCI) - 1, 1)
     stride, count = FIBONACCI[last - 1 : last + 1]
     columns = np.arange(count)
     return (columns + 0.5 + 1j * (columns * stride % count + 0.5)) / count

@@ -1,0 +1,1 @@
+"""Readers for the tracks that were searched. Each returns a list of `Recording`."""
