@@ -14,6 +14,7 @@ from .doctor import doctor
 from .evaluate import evaluate
 from .init import init
 from .plan import plan
+from .show import show
 from .simulate import simulate
 from .study import study
 from .summary import printable
@@ -40,7 +41,7 @@ class _Commands(click.Group):
 
 @click.group(
     cls=_Commands,
-    commands=[init, plan, evaluate, simulate, study, demo, doctor],
+    commands=[init, show, plan, evaluate, simulate, study, demo, doctor],
     context_settings={"help_option_names": ["-h", "--help"]},
 )
 @click.version_option(__version__, prog_name="mts-aco")

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import click
 
+from .quantities import DURATION
 from .summary import count, printable
 
 SECONDS = 5.0  # as long as the planner's default pose_timeout
@@ -11,7 +12,14 @@ SECONDS = 5.0  # as long as the planner's default pose_timeout
 
 @click.command()
 @click.option("--namespace", default="/", metavar="NAME", help="The fleet's namespace. Default: /.")
-@click.option("--time", "seconds", default=SECONDS, metavar="S", help=f"Seconds to listen for. Default: {SECONDS:g}.")
+@click.option(
+    "--time",
+    "seconds",
+    type=DURATION,
+    default=SECONDS,
+    metavar="S",
+    help=f"Seconds to listen for. Default: {SECONDS:g}.",
+)
 def doctor(namespace: str, seconds: float) -> None:
     """Listen to a running fleet, and name what is wrong with it and the cure.
 

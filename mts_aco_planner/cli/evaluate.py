@@ -5,7 +5,8 @@ from pathlib import Path
 import click
 
 from .outputs import Outputs, output_options
-from .summary import score_summary
+from .summary import note_overall_chance, score_summary
+from .understood import understood_lines
 
 
 @click.command()
@@ -21,13 +22,17 @@ def evaluate(scenario: str, plan_file: Path, as_json: bool, outputs: Outputs) ->
     "paths": each UAV's cells by its name. Both begin at the UAV's start.
     """
     from .. import model
-    from ..files import load_scenario
     from ..files.plan_json import read_plan, score_json
+    from ..files.scenario import read_scenario
 
-    problem = load_scenario(scenario)
-    outputs.check(scenario, problem)
-    problem = outputs.at_speed(problem)
+    understood = read_scenario(scenario, outputs.aircraft)
+    outputs.check(scenario, understood.problem)
+    problem = outputs.at_speed(understood.problem)
     plan = read_plan(plan_file, problem)
     score = model.evaluate(problem, plan)
-    click.echo(score_json(problem, score) if as_json else score_summary(problem, score, plan))
+    if as_json:
+        click.echo(score_json(problem, score))
+        note_overall_chance(score, understood.inside)
+    else:
+        click.echo(score_summary(problem, score, plan, understood_lines(understood), understood.inside))
     outputs.save(problem, plan)

@@ -4,21 +4,28 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING, cast
 
+import click
+
 if TYPE_CHECKING:
-    from ..files.export.mission import Mission
-    from ..files.export.real_search import RealSearch
-    from ..model import Cell, Paths, Problem, Score
+    from ..model import Cell, Paths, Problem, Score, Uav
     from ..model.flight.route import RouteInput
+    from ..model.flight.trajectory import Trajectory
     from ..solvers import Result
 
 CELLS_SHOWN = 8
+NEGLIGIBLE = 5e-4
+"""A smaller share is shown as 0.0 %."""
 
 Lines = list[tuple[str, str]]
 
 
-def plan_summary(problem: Problem, result: Result, pattern: Result | None = None) -> str:
-    """`pattern` is the result of a standard search pattern, to compare with."""
-    lines = [*_score_lines(problem, result), ("Lower bound on ET", _proof(problem, result))]
+def plan_summary(problem: Problem, result: Result, facts: Lines, inside: float, pattern: Result | None = None) -> str:
+    """`facts` say what was understood, and the share `inside` of the belief is in the search area.
+
+    `pattern` is the result of a standard search pattern, to compare with.
+    """
+    lines = [scenario_line(problem), *facts, *_score_lines(problem, result), *overall_chance(result, inside)]
+    lines += [("Lower bound on ET", _proof(problem, result))]
     if pattern is not None:
         finds = f"finds {percent(pattern.detection_probability)} in the same time"
         lines.append(
@@ -29,16 +36,23 @@ def plan_summary(problem: Problem, result: Result, pattern: Result | None = None
     return aligned(lines + _plan_lines(problem, result.routes or result.paths))
 
 
-def score_summary(problem: Problem, score: Score, plan: RouteInput) -> str:
-    return aligned(_score_lines(problem, score) + _plan_lines(problem, plan))
+def score_summary(problem: Problem, score: Score, plan: RouteInput, facts: Lines, inside: float) -> str:
+    lines = [scenario_line(problem), *facts, *_score_lines(problem, score), *overall_chance(score, inside)]
+    return aligned(lines + _plan_lines(problem, plan))
 
 
-def missions_summary(problem: Problem, missions: list[Mission], real: RealSearch | None) -> str:
-    """`real` says how the search really goes, if the plan is in steps."""
-    lines = [(f"Mission of {mission.uav.name}", _mission(mission)) for mission in missions]
-    if real is not None:
-        lines += _real_lines(problem, missions, real)
-    return aligned(lines)
+def overall_chance(score: Score | Result, inside: float) -> Lines:
+    """The chance of a find, if the search area holds only the share `inside` of the belief."""
+    if 1 - inside < NEGLIGIBLE:
+        return []
+    reason = f"Pd assumes that the target is inside the search area, which holds {percent(inside)} of the belief"
+    return [("Overall chance", f"{percent(score.detection_probability * inside)}; {reason}")]
+
+
+def note_overall_chance(score: Score | Result, inside: float) -> None:
+    """For `--json`, whose Pd alone would promise too much."""
+    for label, words in overall_chance(score, inside):
+        click.echo(f"{label}: {words}", err=True)
 
 
 def minutes(seconds: float) -> str:
@@ -77,12 +91,10 @@ def scenario_line(problem: Problem) -> tuple[str, str]:
 def _score_lines(problem: Problem, score: Score | Result) -> Lines:
     if problem.is_timed:
         return [
-            scenario_line(problem),
             ("Chance of a find (Pd)", f"{percent(score.detection_probability)} within {minutes(problem.seconds)}"),
             ("Expected time (ET)", _exact_minutes(score.expected_seconds)),
         ]
     return [
-        scenario_line(problem),
         ("Expected time (ET)", f"{score.expected_time:.4f} steps ({score.expected_time * problem.step_seconds:.1f} s)"),
         ("Detection probability (Pd)", f"{score.detection_probability:.4f}"),
     ]
@@ -107,15 +119,37 @@ def _plan_lines(problem: Problem, plan: RouteInput) -> Lines:
 
 def _route_lines(problem: Problem, routes: RouteInput) -> Lines:
     from ..model.flight.route import trajectories_of
+    from ..model.flight.sorties import by_sortie
 
+    problem, routes = by_sortie(problem, routes)
     lines = []
     for uav, flight in zip(problem.uavs, trajectories_of(problem, routes), strict=True):
-        words = f"{kilometres(flight.metres)} in {minutes(flight.seconds)} at {problem.aircraft_of(uav).speed:g} m/s"
-        words += f", {count(len(flight.points), 'waypoint')}"
-        if flight.seconds > problem.seconds + 1:
-            words += f"; only the first {minutes(problem.seconds)} count"
-        lines.append((f"Route of {uav.name}", words))
+        if uav.takeoff:
+            lines.append(
+                (f"Route of {uav.takeoff.uav}", f"sortie {uav.takeoff.number}: {_sortie(problem, uav, flight)}")
+            )
+        else:
+            lines.append((f"Route of {uav.name}", _route(problem, uav, flight)))
     return lines
+
+
+def _route(problem: Problem, uav: Uav, flight: Trajectory) -> str:
+    speed = round(problem.aircraft_of(uav).speed, 2)
+    words = f"{kilometres(flight.metres)} in {minutes(flight.seconds - flight.begins)} at {speed:g} m/s"
+    words += f", {count(len(flight.points), 'waypoint')}"
+    if flight.seconds > problem.seconds + 1:
+        words += f"; only the first {minutes(problem.seconds)} count"
+    return words
+
+
+def _sortie(problem: Problem, sortie: Uav, flight: Trajectory) -> str:
+    from ..model.flight.sorties import landing_second
+
+    assert sortie.takeoff
+    if not flight.metres:
+        return "it stays on the ground"
+    takeoff, landing = minutes(sortie.takeoff.second), minutes(landing_second(problem, sortie, flight))
+    return f"take-off at {takeoff}, landing at {landing}; {_route(problem, sortie, flight)}"
 
 
 def _path_lines(problem: Problem, paths: Paths) -> Lines:
@@ -125,27 +159,6 @@ def _path_lines(problem: Problem, paths: Paths) -> Lines:
         (f"Path of {name}", f"{path_length(cells) * problem.grid.resolution:,.0f} m: {_cell_list(cells)}")
         for name, cells in paths.items()
     ]
-
-
-def _mission(mission: Mission) -> str:
-    waypoints = f"{count(len(mission.waypoints), 'waypoint')} at {mission.altitude:g} m"
-    search = f"{mission.search_seconds:,.0f} s of search"
-    armed = f"{mission.armed_seconds:,.0f} s ({minutes(mission.armed_seconds)}) from arming to landing"
-    return f"{waypoints}; {mission.metres:,.0f} m with the way home; {search}; {armed}"
-
-
-def _real_lines(problem: Problem, missions: list[Mission], real: RealSearch) -> Lines:
-    planned = minutes(problem.seconds)
-    lines = [
-        ("Real search time", f"{minutes(real.seconds)} ({real.seconds:,.0f} s), where the steps add up to {planned}")
-    ]
-    if real.found_in_time is None or real.found_in_all is None:
-        return [*lines, ("Real chance of a find", "unknown: this search is past the limits of the timed model")]
-    found = f"{percent(real.found_in_time)} within {planned}, and {percent(real.found_in_all)} by the end"
-    assumed = f"PX4's corners at an acceptance radius of {missions[0].route.acceptance_radius:g} m"
-    if real.assumed_radius is not None:
-        assumed += f"; a sensor of radius 0 sees {real.assumed_radius:g} m (half a cell) to each side"
-    return [*lines, ("Real chance of a find", found), ("Assumed", assumed)]
 
 
 def _cell_list(cells: list[Cell]) -> str:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 import os
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -10,6 +11,7 @@ from typing import Any
 
 from ..errors import InputError
 from ..model import Anchor, Problem
+from ..model.earth import to_map
 from ..model.uav_name import check_uav_name
 from .documents import check_format, read_document
 from .error_context import in_file
@@ -17,6 +19,8 @@ from .schema import check_schema
 
 FORMAT = 1
 SCHEMA_FILE = Path(__file__).with_name("fleet.schema.json")
+SAME_PLACE = 2.0
+"""In metres. One place that is typed in degrees and in MGRS can differ by this much."""
 
 
 @dataclass(frozen=True)
@@ -81,8 +85,12 @@ def _check_name(name: str, scenario: Problem, key: str) -> None:
 
 
 def _one_anchor(of_fleet: Anchor | None, of_scenario: Anchor | None) -> Anchor:
-    if of_fleet and of_scenario and of_fleet != of_scenario:
+    if of_fleet and of_scenario and _metres_between(of_fleet, of_scenario) > SAME_PLACE:
         raise InputError("the scenario is anchored elsewhere; delete this key to fly it there", "anchor")
-    if anchor := of_fleet or of_scenario:
+    if anchor := of_scenario or of_fleet:
         return anchor
     raise InputError("the scenario does not say where on Earth it is; give {latitude: ..., longitude: ...}", "anchor")
+
+
+def _metres_between(one: Anchor, other: Anchor) -> float:
+    return math.hypot(*to_map(one, other.latitude, other.longitude))

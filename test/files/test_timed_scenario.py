@@ -1,6 +1,7 @@
 """The scenario keys of the timed model. `maps/test_detectability.py` has the key `detectability`."""
 
 import json
+import math
 
 import numpy as np
 import pytest
@@ -10,7 +11,7 @@ from mts_aco_planner.errors import InputError
 from mts_aco_planner.files import load_scenario
 from mts_aco_planner.files.scenario import SCHEMA_FILE
 from mts_aco_planner.model import Aircraft
-from mts_aco_planner.model.flight.aircraft import ACCEPTANCE_RADIUS_LIMITS, SPEED_LIMITS
+from mts_aco_planner.model.flight.aircraft import LIMITS
 
 UAV = {"name": "a", "cell": [0, 0]}
 STEPS = {"duration": None, "horizon": 3}
@@ -51,7 +52,7 @@ def test_a_position_is_the_exact_start_only_in_the_timed_model(load):
         ({"duration": None}, "duration", "missing; give either a duration, to plan in seconds, or a horizon"),
         ({"duration": None, "duraton": 60}, "duraton", "did you mean 'duration'?"),
         ({"duration": 0}, "duration", "the seconds to plan"),
-        ({"duration": "20 min"}, "duration", "no quotes, unit"),
+        ({"duration": "20 m"}, "duration", "write min"),
         ({"duration": float("inf")}, "duration", "found inf"),
         ({"duration": 86_400}, "duration", "past the limit of 43,200 s"),
         ({"speed": 10}, "speed", "did you mean 'aircraft.speed'?"),
@@ -60,8 +61,8 @@ def test_a_position_is_the_exact_start_only_in_the_timed_model(load):
         ({"sensor": None}, "sensor.radius", "half the width"),
         ({"uavs": [UAV | {"sensor": {"radius": 1e6}}]}, "uavs[0].sensor.radius", "10,000 m"),
         ({"uavs": [UAV | {"name": str(number)} for number in range(65)]}, "uavs", "past the limit of 64"),
-        (STEPS | {"aircraft": {"speed": 5}}, "aircraft", "give a duration"),
-        (STEPS | {"uavs": [UAV | {"aircraft": {}}]}, "uavs[0].aircraft", "give a duration"),
+        (STEPS | {"aircraft": {"speed": 5}}, "aircraft.speed", "give a duration"),
+        (STEPS | {"uavs": [UAV | {"aircraft": {"endurance": 900}}]}, "uavs[0].aircraft.endurance", "give a duration"),
         (STEPS | {"detectability": {"file": "map.csv"}}, "detectability", "give a duration"),
     ],
 )
@@ -114,5 +115,5 @@ def test_a_key_of_the_step_model_gets_a_warning(load, caplog, key, value):
 
 def test_the_schema_has_the_limits_of_the_model():
     keys = json.loads(SCHEMA_FILE.read_text())["properties"]["aircraft"]["properties"]
-    limits = {name: (key["minimum"], key["maximum"]) for name, key in keys.items()}
-    assert limits == {"speed": SPEED_LIMITS, "acceptance_radius": ACCEPTANCE_RADIUS_LIMITS}
+    limits = {name: (key["minimum"], key.get("maximum", math.inf)) for name, key in keys.items()}
+    assert limits == LIMITS | {"batteries": (1, math.inf)}

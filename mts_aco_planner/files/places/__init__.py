@@ -11,7 +11,7 @@ from .degrees import one_angle, two_angles
 from .utm import grid_reference
 
 LONGEST_TEXT = 100
-EXAMPLES = """46.5, 11.3 or 46°30.0'N 11°18.0'E or 46°30'00"N 11°18'00"E or 32T 676484 5152173 or 32T PS 76484 52173"""
+EXAMPLES = """46.5, 11.3 or 46°30.0'N 11°18.0'E or 46°30'00"N 11°18'00"E or 32T 676480 5152173 or 32T PS 76480 52173"""
 
 _LOOK_ALIKES = {
     "°": "\u00ba\u02da\u1d52*",
@@ -46,8 +46,13 @@ def parse_angle(text: str, axis: str) -> float:
 
 
 def place_in_words(latitude: float, longitude: float) -> str:
-    """Letters show a lost minus sign better than a number does."""
-    return f"{abs(latitude):.5f} {'S' if latitude < 0 else 'N'}, {abs(longitude):.5f} {'W' if longitude < 0 else 'E'}"
+    """In decimal degrees, and again as a GPS receiver shows it, where the letters reveal a lost minus sign."""
+    return f"{latitude:.5f}, {longitude:.5f} ({_with_minutes(latitude, 'NS')} {_with_minutes(longitude, 'EW')})"
+
+
+def _with_minutes(angle: float, letters: str) -> str:
+    degrees, minutes = divmod(round(abs(angle) * 60, 3), 60)
+    return f"{degrees:.0f}°{minutes:06.3f}'{letters[angle < 0]}"
 
 
 def _plain(text: str) -> str:

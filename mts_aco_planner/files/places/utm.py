@@ -71,7 +71,7 @@ def _meaning_of_s(zone: int, northern_latitude: float, warn: Warn) -> str:
 
 
 def _from_mgrs(match: re.Match[str], warn: Warn) -> Degrees:
-    """The south-west corner of the square that the reference names."""
+    """The middle of the square that the reference names."""
     zone, band = _zone(match), match["band"]
     columns = COLUMNS[(zone - 1) % 3 * 8 :][:8]
     no_square = f"{zone}{band} has no square {match['column']}{match['row']}; check the zone and the letters"
@@ -87,15 +87,15 @@ def _from_mgrs(match: re.Match[str], warn: Warn) -> Degrees:
     raise InputError(no_square)
 
 
-def _within_square(match: re.Match[str], warn: Warn) -> tuple[int, int]:
+def _within_square(match: re.Match[str], warn: Warn) -> tuple[float, float]:
     digits = match["east"] + (match["north"] or "")
     half, odd = divmod(len(digits), 2)
     if odd or not 2 <= half <= 5 or len(match["east"]) not in (half, len(digits)):
         raise InputError("the easting and the northing need the same number of digits; give 2 to 5 of each")
     if half == 2:
-        warn("a reference with four digits names a square of 1 km, and its south-west corner is used; give more digits")
+        warn("a reference with four digits names a square of 1 km, and its middle is used; give more digits")
     metres = 10 ** (5 - half)
-    return int(digits[:half]) * metres, int(digits[half:]) * metres
+    return (int(digits[:half]) + 0.5) * metres, (int(digits[half:]) + 0.5) * metres
 
 
 def _outside_band(latitude: float, band: str) -> float:
