@@ -8,6 +8,7 @@ The parts are `elevation`, for the binary kinds of elevation file, and `elevatio
 from __future__ import annotations
 
 import json
+import logging
 import tempfile
 import time
 from collections.abc import Callable, Iterator
@@ -34,6 +35,7 @@ Write = Callable[[Path], dict[str, Any]]
 
 def timed_load(scenario: Path) -> tuple[float, float, int]:
     """The seconds by the clock and of the processor, and the pixels that were kept."""
+    logging.disable(logging.WARNING)  # The corners of the larger map are off the file.
     began = time.perf_counter(), time.process_time()
     problem = load_scenario(scenario)
     return time.perf_counter() - began[0], time.process_time() - began[1], problem.terrain.elevations.size

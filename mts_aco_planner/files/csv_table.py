@@ -13,9 +13,11 @@ import numpy as np
 from ..errors import InputError
 from ..model.arrays import Bools, Floats
 from .csv_syntax import Row, check_decimal_marks, number, split_rows
+from .decimals import parse_decimals
 from .text import MEGABYTE, read_text
 
 MAX_BYTES = 256 * MEGABYTE
+_LONG_ROW = 5000  # Characters.
 _NAN = re.compile(r"(?<![\w.])-?(nan|#?n/?a)(?![\w.])", re.IGNORECASE)
 
 CheckShape = Callable[[tuple[int, int]], None]
@@ -111,9 +113,18 @@ def _plain_values(rows: list[Row]) -> Floats | None:
     if rows[0].separator == ";":  # In such a file, a point may group thousands.
         return None
     try:
+        if len(rows[0].text) > _LONG_ROW:
+            return _long_rows(rows)
         return np.loadtxt([row.text for row in rows], delimiter=rows[0].separator, comments=None, ndmin=2)
     except ValueError:
         return None
+
+
+def _long_rows(rows: list[Row]) -> Floats:
+    values = np.empty((len(rows), rows[0].width))
+    for index, row in enumerate(rows):
+        values[index] = parse_decimals(row.text, row.separator).reshape(values.shape[1])
+    return values
 
 
 def _careful_values(rows: list[Row], fields: list[list[str]], columns: Sequence[int]) -> Floats:

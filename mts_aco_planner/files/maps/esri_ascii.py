@@ -14,6 +14,7 @@ import numpy as np
 from ...errors import InputError
 from ...model import Anchor
 from ...model.arrays import Floats
+from ..decimals import count_words, parse_decimals
 from .binary_files import check_pixels
 from .frame import Frame
 from .georeference import Georeference
@@ -22,7 +23,7 @@ from .raster import CheckRaster, Raster
 from .raster_crs import crs_of
 from .weights import as_weights, stands_for
 
-CHUNK = 1_000_000
+CHUNK = 200_000
 """Characters that are parsed at a time."""
 LARGEST_CELL_IN_DEGREES = 0.02
 SMALLEST_CELL_IN_METRES = 0.5
@@ -95,7 +96,7 @@ def read_cells(path: Path, header: GridHeader, window: tuple[slice, slice], dtyp
     rows, columns = window
     cells: Floats = np.empty((rows.stop - rows.start, columns.stop - columns.start), dtype)
     first = 0
-    for batch in _rows(path, header):
+    for batch in _rows(path, header, rows):
         wanted = batch[max(rows.start - first, 0) : max(rows.stop - first, 0), columns]
         wanted[stands_for(header.no_data, wanted)] = np.nan
         row = max(first - rows.start, 0)
@@ -105,14 +106,16 @@ def read_cells(path: Path, header: GridHeader, window: tuple[slice, slice], dtyp
     return cells
 
 
-def _rows(path: Path, header: GridHeader) -> Iterator[Floats]:
-    """Batches of whole rows. A line of the file need not be a row."""
+def _rows(path: Path, header: GridHeader, needed: slice) -> Iterator[Floats]:
+    """Batches of whole rows. A line of the file need not be a row. Rows that are not `needed` may be only counted."""
     height, width = header.shape
     count = 0
     rest = np.empty(0)
     with open_text(path) as file:
         for text in _chunks(file, header.lines):
-            numbers = _numbers(text, count, width)
+            words = count_words(text)
+            is_needed = count < needed.stop * width and count + words > needed.start * width
+            numbers = _numbers(text, count, width) if is_needed else np.zeros(words)
             count += len(numbers)
             batch, rest = np.split(np.concatenate([rest, numbers]), [len(rest) + len(numbers) - count % width])
             yield batch.reshape(-1, width)
@@ -143,7 +146,7 @@ def _chunks(file: TextIO, header_lines: int) -> Iterator[str]:
 def _numbers(text: str, count: int, width: int) -> Floats:
     """The numbers in `text`, which comes after `count` others."""
     try:
-        return np.loadtxt([text], comments=None, ndmin=1)
+        return parse_decimals(text)
     except ValueError:
         pass
     numbers = []

@@ -1,6 +1,7 @@
 """GeoTIFF rasters of weights, in any coordinate reference system."""
 
 import logging
+import math
 from pathlib import Path
 from typing import Any
 
@@ -21,19 +22,27 @@ logger = logging.getLogger(__name__)
 
 
 def read_geotiff(
-    path: Path, band: int | None, frame: Frame, check: CheckRaster, blank: float, crs: str | None = None
+    path: Path,
+    band: int | None,
+    frame: Frame,
+    check: CheckRaster,
+    blank: float,
+    crs: str | None = None,
+    is_zone: bool = False,
 ) -> Raster:
     """Read the file `path`, and place it in the map `frame`. Pixels with no data get the value `blank`.
 
     `band` counts from 1. It may be None if the file has only one band. `crs` replaces the file's own. `check` may
-    refuse the raster before its pixels are read.
+    refuse the raster before its pixels are read. In a zone, it matters only which pixels are not 0.
     """
+    is_mask = is_zone or math.isnan(blank)
     with open_tiff(path) as file:
         check_pixels(file.shape)
-        return tiff_georeference(path, file, crs).raster(frame, check, lambda: _weights(path, file, band, blank))
+        place = tiff_georeference(path, file, crs)
+        return place.raster(frame, check, lambda: _weights(path, file, band, blank, is_mask))
 
 
-def _weights(path: Path, file: Any, given_band: int | None, blank: float) -> Floats:
+def _weights(path: Path, file: Any, given_band: int | None, blank: float, is_mask: bool) -> Floats:
     colours = bands_of(file, "red", "green", "blue")
     is_picture = len(colours) == 3 and given_band in (None, *colours)
     band = given_band or colours[0] if is_picture else chosen_band(file, given_band)
@@ -43,7 +52,7 @@ def _weights(path: Path, file: Any, given_band: int | None, blank: float) -> Flo
             raise InputError(f"it is a picture in colour, and {_EXPORT_VALUES}")
         logger.warning("%s: band %d is one colour of a picture; check that it holds weights", path, band)
     if given_band is None and band in bands_of(file, "palette"):
-        _check_colour_table(path, file.colormap(band), values)
+        _check_colour_table(path, file.colormap(band), values, is_mask)
     for alpha in set(bands_of(file, "alpha")) - {band}:
         check_opacity(path, file.read(alpha))
     values *= file.scales[band - 1]
@@ -56,15 +65,16 @@ def _is_coloured(file: Any, colours: list[int], values: Floats) -> bool:
     return any((file.read(colour) != values).any(where=is_visible) for colour in colours)
 
 
-def _check_colour_table(path: Path, table: dict[int, tuple[int, ...]], indices: Floats) -> None:
+def _check_colour_table(path: Path, table: dict[int, tuple[int, ...]], indices: Floats, is_mask: bool) -> None:
     """The pixels are numbers of colours. They are also weights if they are greys, or mark a zone and nothing else."""
     used = [int(index) for index in np.unique(indices[~np.isnan(indices)])]
     colours = {index: table.get(index, (0, 0, 0))[:3] for index in used}
     if all(colour == (index,) * 3 for index, colour in colours.items()):
         return
     marks = [index for index in used if index]
-    is_on_white = marks and min(colours[marks[0]]) >= 250 and any(colours.get(0, ()))
-    if len(marks) > 1 or is_on_white:
+    has_white = any(min(colours[mark]) >= 250 for mark in marks)
+    is_white_on_black = len(marks) == 1 and not any(colours.get(0, ()))
+    if (has_white and not is_white_on_black) or (len(marks) > 1 and not is_mask):
         raise InputError(
             f"it is a picture with a colour table, and {_EXPORT_VALUES}, "
             "or add 'band: 1' if the numbers of its colours are the values"

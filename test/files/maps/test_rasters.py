@@ -229,6 +229,7 @@ def test_a_hidden_background_has_no_weight(tiff, caplog, bands, keys):
 
 def test_a_mask_with_a_colour_table_is_read(tiff):
     assert tiff(MIDDLE > 0, colours=REDS).tolist() == (MIDDLE > 0).tolist()
+    assert tiff(MIDDLE, colours=REDS, blank=np.nan).tolist() == MIDDLE.tolist()
 
 
 def test_the_side_files_of_a_tiff_place_it_and_mask_it(tiff, tmp_path):
