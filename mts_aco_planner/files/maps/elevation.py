@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -40,17 +40,17 @@ class _Part:
         return np.array(self.elevations.shape[::-1])
 
 
-def read_terrain(keys: Keys, folder: Path, grid: Grid) -> Terrain:
+def read_terrain(keys: Keys, folder: Path, grid: Grid, origin: Sequence[float] | None = None) -> Terrain:
     """Read the ground under `grid` and around it, by the `keys` of a scenario's terrain. Its files are in `folder`.
 
-    `keys["origin"]` is the scenario's `grid.origin`, where a table has its south-west corner.
+    A table with a resolution of its own has its south-west corner at `origin`, which by default is the grid's.
     """
     names = keys["file"] if isinstance(keys["file"], list) else [keys["file"]]
     shares = np.indices((LATTICE, LATTICE)).reshape(2, -1).T / (LATTICE - 1)
     lattice = grid.to_map_frame(shares * (grid.size + 2 * MARGIN) - MARGIN)
     parts = []
     for path in (linked_path(folder, name) for name in names):
-        with in_linked_file("terrain.file", path), open_tile(path, keys, grid) as tile:
+        with in_linked_file("terrain.file", path), open_tile(path, keys, grid, origin or grid.origin) as tile:
             if part := _read_part(path, tile, keys, lattice, grid.anchor):
                 parts.append(part)
     if not parts:

@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
@@ -40,8 +40,8 @@ class Tile:
 
 
 @contextmanager
-def open_tile(path: Path, keys: Keys, grid: Grid) -> Iterator[Tile]:
-    """Open the file `path`, by the `keys` of the scenario's terrain. A table may have the cells of `grid`."""
+def open_tile(path: Path, keys: Keys, grid: Grid, origin: Sequence[float]) -> Iterator[Tile]:
+    """Open the file `path`, by the `keys` of the scenario's terrain. A table covers `grid`, or lies at `origin`."""
     suffix = path.suffix.lower()
     if suffix in PICTURES:
         raise InputError(f"it is a picture, and its shades are not heights; {_GIVE_HEIGHTS}")
@@ -59,7 +59,7 @@ def open_tile(path: Path, keys: Keys, grid: Grid) -> Iterator[Tile]:
         yield _text_grid(path, keys, grid)
     elif suffix in csv_and_npy.SUFFIXES:
         _check_keys(keys, "a table", {"resolution", "first_row"})
-        yield _table(path, keys, grid)
+        yield _table(path, keys, grid, origin)
     else:
         raise InputError(
             "it is not a known kind of elevation file; unpack it if it is an archive, or save it as one of "
@@ -68,7 +68,7 @@ def open_tile(path: Path, keys: Keys, grid: Grid) -> Iterator[Tile]:
 
 
 def _check_keys(keys: Keys, noun: str, options: set[str]) -> None:
-    if others := keys.keys() - {"file", "unit", "no_data", "origin", *options}:
+    if others := keys.keys() - {"file", "unit", "no_data", *options}:
         raise InputError(f"'{min(others)}' means nothing for {noun}; delete it")
 
 
@@ -112,7 +112,7 @@ def _text_grid(path: Path, keys: Keys, grid: Grid) -> Tile:
     return Tile(place, lambda window: esri_ascii.read_cells(path, header, window, np.float32), prj_height_unit(path))
 
 
-def _table(path: Path, keys: Keys, grid: Grid) -> Tile:
+def _table(path: Path, keys: Keys, grid: Grid, origin: Sequence[float]) -> Tile:
     if isinstance(keys["file"], list) and len(keys["file"]) > 1:
         raise InputError("a table does not say where it lies, so it cannot be a tile; give one table, or GeoTIFFs")
     rows = csv_and_npy.read_numbers(path)
@@ -124,8 +124,7 @@ def _table(path: Path, keys: Keys, grid: Grid) -> Tile:
     if keys.get("first_row", "north") == "north":
         rows = rows[::-1]
     side = keys.get("resolution", grid.resolution)
-    is_the_grid = rows.shape == grid.shape and side == grid.resolution
-    x, y = grid.origin if is_the_grid else keys.get("origin", (0, 0))
+    x, y = origin if "resolution" in keys else grid.origin
 
     def read(window: Slices) -> Floats:
         with np.errstate(over="ignore"):

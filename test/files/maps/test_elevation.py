@@ -190,7 +190,7 @@ def test_an_esri_grid_is_read_in_part(read, tmp_path, monkeypatch):
 def test_a_table_lies_on_the_grid(read, tmp_path):
     (tmp_path / "dem.csv").write_text("-5,20,NaN\n30,40,-9999")
     centres = np.array([[-250, -250], [-250, 250], [0, 0], [750, 0]])
-    heights = read("dem.csv", None, resolution=500, origin=(-500, -500)).elevation_at(centres + 0.0)
+    heights = read("dem.csv", None, resolution=500).elevation_at(centres + 0.0)
     assert heights == pytest.approx([30, -5, 21.25, np.nan], abs=1e-3, nan_ok=True)
     np.save(tmp_path / "dem.npy", np.arange(400).reshape(20, 20))
     assert read("dem.npy", first_row="south").elevation_at(np.array([-425.0, -375])) == pytest.approx(41)
