@@ -13,14 +13,19 @@ from .features import Feature, listed
 PLAIN_NAMES = ("weight", "spread", "value")
 """These are never looked for in a description, where "weight: 80" is that of the lost person."""
 
+_NUMBER = r"\d*[.,]?\d+"
+_SEPARATOR = rf"(?:\s*[:=]\s*|\s+(?={_NUMBER}\s*%))"
+"""With only a space, it takes a percentage to tell a value from a name such as "POA 2"."""
+
 
 def value_of(feature: Feature, name: str) -> Any:
     """The property `name`. CalTopo has no properties of the user's own, so "POA: 35%" in a description counts too."""
     value = feature.get(name)
     if value is not None or name.lower() in PLAIN_NAMES:
         return value
-    text = re.sub(r"<[^<>]*>|&nbsp;", " ", f"{feature.get('description') or ''} {feature.title}")
-    found = re.search(rf"(?<!\w){re.escape(name)}(?:\s*[:=]\s*|\s+)(\d*[.,]?\d+(?:\s*%)?)", text, re.IGNORECASE)
+    text = f"{feature.get('description') or ''}; {feature.title}"
+    text = re.sub(r"<[^<>]*>|&nbsp;", " ", re.sub(r"</t[dh]>", ":", text))  # GIS tools write a table in HTML.
+    found = re.search(rf"(?<!\w){re.escape(name)}{_SEPARATOR}({_NUMBER}(?:\s*%)?)", text, re.IGNORECASE)
     return found[1] if found else None
 
 

@@ -10,7 +10,7 @@ from ..documents import Keys
 from .amounts import amount_of, as_number, check_property, value_of
 from .drawing import as_drawn, ground_of, is_area, labels, naming, with_radius
 from .features import POINT, TRACK, Feature, listed
-from .picking import HOW_TO_PICK
+from .picking import HOW_TO_PICK, PICKS
 from .polygons import merged
 from .shapes import Shape, Shapes
 
@@ -51,7 +51,8 @@ def belief_shapes(features: Sequence[Feature], key: str, keys: Keys) -> Shapes:
                 raise InputError(NO_SPREAD if is_marker else NO_SIZE)
             else:
                 left_out.append(feature)
-    return Shapes(shapes, [*map(as_drawn, kept)], [*_left_out_notes(left_out, key), *_weight_notes(kept, name, key)])
+    notes = [*_left_out_notes(left_out, key), *_weight_notes(kept, name, key, keys)]
+    return Shapes(shapes, [*map(as_drawn, kept)], notes)
 
 
 def _is_marker(feature: Feature, keys: Keys) -> bool:
@@ -110,7 +111,7 @@ def _left_out_notes(features: Sequence[Feature], key: str) -> list[str]:
     return [note]
 
 
-def _weight_notes(features: Sequence[Feature], name: str | None, key: str) -> list[str]:
+def _weight_notes(features: Sequence[Feature], name: str | None, key: str, keys: Keys) -> list[str]:
     if len(features) == 1:
         return []
     if name:
@@ -123,6 +124,9 @@ def _weight_notes(features: Sequence[Feature], name: str | None, key: str) -> li
             listed([repr(name) for name in unused]),
             unused[0],
         )
+    classes = list(dict.fromkeys(repr(feature.category) for feature in features if feature.category))
+    if len(classes) > 1 and not PICKS.keys() & keys:
+        logger.warning("%s: features of the classes %s get equal shares; pick some with 'class'", key, listed(classes))
     return ["each has an equal share"]
 
 

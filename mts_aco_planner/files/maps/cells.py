@@ -17,6 +17,7 @@ from .raster import SLIVER
 if TYPE_CHECKING:
     from shapely.geometry import MultiPolygon, Polygon
 
+END_CUTS = 4
 SAMPLES_A_CELL = 200
 MAX_SAMPLES = 4_000_000
 
@@ -32,7 +33,7 @@ def touched_cells(polygon: Polygon, window: Window) -> Bools:
 def area_by_cell(polygon: Polygon, window: Window) -> Floats:
     areas = np.zeros((window.height, window.width))
     for piece, row, west, east in _row_pieces(polygon, window):
-        _share_out(piece, piece.area, areas[row], row, west, east)
+        _share_out(piece, areas[row], row, west, east)
     return np.where(areas > SLIVER, np.minimum(areas, 1), 0)
 
 
@@ -69,14 +70,21 @@ def _alternate_rows(width: int, height: int) -> list[MultiPolygon]:
     return [MultiPolygon(some) for some in (rows[::2], rows[1::2]) if some]
 
 
-def _share_out(piece: Polygon, area: float, cells: Floats, row: int, west: int, east: int) -> None:
-    """Add the `area` that `piece` has from column `west` to `east` to the `cells` of its `row`, by halving."""
+def _share_out(piece: Polygon, cells: Floats, row: int, first: int, end: int) -> None:
+    """Add the area of `piece` to the `cells` of its `row`. A range of cells is cut in two until it is full or single.
+
+    Usually only a cell or two at each end are partly covered, so the first cuts take off those.
+    """
     from shapely.ops import clip_by_rect
 
-    if east - west == 1 or area > east - west - SLIVER:
-        cells[west:east] += area / (east - west)
-        return
-    middle = (west + east) // 2
-    west_area = clip_by_rect(piece, west, row - 1, middle, row + 2).area
-    _share_out(piece, west_area, cells, row, west, middle)
-    _share_out(piece, area - west_area, cells, row, middle, east)
+    ranges = [(first, end, piece.area, 0)]
+    while ranges:
+        west, east, area, cuts = ranges.pop()
+        if east - west == 1:
+            cells[west] += area
+        elif area > east - west - SLIVER:
+            cells[west:east] = 1
+        else:
+            cut = (west + 1, east - 1)[cuts % 2] if cuts < END_CUTS else (west + east) // 2
+            west_area = clip_by_rect(piece, west, row - 1, cut, row + 2).area
+            ranges += (west, cut, west_area, cuts + 1), (cut, east, area - west_area, cuts + 1)

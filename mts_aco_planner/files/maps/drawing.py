@@ -22,6 +22,8 @@ if TYPE_CHECKING:
 LONGEST_EDGE = 0.01
 """Degrees. An edge is straight in degrees and so bent on the map; over this length, by centimetres."""
 MAX_SPAN = 90
+MAX_JUMP = 5
+"""Degrees."""
 CLOSED_WITHIN = 1.0
 """Metres between the ends of a line."""
 
@@ -40,7 +42,7 @@ def naming(feature: Feature) -> Iterator[None]:
 def in_metres(feature: Feature, frame: Frame) -> Feature:
     """`feature` with its lines in the map `frame`, and without a point that only carries its label."""
     with naming(feature):
-        parts = [part._replace(lines=[_projected(line, frame) for line in part.lines]) for part in _drawn(feature)]
+        parts = [part._replace(lines=[_projected(line, frame) for line in _lines(part)]) for part in _drawn(feature)]
     return replace(feature, parts=parts)
 
 
@@ -87,6 +89,12 @@ def _drawn(feature: Feature) -> Sequence[Part]:
     low, high = box_around(part.lines[0] for part in others)
     is_label = ((low <= points[0].lines[0]) & (points[0].lines[0] <= high)).all()
     return others if is_label else feature.parts
+
+
+def _lines(part: Part) -> Sequence[Floats]:
+    """A device without a fix may log 0° north, 0° east."""
+    line = part.lines[0]
+    return [line[line.any(axis=1)]] if part.kind == TRACK and np.abs(line).max() > MAX_JUMP else part.lines
 
 
 def _projected(degrees: Floats, frame: Frame) -> Floats:

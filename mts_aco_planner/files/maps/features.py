@@ -16,6 +16,8 @@ POINT = "point"
 TRACK = "track"
 POLYGON = "polygon"
 
+NO_COORDINATES = "it has no coordinates; draw it again"
+
 
 class Part(NamedTuple):
     """One point, track or polygon of a feature. Each segment of a recorded track is a part of its own."""

@@ -12,18 +12,17 @@ from ...model.arrays import Floats
 from ..documents import Keys
 from .circles import radius_in
 from .crs import ToDegrees, to_degrees
-from .features import POINT, POLYGON, TRACK, Feature, Part, label, pairs, property_of, text_of
+from .features import NO_COORDINATES, POINT, POLYGON, TRACK, Feature, Part, label, pairs, property_of, text_of
 from .timestamps import utc_seconds
 
-NO_COORDINATES = "it has no coordinates; draw it again"
 PLACELESS_CLASSES = ("Folder", "OperationalPeriod")
 """What CalTopo exports as features with no geometry."""
 
 
 def geojson_features(document: Any, crs: str | None, path: Path) -> list[Feature]:
     """The features of the `document` in the file `path`. A `crs` replaces its own."""
-    convert = to_degrees(_own_crs(document), crs, path)
     items = list(_items(document))
+    convert = to_degrees(_own_crs([document, *items, *(item.get("geometry") for item in items)]), crs, path)
     folders = {item.get("id"): item["properties"] for item in items if _class_of(item) == "Folder"}
     layer = text_of(document, "name") if isinstance(document, dict) else ""
     features = []
@@ -102,16 +101,17 @@ def _class_of(item: Keys) -> Any:
 def _claims_a_place(item: Keys) -> bool:
     """Whether a feature that has no geometry is meant to be a zone all the same."""
     names = {name.lower() for name in [*item, *(item.get("properties") or {})]}
-    return bool(names & {"radius", "coordinates", "geometries", "center", "restriction", "zoneauthority"})
+    return bool(names & {"radius", "coordinates", "geometries", "center", "restriction", "zoneauthority", "identifier"})
 
 
-def _own_crs(document: Any) -> str | None:
-    """None stands for WGS 84."""
-    if not isinstance(document, dict) or not document.get("crs"):
-        return None
-    crs = document["crs"]
-    name = crs if isinstance(crs, str) else text_of(crs["properties"], "name", "code", "urn", "href")
-    return None if re.search(r"(CRS:?84h?|\b4326|\b4979)$", name) else name
+def _own_crs(objects: list[Any]) -> str | None:
+    """The CRS that any of the `objects` of a document names. None stands for WGS 84."""
+    members = [one["crs"] for one in objects if isinstance(one, dict) and one.get("crs")]
+    names = {crs if isinstance(crs, str) else text_of(crs["properties"], "name", "code", "href") for crs in members}
+    systems = {None if re.search(r"(CRS:?84h?|\b4326|\b4979)$", name) else name for name in names}
+    if len(systems) > 1:
+        raise InputError("its features are in several coordinate reference systems; export them in one")
+    return systems.pop() if systems else None
 
 
 def _folders(properties: Keys, folders: dict[Any, Keys]) -> tuple[str, ...]:

@@ -25,7 +25,7 @@ IsPicked = Callable[[str], bool]
 
 
 def read_gis_file(path: Path, crs: str | None, is_picked: IsPicked) -> list[Feature]:
-    """A `crs` replaces the file's own. A layer whose name is not picked is not read: one empty feature stands for it."""
+    """A `crs` replaces the file's own. A layer that is not picked is not read: one empty feature stands for it."""
     geo_library("pyogrio")
     if path.suffix.lower() != ".zip":
         return _layers(Path(local_file(path)), path, crs, is_picked)

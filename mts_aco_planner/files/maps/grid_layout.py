@@ -140,13 +140,3 @@ def _swapped(zone: Shapes, grid: Grid) -> list[str]:
     is_far = (np.abs(centres - middle) > reaches + FAR).any(axis=1)
     is_swapped = is_far & (np.abs(mirrored - middle) < reaches).all(axis=1)
     return list(dict.fromkeys(zone.shapes[index].label for index in np.flatnonzero(is_swapped)))
-
-
-# For scenario.py, until it calls `belief_mixture` above and `search_area.shares_inside`. These two then go.
-def mixed_belief(sources: Sequence[Source], entries: Sequence[tuple[str, Keys]], grid: Grid, cropped: bool) -> Floats:
-    return belief_mixture(sources, entries, grid, cropped).belief
-
-
-def inside(areas: Sequence[Raster | Shapes], grid: Grid) -> Bools:
-    """Loses narrow areas. Use `shares = search_area.shares_inside(areas, sources, grid)`: `belief * shares`."""
-    return np.sum([area.cover(grid) for area in areas], axis=0) >= 0.5 - 1e-6

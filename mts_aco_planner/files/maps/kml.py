@@ -12,7 +12,7 @@ from ...model.arrays import Floats
 from ..documents import Keys, linked_path
 from .archives import members, open_archive, other_maps
 from .binary_files import local_file
-from .features import POINT, POLYGON, TRACK, Feature, Part, label, on_earth, pairs, text_of
+from .features import NO_COORDINATES, POINT, POLYGON, TRACK, Feature, Part, label, on_earth, pairs, text_of
 from .timestamps import utc_seconds
 from .xml_tree import parse_xml, text_in
 
@@ -22,6 +22,8 @@ UNREAD = {
     "GroundOverlay": ("ground overlay", PICTURE),
     "PhotoOverlay": ("photo overlay", PICTURE),
 }
+PLACES = ("address", "AddressDetails", "Point", "MultiGeometry", "coordinates")
+"""A placemark with none of these and no shape is only a note."""
 FIELDS = {"description": "description", "begin": "TimeSpan/begin", "end": "TimeSpan/end"}
 
 
@@ -88,6 +90,8 @@ def _feature(placemark: Element, place: int) -> Feature:
     properties: Keys = {name: text for name, path in FIELDS.items() if (text := text_in(placemark, path))}
     properties |= {data.get("name", ""): data.findtext("value") for data in placemark.iter("Data")}
     properties |= {data.get("name", ""): data.text for data in placemark.iter("SimpleData")}
+    if text_in(placemark, ".//altitudeMode") in ("absolute", "relativeToGround"):
+        properties.setdefault("ceiling", "as drawn")
     title = text_in(placemark, "name") or text_of(properties, "title", "name")
     feature = Feature(label("placemark", place, title), (), properties, title, category=text_of(properties, "class"))
     if placemark.find(".//Model") is not None:
@@ -97,7 +101,8 @@ def _feature(placemark: Element, place: int) -> Feature:
     except InputError as error:
         return replace(feature, fault=error.message)
     drawn = [part for part in parts if len(part.lines[0])]
-    return replace(feature, parts=drawn, unread="" if drawn else "it has no coordinates; draw it again")
+    claims_a_place = parts or any(element.tag in PLACES for element in placemark.iter())
+    return replace(feature, parts=drawn, unread=NO_COORDINATES if claims_a_place and not drawn else "")
 
 
 def _parts(placemark: Element) -> Iterator[Part]:

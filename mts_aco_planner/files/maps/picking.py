@@ -8,7 +8,7 @@ from ...errors import InputError
 from ..documents import Keys
 from .features import Feature, listed
 
-NAMES: dict[str, Callable[[Feature], Sequence[str]]] = {
+PICKS: dict[str, Callable[[Feature], Sequence[str]]] = {
     "layer": lambda feature: [feature.layer],
     "folder": lambda feature: feature.folders,
     "class": lambda feature: [feature.category],
@@ -22,7 +22,7 @@ def picked(features: Sequence[Feature], key: str, keys: Keys) -> list[Feature]:
     """The `features` that match all the picks in `keys`. A text that matches nothing is refused, as a typing error."""
     chosen = list(features)
     among = ""
-    for pick, names_of in NAMES.items():
+    for pick, names_of in PICKS.items():
         if pick not in keys:
             continue
         names = list(dict.fromkeys(name for feature in chosen for name in names_of(feature) if name))

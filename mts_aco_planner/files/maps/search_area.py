@@ -1,6 +1,9 @@
 """How much of each cell's belief is inside the search area."""
 
+from __future__ import annotations
+
 from collections.abc import Sequence
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -11,6 +14,9 @@ from .polygons import merged
 from .raster import Raster
 from .shapes import Shape, Shapes
 from .sources import Source
+
+if TYPE_CHECKING:
+    from shapely.geometry import Polygon
 
 HALF = 0.5 - 1e-6
 LARGEST_TIP = 2
@@ -28,6 +34,7 @@ def shares_inside(areas: Sequence[Raster | Shapes], sources: Sequence[Source], g
     rasters = [area.cover(grid) for area in areas if isinstance(area, Raster)]
     cover = np.minimum(sum(rasters, Shapes([*map(Shape, merged(polygons))]).cover(grid)), 1)
     narrow = _narrow(cover)
+    narrow |= _lost(polygons, narrow | (cover >= HALF), grid)
     if not narrow.any():
         return (cover >= HALF).astype(float)
     exact = cover / np.maximum(_cover_of_belief(sources, grid), np.maximum(cover, 1e-12))
@@ -48,6 +55,17 @@ def _narrow(cover: Floats) -> Bools:
     narrow = rest & ~is_tip[pieces]
     joints = ndimage.binary_dilation(narrow, NEIGHBOURS) & (cover < HALF)
     return (narrow | joints) & (cover > 0) & (cover < 1)
+
+
+def _lost(polygons: Sequence[Polygon], kept: Bools, grid: Grid) -> Bools:
+    """The cells of the `polygons` that have no cell among the `kept` ones, as they lie just beside a wide area."""
+    lost = np.zeros(grid.shape, bool)
+    for polygon in polygons:
+        x, y = grid.cell_at(*polygon.representative_point().coords[0])
+        if grid.contains((x, y)) and not kept[y, x]:
+            for cells, cover, _ in Shapes([Shape(polygon)]).patches(grid):
+                lost[cells] |= (cover > 0) & ~kept[cells].any(where=cover > 0)
+    return lost
 
 
 def _cover_of_belief(sources: Sequence[Source], grid: Grid) -> Floats:

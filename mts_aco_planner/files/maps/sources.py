@@ -21,7 +21,7 @@ from .frame import Frame
 from .geotiff import read_geotiff
 from .images import read_image, read_map_server
 from .opendrift import Particles, read_particles
-from .picking import NAMES as PICKS
+from .picking import PICKS
 from .polygons import has_three_corners
 from .raster import CheckRaster, Raster, placed_at
 from .shapes import Shapes, rings
@@ -126,7 +126,7 @@ class SourceReader:
         kind = Path(keys["file"]).suffix.lower() if "file" in keys else given[0]
         if kind in TABLES and self._has_header(keys):
             keys[HAS_HEADER] = True
-            return ESRI_ASCII[0]
+            return ".asc"
         options = next((options for kinds, options in OPTIONS.items() if kind in kinds), None)
         if options is None:
             known = ", ".join(suffix for kinds in OPTIONS for suffix in kinds if suffix.startswith("."))

@@ -14,8 +14,7 @@ EARLIEST = 3e8
 LATEST = 1e10
 """Seconds. A larger number counts milliseconds, as CalTopo's times do."""
 
-_EPOCH = datetime(1970, 1, 1, tzinfo=timezone.utc)
-_ISO = re.compile(r"(\d{4}-\d\d-\d\d[T ]\d\d:\d\d(?::\d\d)?)([.,]\d+)?\s*(?:Z|UTC|([-+]\d\d):?(\d\d)?)?", re.IGNORECASE)
+_ISO = re.compile(r"(\d{4}-\d\d-\d\d[T ]\d\d:\d\d(?::\d\d)?)(?:[.,](\d+))? ?(?:Z|UTC|([-+]\d\d):?(\d\d)?)?", re.I)
 
 
 def utc_seconds(times: Sequence[object]) -> Floats | None:
@@ -36,10 +35,17 @@ def _seconds(time: object) -> float:
 
 
 def _from_text(text: str) -> float:
-    """`fromisoformat` alone takes few of these forms before Python 3.11."""
-    match = _ISO.fullmatch(text)
-    if not match:
+    if ":" not in text:
         return float(text)
-    clock, fraction, hours, minutes = match.groups()
-    time = datetime.fromisoformat(f"{clock}{hours or '+00'}:{minutes or '00'}")
-    return (time - _EPOCH).total_seconds() + (float(f".{fraction[1:]}") if fraction else 0)
+    try:
+        time = datetime.fromisoformat(text.replace("Z", "+00:00"))
+    except ValueError:
+        time = datetime.fromisoformat(_ISO.sub(_in_full, text))
+    return (time if time.tzinfo else time.replace(tzinfo=timezone.utc)).timestamp()
+
+
+def _in_full(match: re.Match[str]) -> str:
+    """The one form that `fromisoformat` takes before Python 3.11."""
+    clock, digits, hours, minutes = match.groups()
+    fraction = f".{digits:0<6.6}" if digits else ""
+    return f"{clock}{fraction}{hours or '+00'}:{minutes or '00'}"

@@ -12,8 +12,7 @@ from .gis_files import read_gis_file
 from .gpx import read_gpx
 from .json_maps import read_json_map
 from .kml import read_kml, read_kmz
-from .picking import HOW_TO_PICK, matches, picked
-from .picking import NAMES as PICKS
+from .picking import HOW_TO_PICK, PICKS, matches, picked
 
 JSON = (".geojson", ".json", ".plan")
 GIS = (".shp", ".zip", ".gpkg")

@@ -12,7 +12,7 @@ from ...errors import InputError
 from ..text import MEGABYTE, as_text
 
 MAX_BYTES = 300 * MEGABYTE
-MAX_MENDED_BYTES = 16 * MEGABYTE
+MAX_MENDED_BYTES = 32 * MEGABYTE
 """A larger file is parsed piece by piece, and so it has to be valid as it is."""
 
 _DECLARATION = re.compile(r"\A(\s*)<\?xml\s[^>]*\?>")
