@@ -10,7 +10,7 @@ from ...model.arrays import Floats
 from ..documents import Keys
 from ..error_context import in_linked_file
 from ..maps.features import POLYGON, TRACK, Feature, Part, listed
-from ..maps.picking import NAMES as PICKS
+from ..maps.picking import PICKS
 from ..maps.sources import SourceReader
 from ..maps.vector_files import VECTORS
 from .csv_log import read_csv_log
