@@ -7,21 +7,24 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from itertools import pairwise
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
 from ...model import Grid, Problem
 from ...model.arrays import Bools, Floats
 from .mission import Mission, Position, position
-from .outlines import Ring, simplify, trace
+from .outlines import Ring, rings_inside, simplify, trace
+
+if TYPE_CHECKING:
+    from shapely.geometry import Polygon
 
 MAX_VERTICES = 64  # PX4's DM_KEY_FENCE_POINTS_MAX
 MAX_VERTICES_TO_SIMPLIFY = 20_000  # To simplify more would take minutes, and still leave too many.
 ROOM = 0.4
 """In cells. Where the zones allow it, the fence stays this far from the flights, and at least an acceptance radius."""
-PINCH = 0.05
-"""In cells. Where two corners of the open area touch, each is drawn back by at most this much."""
+INSET = 0.05
+"""In metres. The fence lies this far inside the open cells, which is more than MAVLink's rounding of a position."""
 
 
 class Fence(NamedTuple):
@@ -63,21 +66,23 @@ def _rings(grid: Grid, region: Bools, missions: Sequence[Mission]) -> list[Ring]
     flights = [mission.flight.points / grid.resolution - 0.5 for mission in missions]
     legs = np.array([leg for points in flights for leg in pairwise([points[0], *points])])
 
-    outer, *holes = trace(region, min(PINCH, min(clearances) / 8))
-    rings = [_widened(outer, grid, legs, room), *holes]
+    inset = min(INSET / grid.resolution, min(clearances) / 8, 0.1)
+    rings = rings_inside(_widened(trace(region), grid, legs, room), inset)
     if sum(map(len, rings)) < MAX_VERTICES_TO_SIMPLIFY:
-        rings = simplify(rings, legs, room, MAX_VERTICES)
+        rings = simplify(rings, legs, room, inset, MAX_VERTICES)
         if max(clearances) < room:  # A route may pass a zone closely, and the fence may then be as close to it.
-            rings = simplify(rings, legs, max(clearances), MAX_VERTICES)
+            rings = simplify(rings, legs, max(clearances), inset, MAX_VERTICES)
     return rings
 
 
-def _widened(outer: Ring, grid: Grid, legs: Floats, room: float) -> Ring:
+def _widened(outline: Polygon, grid: Grid, legs: Floats, room: float) -> Polygon:
     """A route may run along the edge of the grid, or leave it. The sides on that edge move out, to leave `room`."""
+    from shapely.geometry import Polygon
+
     low_edge = np.full(2, -0.5)
     high_edge = np.array([grid.width, grid.height]) - 0.5
     low = np.minimum(low_edge, legs.min(axis=(0, 1)) - room)
     high = np.maximum(high_edge, legs.max(axis=(0, 1)) + room)
-    vertices = np.array(outer)
+    vertices = np.array(outline.exterior.coords)
     moved = np.select([vertices == low_edge, vertices == high_edge], [low, high], vertices)
-    return [(x, y) for x, y in moved.tolist()]
+    return Polygon(moved, outline.interiors)

@@ -7,56 +7,44 @@ Its vertices are in cells, with whole numbers at the cells' centres.
 from __future__ import annotations
 
 import heapq
-from collections.abc import Iterator
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from ...model.arrays import Bools, Floats
 from ...model.frames import Point
 
+if TYPE_CHECKING:
+    from shapely.geometry import Polygon
+
 Ring = list[Point]
-Side = tuple[int, int, int]
-"""The x and y of a cell, and the heading along its side."""
 
-HEADINGS = ((1, 0), (0, 1), (-1, 0), (0, -1))  # each is a left turn from the one before
+MITRE = 2  # Shapely's style of join that keeps corners sharp.
 
 
-def trace(region: Bools, pinch: float) -> list[Ring]:
-    """The rings along the cells' sides, the outer one first. The region must hang together by those sides.
+def trace(region: Bools) -> Polygon:
+    """The outline along the cells' sides. The region must hang together by those sides."""
+    from shapely.geometry import box
+    from shapely.ops import unary_union
 
-    Where two corners of the region touch, each is drawn back by `pinch` cells, so that no ring touches itself.
-    """
-    padded = np.pad(region, 1)
-    sides = set()
-    for heading, (dx, dy) in enumerate(HEADINGS):
-        on_the_right = np.roll(padded, (dx, -dy), axis=(0, 1))
-        sides |= {(x - 1, y - 1, heading) for y, x in np.argwhere(padded & ~on_the_right).tolist()}
-    return [list(_trace_ring(padded, side, sides, pinch)) for side in sorted(sides) if side in sides]
+    rows, edges = np.nonzero(np.diff(region, axis=1, prepend=False, append=False))
+    runs = zip(rows[::2], edges[::2], edges[1::2], strict=True)
+    return unary_union([box(west - 0.5, y - 0.5, east - 0.5, y + 0.5) for y, west, east in runs])
 
 
-def _trace_ring(padded: Bools, side: Side, unwalked: set[Side], pinch: float) -> Iterator[Point]:
-    """Follow the ring that `side` is part of, with the region on the left, and yield its corners."""
-    while side in unwalked:
-        unwalked.remove(side)
-        x, y, heading = side
-        dx, dy = HEADINGS[heading]
-        right_x, right_y = dx + dy, dy - dx  # to the cell ahead on the right
-        is_ahead = padded[y + dy + 1, x + dx + 1]
-        is_ahead_right = padded[y + right_y + 1, x + right_x + 1]
-        if is_ahead and not is_ahead_right:
-            side = x + dx, y + dy, heading
-            continue
-        reach = 0.5 - pinch if is_ahead_right and not is_ahead else 0.5
-        yield x + reach * right_x, y + reach * right_y
-        turned_right = x + right_x, y + right_y, (heading - 1) % 4
-        turned_left = x, y, (heading + 1) % 4
-        side = turned_right if is_ahead else turned_left
+def rings_inside(outline: Polygon, inset: float) -> list[Ring]:
+    """The rings of `outline`, the outer one first. They are drawn back by `inset`, so that no two corners touch."""
+    from shapely.geometry.polygon import orient
+
+    polygon = orient(outline.buffer(-inset, join_style=MITRE).simplify(inset / 10))
+    return [list(ring.coords[:-1]) for ring in (polygon.exterior, *polygon.interiors)]
 
 
-def simplify(rings: list[Ring], legs: Floats, gap: float, vertices: int) -> list[Ring]:
+def simplify(rings: list[Ring], legs: Floats, gap: float, inset: float, vertices: int) -> list[Ring]:
     """Cut triangles off the region, the smallest first, until the rings have so few vertices or no cut is left.
 
     The region only shrinks, and no cut comes nearer than `gap` cells to the `legs`, which are `[leg, end, axis]`.
+    Nor does one come nearer than `inset` to another side. Shapely's own `simplify` keeps neither promise.
     """
     outline = _Outline(rings)
     queue = [(outline.cut_at(vertex)[0], vertex) for vertex in range(len(outline.points))]
@@ -65,7 +53,7 @@ def simplify(rings: list[Ring], legs: Floats, gap: float, vertices: int) -> list
         queued_area, vertex = heapq.heappop(queue)
         area, triangle = outline.cut_at(vertex)
         if area == queued_area < np.inf and not _touches(triangle, legs, gap):
-            for changed in outline.cut(vertex, triangle):
+            for changed in outline.cut(vertex, triangle, inset):
                 heapq.heappush(queue, (outline.cut_at(changed)[0], changed))
     return outline.rings()
 
@@ -99,15 +87,15 @@ class _Outline:
                 return abs(_cross(apex - b, c - b)) / 2, np.array([b, apex, c])
         return np.inf, np.empty((0, 2))
 
-    def cut(self, vertex: int, triangle: Floats) -> list[int]:
+    def cut(self, vertex: int, triangle: Floats, gap: float) -> list[int]:
         """Make the cut, unless another side is in its way. Return the vertices whose own cuts it changes."""
         a, b, c, d = self._around(vertex)
-        is_corner = (triangle[1] == self.points[b]).all()
+        is_corner = (triangle[0] == self.points[a]).all()
         others = self.is_kept.copy()
         others[[a, b, c]] = False
         if is_corner:
             others[self._before[a]] = False
-        if _touches(triangle, np.stack([self.points[others], self.points[self._after[others]]], axis=1), 1e-3):
+        if _touches(triangle, np.stack([self.points[others], self.points[self._after[others]]], axis=1), gap):
             return []
         if not is_corner:
             self.points[c] = triangle[1]
@@ -125,14 +113,9 @@ def _cross(one: Floats, other: Floats) -> float:
 
 
 def _touches(triangle: Floats, segments: Floats, gap: float) -> bool:
-    """Whether any segment may be within `gap` of the triangle, by the separating axis theorem."""
+    """Whether any of the `segments`, which are `[segment, end, axis]`, is within `gap` of the triangle."""
+    from shapely.geometry import MultiLineString, Polygon
+
     is_near = (segments.max(1) >= triangle.min(0) - gap) & (segments.min(1) <= triangle.max(0) + gap)
     near = segments[is_near.all(1)]
-    is_apart = np.zeros(len(near), dtype=bool)
-    for side in (*(triangle - np.roll(triangle, 1, axis=0)), near[:, 1] - near[:, 0]):
-        normal = (side[..., ::-1] * [1, -1]).reshape(-1, 1, 2)
-        ours = (triangle * normal).sum(2)
-        theirs = (near * normal).sum(2)
-        distance = np.maximum(ours.min(1) - theirs.max(1), theirs.min(1) - ours.max(1))
-        is_apart |= distance > gap * np.linalg.norm(normal[:, 0], axis=1)
-    return not is_apart.all()
+    return len(near) > 0 and Polygon(triangle).distance(MultiLineString(near.tolist())) <= gap

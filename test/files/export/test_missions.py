@@ -11,6 +11,7 @@ from pyproj import Geod
 
 from mts_aco_planner.errors import InputError
 from mts_aco_planner.files.export import Profile, check_export, export_missions
+from mts_aco_planner.files.export.cautions import FLAT_GROUND
 from mts_aco_planner.model import Aircraft, Anchor, Grid, KernelMotion, Problem, Sensor, Uav
 from mts_aco_planner.model.earth import to_map
 
@@ -114,9 +115,9 @@ def test_a_plan_that_depends_on_time_flies_diagonals_faster_and_says_how_late_it
     from_rest_to_rest = 150 / 5 + 5 / 1.3
     assert done.missions[0].waypoints[1].seconds == pytest.approx(from_rest_to_rest)
     assert "up to 10 s off" in done.cautions[0]
-    (caution,) = export(tmp_path / "m.plan", problem(motion=DRIFT), profile=Profile(40, 5, speed=5)).cautions
+    caution, _ = export(tmp_path / "m.plan", problem(motion=DRIFT), profile=Profile(40, 5, speed=5)).cautions
     assert "up to 17 s off" in caution
-    assert export(tmp_path / "m.plan", problem()).cautions == []
+    assert export(tmp_path / "m.plan", problem()).cautions == [FLAT_GROUND]
 
 
 def test_the_search_ends_where_the_way_home_begins(tmp_path):
@@ -229,7 +230,7 @@ def test_a_name_stays_text_and_in_the_folder(tmp_path):
     ("search", "name", "words"),
     [
         (problem(anchor=None), "m.kml", "grid.anchor: is missing"),
-        (problem(), "m.kmz", "end it in one of .plan"),
+        (problem(), "m.doc", "end it in one of .plan"),
         (problem(), "no/m.plan", "create its folder"),
         (problem(uavs=[Uav("a/1", (0, 0)), Uav("A 1", (1, 1))]), "m.plan", "would share the file"),
     ],

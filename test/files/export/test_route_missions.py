@@ -11,6 +11,7 @@ import shapely
 from timed_checker import SlowFlight, closed_ground, random_routes, timed_problem, to_grid
 
 from mts_aco_planner.files.export import Profile, export_missions
+from mts_aco_planner.files.export.cautions import FLAT_GROUND
 from mts_aco_planner.files.export.real_search import real_search
 from mts_aco_planner.files.export.routes import paced_routes
 from mts_aco_planner.model import Aircraft, Anchor, Grid, Problem, Sensor, Uav
@@ -47,7 +48,7 @@ def test_every_format_has_the_route_with_its_speed_and_acceptance_radius(tmp_pat
     files = [tmp_path / f"m.{suffix}" for suffix in ("plan", "waypoints", "csv", "geojson", "kml", "gpx")]
     done = export_missions(search, {"a": route}, files, PROFILE)
     plan, rows, table, geojson, kml, gpx = (file.read_text() for file in done.files)
-    assert done.cautions == []
+    assert done.cautions == [FLAT_GROUND]
     assert read_plan(done.files[0], search.grid)[0] == pytest.approx(np.array([*route, route[0]]), abs=0.01)
 
     second_parameters = [(22, 0), (178, 8), *[(16, 3)] * 4, (20, 0)]
@@ -89,7 +90,7 @@ def test_a_mission_ends_at_home_clear_of_the_zones_and_inside_its_fence(tmp_path
 def test_the_fence_makes_room_for_a_route_that_leaves_the_map(tmp_path):
     search = problem()
     done = export_missions(search, {"a": [(12, 7), (900, 100), (200, 300)]}, [tmp_path / "m.plan"], PROFILE)
-    assert read_plan(done.files[0], search.grid)[1].bounds == pytest.approx((-8, -13, 920, 400), abs=0.01)
+    assert read_plan(done.files[0], search.grid)[1].bounds == pytest.approx((-7.95, -12.95, 919.95, 399.95), abs=0.01)
 
 
 @pytest.mark.parametrize("finds_detours", [True, False])
@@ -110,7 +111,7 @@ def test_the_way_home_goes_back_through_a_narrow_gap(tmp_path, monkeypatch, find
 
 def test_a_route_of_one_waypoint_only_takes_off_and_lands(tmp_path):
     done = export_missions(problem(), {"a": [(12, 7)]}, [tmp_path / "m.plan", tmp_path / "m.kml"], PROFILE)
-    assert done.cautions == ["the plan has no leg for a; such a mission only takes off and lands"]
+    assert done.cautions == ["the plan has no leg for a; such a mission only takes off and lands", FLAT_GROUND]
 
 
 def test_a_plan_in_steps_finds_the_strip_that_it_really_sweeps():
