@@ -17,7 +17,8 @@ from .shapes import Shape, Shapes
 PROBABILITY = re.compile(r"(poa|poc|prob|probability)[\W_]*(pct|perc|percent|%)?\W*", re.IGNORECASE)
 """What search teams call the probability of an area, or of containment."""
 NO_WEIGHTS = re.compile(
-    r"(stroke|fill|marker|shape|line|[-_]).*|.*(id|index|time|date|updated|created|opacity|number)|spread|name|title",
+    r"(stroke|fill|marker|shape|line|ele|alt|radius|[-_]).*|.*(id|index|time|date|updated|created|opacity|number)"
+    r"|spread|name|title",
     re.IGNORECASE,
 )
 """Properties whose numbers are styles, sizes, names or times."""

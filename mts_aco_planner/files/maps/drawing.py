@@ -13,6 +13,7 @@ from ...errors import InputError
 from ...model.arrays import Floats
 from .features import POINT, POLYGON, TRACK, Feature, Part, listed, subdivided
 from .frame import Frame, box_around
+from .picking import HOW_TO_PICK
 from .polygons import enclosed, has_three_corners, widened
 from .shapes import Drawn
 
@@ -102,6 +103,6 @@ def _projected(degrees: Floats, frame: Frame) -> Floats:
     if np.ptp(degrees[:, 0]) > 180:
         degrees = np.column_stack([np.unwrap(degrees[:, 0], period=360), degrees[:, 1]])
     if np.ptp(degrees, axis=0).max() > MAX_SPAN:
-        raise InputError("it spans much of the Earth; crop it to the search")
+        raise InputError(f"it spans much of the Earth; crop it to the search, or {HOW_TO_PICK}")
     longitudes, latitudes = subdivided(degrees, LONGEST_EDGE).T
     return frame.project(latitudes, longitudes)

@@ -4,6 +4,7 @@ import math
 import shutil
 import tempfile
 import warnings
+import zipfile
 from collections.abc import Callable
 from dataclasses import replace
 from pathlib import Path
@@ -11,14 +12,14 @@ from typing import Any
 
 from ...errors import InputError
 from .archives import members, open_archive, other_maps
-from .binary_files import geo_library, local_file
+from .binary_files import beside, geo_library, local_file
 from .crs import to_degrees
 from .features import Feature, text_of
 from .geojson import as_feature
 
 FIRST_BYTES = {".shp": b"\x00\x00\x27\x0a", ".gpkg": b"SQLite format 3\x00"}
 """GDAL goes by a file's contents, and some of its formats name other files and addresses to read."""
-COMPANIONS = (".shx", ".dbf", ".prj", ".cpg")
+COMPANIONS = (".shx", ".dbf", ".prj", ".cpg", ".gpkg-wal")
 MAX_FEATURES = 200_000
 
 IsPicked = Callable[[str], bool]
@@ -27,25 +28,40 @@ IsPicked = Callable[[str], bool]
 def read_gis_file(path: Path, crs: str | None, is_picked: IsPicked) -> list[Feature]:
     """A `crs` replaces the file's own. A layer that is not picked is not read: one empty feature stands for it."""
     geo_library("pyogrio")
-    if path.suffix.lower() != ".zip":
-        return _layers(Path(local_file(path)), path, crs, is_picked)
-    features = []
-    with open_archive(path, "zip") as archive, tempfile.TemporaryDirectory() as folder:
-        stems: dict[str, int] = {}
-        unpacked = []
-        for name, member in members(archive, [*FIRST_BYTES, *COMPANIONS]):
-            # The archive's own names may lead out of the folder.
-            stem = stems.setdefault(str(name.with_suffix("")).lower(), len(stems))
-            copy = Path(folder, f"{stem}{name.suffix.lower()}")
-            with archive.open(member) as source, copy.open("wb") as target:
-                shutil.copyfileobj(source, target)
-            unpacked.append((copy, path / name.name))
-        for copy, name_in_archive in unpacked:
-            if copy.suffix in FIRST_BYTES:
-                features += _layers(copy, name_in_archive, crs, is_picked)
-        if not features:
+    with tempfile.TemporaryDirectory() as folder:
+        if path.suffix.lower() != ".zip":
+            return _layers(_plainly_named(path, Path(folder)), path, crs, is_picked)
+        with open_archive(path, "zip") as archive:
+            files = _unpacked(archive, Path(folder))
+            others = other_maps(archive, FIRST_BYTES)
+        if not files:
             raise InputError("there is no Shapefile or GeoPackage in it; unpack it, and give the map that is inside")
-        return features + other_maps(archive, FIRST_BYTES)
+        return [feature for file, name in files for feature in _layers(file, path / name, crs, is_picked)] + others
+
+
+def _plainly_named(path: Path, folder: Path) -> Path:
+    """`path`, or a copy in `folder` if pyogrio would take a part of its name for a part of an address."""
+    file = Path(local_file(path))
+    if not set(str(file)) & set("!?;"):
+        return file
+    for suffix in (file.suffix.lower(), *COMPANIONS):
+        if original := beside(file, file.stem + suffix):
+            shutil.copyfile(original, folder / f"map{suffix}")
+    return folder / f"map{file.suffix.lower()}"
+
+
+def _unpacked(archive: zipfile.ZipFile, folder: Path) -> list[tuple[Path, str]]:
+    """Each map of `archive` in `folder`, with its own name. That is not used as a path, as it may lead anywhere."""
+    stems: dict[str, int] = {}
+    files = []
+    for name, member in members(archive, [*FIRST_BYTES, *COMPANIONS]):
+        stem = stems.setdefault(str(name.with_suffix("")).lower(), len(stems))
+        copy = folder / f"{stem}{name.suffix.lower()}"
+        with archive.open(member) as source, copy.open("wb") as target:
+            shutil.copyfileobj(source, target)
+        if copy.suffix in FIRST_BYTES:
+            files.append((copy, name.name))
+    return files
 
 
 def _layers(file: Path, path: Path, crs: str | None, is_picked: IsPicked) -> list[Feature]:

@@ -139,4 +139,4 @@ def _swapped(zone: Shapes, grid: Grid) -> list[str]:
     mirrored = np.column_stack(to_map(grid.anchor, latitude=longitudes, longitude=latitudes))
     is_far = (np.abs(centres - middle) > reaches + FAR).any(axis=1)
     is_swapped = is_far & (np.abs(mirrored - middle) < reaches).all(axis=1)
-    return list(dict.fromkeys(zone.shapes[index].label for index in np.flatnonzero(is_swapped)))
+    return list(dict.fromkeys(zone.shapes[index].label for index in np.flatnonzero(is_swapped).tolist()))

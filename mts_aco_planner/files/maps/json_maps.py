@@ -36,6 +36,8 @@ def _features(document: Any, crs: str | None, path: Path) -> list[Feature]:
             return _fences(document["geoFence"])
         if "spatialReference" in document or document.get("type") == "Topology":
             raise InputError("this is Esri's JSON or TopoJSON; export it as GeoJSON")
+        if "Marker" in document or "Shape" in document:
+            raise InputError("this is a backup from CalTopo in its own JSON; export the map as GeoJSON")
     zones = _ed269_zones(document)
     if not zones:
         return geojson_features(document, crs, path)

@@ -217,6 +217,8 @@ def test_a_geopackage_has_layers(tmp_path):
     assert closed(tmp_path, entry, layer="pits") == IN_QUARRY.tolist()
     with pytest.raises(InputError, match=r"belief.layer: .*name one of 'Pads', 'Pits'"):
         load(tmp_path, belief=entry)
+    (tmp_path / "map.gpkg").rename(tmp_path / "keep out!.gpkg")
+    assert closed(tmp_path, {"file": "keep out!.gpkg"}, layer="pads") == IN_HELIPAD.tolist()
     with pytest.raises(InputError, match="not a whole GeoPackage"):
         closed(tmp_path, write(tmp_path, collection(feature(polygon(QUARRY))), "other.gpkg"))
 
