@@ -72,6 +72,11 @@ def _read_csv(path: Path, check_shape: CheckShape, nan: float | None) -> Table:
     check_columns(table.values)
     _check_no_axes(table)
     _warn_of_gaps(path, table)
+    rows, columns = table.values.shape
+    if 2 <= columns <= 4 and rows > 3 * columns:
+        logger.warning(
+            "%s is read as %d × %d cells; if it is a list of points, make a raster of it", path, columns, rows
+        )
     return table
 
 
@@ -89,11 +94,11 @@ def _check_titles(path: Path) -> None:
     for line in lines:
         if not re.search(r"(?<![\w.])\d", line):
             check_names(line)
-    if line := size_or_place_in(lines):
+    if title := size_or_place_in(lines):
         logger.warning(
             "%s: its header says '%s', but only the scenario gives a table its size and place; check 'resolution' "
             "and 'grid.origin', or save it as an ESRI ASCII grid",
-            *(path, line),
+            *(path, title),
         )
 
 

@@ -24,6 +24,8 @@ LATTICE = 9
 MAX_PIXELS = 100_000_000
 ALIGNED = 0.01
 """Of a pixel. Tiles whose pixels lie this nearly on each other share them."""
+MISPLACED = 5
+"""Metres. The shift between two datums may jump by less than this at a border."""
 BATCH = 200_000
 
 
@@ -98,7 +100,9 @@ def _check_size(size: Ints) -> None:
 
 
 def _check_placing(lattice: Floats, pixels: Floats) -> None:
-    if np.abs(Placing.through(lattice, pixels).pixels_at(lattice) - pixels).max() > 0.25:
+    pixels_a_metre = np.ptp(pixels, axis=0).max() / np.ptp(lattice, axis=0).max()
+    error = np.abs(Placing.through(lattice, pixels).pixels_at(lattice) - pixels).max()
+    if error > MISPLACED * pixels_a_metre:
         raise InputError("its CRS bends or ends within the map, as at a pole or at 180°; export it in UTM")
 
 
@@ -131,17 +135,17 @@ def _outline(part: _Part, other: _Part) -> Floats:
     return Placing.through(part.pixels, other.pixels).pixels_at(points)
 
 
-def _batches(low: Ints, high: Ints) -> Iterator[Ints]:
+def _batches(low: Ints, high: Ints) -> Iterator[Floats]:
     """The column and the row of every pixel from `low` to before `high`."""
     step = max(1, BATCH // max(1, high[0] - low[0]))
     for top in range(low[1], high[1], step):
-        yield np.mgrid[low[0] : high[0], top : min(top + step, high[1])].reshape(2, -1).T
+        yield np.mgrid[low[0] : high[0], top : min(top + step, high[1])].reshape(2, -1).T.astype(float)
 
 
 def _resample(part: _Part, whole: _Part) -> None:
     ground = Terrain(part.elevations, Placing.through(whole.pixels, part.pixels))
     for pixels in _batches(*_around(_outline(part, whole), whole.size)):
-        columns, rows = pixels.T
+        columns, rows = pixels.T.astype(int)
         whole.elevations[rows, columns] = np.fmax(whole.elevations[rows, columns], ground.elevation_at(pixels))
 
 
@@ -151,7 +155,8 @@ def _restore_crests(part: _Part, whole: _Part) -> None:
     ground = Terrain(whole.elevations, placing)
     rise = np.zeros_like(whole.elevations)
     for pixels in _batches(np.zeros(2, int), part.size):
-        lost = part.elevations[pixels[:, 1], pixels[:, 0]] - ground.elevation_at(pixels)
+        columns, rows = pixels.T.astype(int)
+        lost = np.subtract(part.elevations[rows, columns], ground.elevation_at(pixels))
         corners = np.floor(placing.pixels_at(pixels[lost > 0])).astype(int)
         for step in np.ndindex(2, 2):
             columns, rows = np.clip(corners + step, 0, whole.size - 1).T

@@ -131,11 +131,13 @@ def _chunks(file: TextIO, header_lines: int) -> Iterator[str]:
     list(islice(file, header_lines))
     text = file.read(HEAD)
     has_decimal_commas = re.search(r"[\d*][ \t;]+[-+\d*]|\d\",\"", text.lstrip().partition("\n")[0])
+    has_quotes = '"' in text
     marks = str.maketrans('\n\t;"\x1a,', "     " + ("." if has_decimal_commas else " "))
     while text:
         more = file.read(CHUNK)
-        text = text.replace('",', '" ').replace(',"', ' "') if '"' in text else text
         whole, _, cut = text.translate(marks).rpartition(" ") if more else (text.translate(marks), "", "")
+        if has_quotes:
+            whole = f" {whole} ".replace(" . ", " ")  # That was a comma between two quoted numbers.
         if whole.strip():
             yield whole.replace("*", "nan")
         if len(cut) > HEAD:

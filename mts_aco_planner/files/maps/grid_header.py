@@ -36,6 +36,7 @@ _SIZE_OR_PLACE = re.compile(
     r"(?<![a-z])(cell|pixel|res(olution)?\b|spacing|step|size|scale|d[xy]\b|[xy]_?(dim|res|ll|min|max|0|inc)|ul[xy]|"
     r"(min|max)_?[xy]|origin|corner|cent(er|re)|extent|bounds|bbox|(geo)?transform|north|south|east|west|"
     r"lat(itude)?\b|lon(g|gitude)?\b|utm|epsg|crs|srs|projection)\D{0,30}\d|\d\s*(k?m|met(er|re)s?|ft|feet|deg|°)(?!\w)"
+    r"|\d{6}|\d\.\d{4}"  # Coordinates with no name.
 )
 
 logger = logging.getLogger(__name__)

@@ -49,6 +49,8 @@ def in_metres(path: Path, tile: Tile, values: Floats, keys: Keys) -> Floats:
     _check_not_feet(values)
     values[(values < LOWEST) | (values > HIGHEST)] = np.nan
     _warn_of_false_ground(path, values)
+    if "unit" not in keys:
+        _warn_of_shades(path, values)
     return values
 
 
@@ -88,6 +90,14 @@ def _check_not_feet(metres: Floats) -> None:
             f"it rises to {high.max():,.0f} m, which is above any mountain; "
             "add 'unit: ft' if it is in feet, or 'no_data' if that value marks a hole"
         )
+
+
+def _warn_of_shades(path: Path, metres: Floats) -> None:
+    """A hillshade may be stored in any type. It nearly reaches white, and its flat ground is a light grey."""
+    if not (np.fmin.reduce(metres, axis=None) >= 0 and 200 < np.fmax.reduce(metres, axis=None) <= 255):
+        return
+    if 130 < np.nanmean(metres) < 225 and np.nanstd(metres) > 10:
+        logger.warning("%s holds values from 0 to 255, as a hillshade does; if they are heights, add 'unit: m'", path)
 
 
 def _warn_of_false_ground(path: Path, metres: Floats) -> None:

@@ -11,7 +11,7 @@ from ...model.arrays import Floats
 from ..csv_table import CheckShape
 from ..documents import linked_path, read_document
 from ..schema import check_schema
-from .binary_files import MAX_PIXELS, check_pixels, local_file
+from .binary_files import MAX_PIXELS, beside, check_pixels, local_file
 from .raster import CheckRaster, Raster, first_pixel, placed_at
 from .weights import check_background
 
@@ -27,6 +27,7 @@ def read_image(path: Path, invert: bool, check_shape: CheckShape, blank: float) 
     read.
     """
     channels, white, opacity = _pixels(path, check_shape)
+    _warn_of_world_file(path)
     opaque = opacity > 0
     coloured = (channels != channels[..., :1]).any(axis=2) & opaque
     if pixel := first_pixel(coloured):
@@ -43,6 +44,14 @@ def read_image(path: Path, invert: bool, check_shape: CheckShape, blank: float) 
     background, cure = ("black", "delete 'invert'") if invert else ("white", "add 'invert: true'")
     check_background(path, shade, blank, background, f"make it transparent, or {cure}")
     return np.where(opaque, shade, blank)
+
+
+def _warn_of_world_file(path: Path) -> None:
+    for suffix in (".pgw", ".pngw", ".wld"):
+        if world_file := beside(path, path.stem + suffix):
+            logger.warning(
+                "%s is not read, so the scenario places %s; to use it, export a GeoTIFF", world_file, path.name
+            )
 
 
 def check_opacity(path: Path, opacity: np.ndarray) -> None:

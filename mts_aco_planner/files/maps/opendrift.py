@@ -130,7 +130,7 @@ def _degrees(path: Path, file: Any, records: int) -> Floats:
         known &= ~_after_stopping(path, file["status"], np.s_[::every, :records], known)
     latest = np.maximum.accumulate(np.where(known, np.arange(records)[:, None], known.argmax(axis=0)))
     degrees = np.take_along_axis(degrees, latest[..., None], axis=0)
-    is_placed = known.any(axis=0)
+    is_placed = np.asarray(known.any(axis=0))
     records_a_read = MAX_POSITIONS // len(is_placed)
     for first in range(records, file["time"].size, records_a_read):
         if is_placed.all():

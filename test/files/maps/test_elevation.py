@@ -117,10 +117,16 @@ class TestGeoTiff:
         assert np.isnan(terrain.elevations).sum() == 4
         assert np.isnan(terrain.elevation_at(np.zeros((1, 2)))).all()
 
-    @pytest.mark.parametrize(("change", "words"), [(-1400, "floor of a sea"), (None, "no_data: 0")])
+    @pytest.mark.parametrize(
+        ("change", "words"),
+        [
+            (lambda z: z - 1400, "floor of a sea"),
+            (lambda z: z * (z > 1400), "no_data: 0"),
+            (lambda z: 100 + z % 155, "hillshade"),
+        ],
+    )
     def test_ground_that_may_be_false_is_warned_of(self, read, tmp_path, caplog, change, words):
-        values = Slope().values
-        Slope().write(tmp_path / "dem.tif", values + change if change else values * (values > 1400))
+        Slope().write(tmp_path / "dem.tif", change(Slope().values))
         read()
         assert words in caplog.text
 

@@ -123,7 +123,8 @@ def table(tmp_path):
 
 
 @pytest.mark.parametrize(
-    "title", ["# cell size: 50 m", "resolution=50", "origin 676400 E", "Probability on a 25 m grid"]
+    "title",
+    ["# cell size: 50 m", "resolution=50", "origin 676400 E", "# 676400 5152100 50", "Probability on a 25 m grid"],
 )
 def test_a_title_with_a_size_or_a_place_is_warned_of(table, caplog, title):
     assert table(f"{title}\n5,2\n3,4").tolist() == [[5, 2], [3, 4]]
@@ -284,6 +285,9 @@ def test_a_picture_on_white_needs_invert(tmp_path, caplog):
     assert not caplog.text
     read(255 - OPAQUE)
     assert "its edge is white" in caplog.text
+    (tmp_path / "poa.pgw").touch()
+    read(MIDDLE)
+    assert "poa.pgw is not read" in caplog.text
 
 
 @pytest.fixture
