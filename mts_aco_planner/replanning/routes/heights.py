@@ -7,6 +7,7 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field, fields, replace
+from typing import Any
 
 import numpy as np
 
@@ -56,7 +57,7 @@ class ProblemOverTerrain(Problem):
     flights: Mapping[str, FlightUnderway] = field(default_factory=dict, repr=False)
 
     @classmethod
-    def of(cls, problem: Problem, **changes: object) -> ProblemOverTerrain:
+    def of(cls, problem: Problem, **changes: Any) -> ProblemOverTerrain:
         return cls(**{each.name: getattr(problem, each.name) for each in fields(problem)} | changes)
 
     def fly(self, uav: Uav, points: Floats) -> Trajectory:
@@ -70,10 +71,9 @@ class ProblemOverTerrain(Problem):
         rest = self._profile(uav, np.vstack([_places(shared, distances, points), points[is_beyond]]), old, shared)
         starts, elevations, speeds = old.legs_within(shared)
         metres = np.append(starts, shared + rest.distances)
-        flight = self._fly_legs(uav, _places(metres, distances, points), np.append(speeds, rest.speeds))
-        profile = Profile(
-            flight.distances, np.append(elevations, rest.elevations), flight.arrivals, np.append(speeds, rest.speeds)
-        )
+        speeds = np.append(speeds, rest.speeds)
+        flight = self._fly_legs(uav, _places(metres, distances, points), speeds)
+        profile = Profile(flight.distances, np.append(elevations, rest.elevations), flight.arrivals, speeds)
         at_corners = np.abs(metres - distances[:, None]).argmin(axis=1)
         arrivals = flight.arrivals[at_corners]
         return replace(

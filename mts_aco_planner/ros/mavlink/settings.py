@@ -52,7 +52,7 @@ class MavlinkSettings(ScenarioSettings):
     @property
     def envelope(self) -> Envelope:
         given = {field.name: getattr(self, field.name) for field in fields(Envelope) if hasattr(self, field.name)}
-        envelope = Envelope(**given | {"altitude": self.altitude_of(self.uav) + self.altitude_offset})
+        envelope = replace(Envelope(**given), altitude=self.altitude_of(self.uav) + self.altitude_offset)
         if self.ground.terrain is None:
             return envelope
         aircraft = self.described_aircraft(self.uav)
