@@ -13,13 +13,14 @@ from ..belief.searched.fixes import Counted, Fixes, counted
 from ..belief.searched.gaps import GapLimits
 from ..belief.searched.hazards import whole_map
 from ..belief.searched.legs import TrackLegs
+from ..belief.searched.pace import as_flown
 from ..errors import InputError
 from ..model import Problem, Sensor
 from ..model.arrays import Floats
 from ..model.target.sample import drift_of
 from .documents import Keys
 from .maps.sources import SourceReader
-from .searched_sensor import sensor_for
+from .searched_sensor import aircraft_for, sensor_for
 from .times import parse_time, time_in_words
 from .tracks.recording import FIRST_DATE, Recording, completed_times
 from .tracks.sources import read_recordings, refuse_picks
@@ -39,17 +40,23 @@ class SearchedEntry(NamedTuple):
     line: str
 
 
+class _SensorTrack(NamedTuple):
+    fixes: Fixes
+    sensor: Sensor
+    cruise_speed: float
+
+
 def read_entry(key: str, keys: Keys, problem: Problem, reader: SourceReader, start: datetime | None) -> SearchedEntry:
     """`keys` is the entry, and `key` names it in a message. The legs' times count only for a target that moves."""
     tracks = _tracks(key, keys, problem, reader)
     limits = GapLimits(keys.get("max_gap"), keys.get("max_jump"))
     time = parse_time(keys["time"], f"{key}.time").timestamp() if "time" in keys else None
-    if time is not None and all(_is_dated(fixes) for fixes, _ in tracks):
+    if time is not None and all(_is_dated(track.fixes) for track in tracks):
         logger.warning("%s.time has no effect, as the tracks have their own times; delete it", key)
-    parts = [counted(fixes, sensor, limits) for fixes, sensor in tracks]
-    dated = [_dated(part.legs, fixes, time) for part, (fixes, _) in zip(parts, tracks, strict=True)]
+    parts = [counted(track.fixes, track.sensor, limits, track.cruise_speed) for track in tracks]
+    dated = [_dated(part.legs, track.fixes, time) for part, track in zip(parts, tracks, strict=True)]
     legs = TrackLegs.joined(dated)
-    line = _line(keys, [sensor for _, sensor in tracks], parts, legs)
+    line = _line(keys, [track.sensor for track in tracks], parts, legs)
     if problem.motion is None or legs.size == 0:
         legs = legs._replace(begins=np.zeros(legs.size), ends=np.zeros(legs.size))
     else:
@@ -58,16 +65,19 @@ def read_entry(key: str, keys: Keys, problem: Problem, reader: SourceReader, sta
     return SearchedEntry(legs, line)
 
 
-def _tracks(key: str, keys: Keys, problem: Problem, reader: SourceReader) -> list[tuple[Fixes, Sensor]]:
+def _tracks(key: str, keys: Keys, problem: Problem, reader: SourceReader) -> list[_SensorTrack]:
     if ("file" in keys) == ("track" in keys):
         raise InputError("give exactly one of file and track; for several, make a list with one in each entry", key)
     if "track" in keys:
         refuse_picks(key, keys, "typed track")
         points = np.array([reader.frame.metres(place) for place in keys["track"]])
-        return [(Fixes(_in_grid_frame(points, problem), None, is_route=True), sensor_for(key, keys, problem))]
+        fixes = Fixes(_in_grid_frame(points, problem), None, is_route=True)
+        return [_SensorTrack(fixes, sensor_for(key, keys, problem), aircraft_for(problem).speed)]
     return [
-        (_fixes(recording, problem, reader), sensor_for(key, keys, problem, recording))
-        for recording in read_recordings(key, keys, reader)
+        _SensorTrack(
+            _fixes(own, problem, reader), sensor_for(key, keys, problem, own), aircraft_for(problem, own).speed
+        )
+        for own in read_recordings(key, keys, reader)
     ]
 
 
@@ -77,7 +87,10 @@ def _fixes(recording: Recording, problem: Problem, reader: SourceReader) -> Fixe
     if has_fix.any():
         longitudes, latitudes = recording.degrees[has_fix].T
         places[has_fix] = _in_grid_frame(reader.frame.project(latitudes, longitudes), problem)
-    return Fixes(places, completed_times(recording.times), recording.is_route)
+    times = completed_times(recording.times)
+    if recording.is_mission and has_fix.any():
+        places, times = as_flown(places[has_fix], times, aircraft_for(problem, recording))
+    return Fixes(places, times, recording.is_route)
 
 
 def _in_grid_frame(points: Floats, problem: Problem) -> np.ndarray:
@@ -142,7 +155,7 @@ def _line(keys: Keys, sensors: Sequence[Sensor], parts: Sequence[Counted], legs:
     """As in "a.gpx: 2 tracks, 8.1 km, radius 30 m, detection probability 0.7, 1 gap left out"."""
     gaps = sum(part.gaps for part in parts)
     words = [_count(len(parts), "track"), _length(float(legs.lengths.sum()))]
-    words.append(f"radius {_span([sensor.radius for sensor in sensors])} m")
+    words.append(f"radius {_span([round(sensor.radius, 1) for sensor in sensors])} m")
     words.append(f"detection probability {_span([sensor.detection_probability for sensor in sensors])}")
     words.append(f"{_count(gaps, 'gap')} left out" if gaps else "no gaps")
     if legs.size and not np.isnan(legs.ends).any():

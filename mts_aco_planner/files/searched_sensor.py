@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 
 from ..errors import InputError
-from ..model import Problem, Sensor, Uav
+from ..model import Aircraft, Problem, Sensor, Uav
 from ..model.checks import number, positive
 from ..model.flight.feasibility import RADIUS_LIMITS
 from ..model.uav import Camera
@@ -21,12 +21,18 @@ def sensor_for(key: str, keys: Keys, problem: Problem, recording: Recording | No
     own = problem.sensor_of(uav) if uav else problem.sensor
     chance = positive(keys.get("detection_probability", own.detection_probability), f"{key}.detection_probability", 1)
     if camera := _camera(key, keys, own):
-        radius = camera.radius_at(keys.get("altitude") or _altitude(problem, uav, recording))
+        radius = camera.radius_at(keys.get("altitude") or _altitude(problem, recording))
     elif "radius" in keys:
         radius = keys["radius"]
     else:
         radius = own.radius or _width_of_look(key, problem) / 2
     return Sensor(chance, number(radius, f"{key}.radius", *RADIUS_LIMITS))
+
+
+def aircraft_for(problem: Problem, recording: Recording | None = None) -> Aircraft:
+    """The aircraft of the UAV that the title of a `recording` names, or else the fleet's."""
+    uav = _searcher(problem, recording.title if recording else "")
+    return problem.aircraft_of(uav) if uav else problem.aircraft
 
 
 def _searcher(problem: Problem, title: str) -> Uav | None:
@@ -52,10 +58,10 @@ def _camera(key: str, keys: Keys, own: Sensor) -> Camera | None:
     return None
 
 
-def _altitude(problem: Problem, uav: Uav | None, recording: Recording | None) -> float:
+def _altitude(problem: Problem, recording: Recording | None) -> float:
     """A log gives heights above the take-off, which are heights above the ground only where that is flat."""
     logged = recording.usual_height if recording and problem.terrain is None else None
-    return logged or (problem.aircraft_of(uav) if uav else problem.aircraft).height
+    return logged or aircraft_for(problem, recording).height
 
 
 def _width_of_look(key: str, problem: Problem) -> float:

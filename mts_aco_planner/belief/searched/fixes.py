@@ -11,6 +11,7 @@ from ...model.arrays import Bools, Floats
 from .gaps import GapLimits, gaps_in
 from .jitter import corners, moved_fixes, smoothed
 from .legs import TrackLegs
+from .pace import even_times, slowness
 
 TOLERANCE = 0.02
 """Of the sensor's radius. Straight runs are merged to within this."""
@@ -35,10 +36,11 @@ class Counted(NamedTuple):
     """The length of the gaps that the limits made, without those that the file marks."""
 
 
-def counted(fixes: Fixes, sensor: Sensor, limits: GapLimits) -> Counted:
+def counted(fixes: Fixes, sensor: Sensor, limits: GapLimits, cruise_speed: float) -> Counted:
     """What a `sensor` has searched along `fixes`.
 
-    A leg counts by its length, and not by its time. So one pass is one pass at any speed, and a rest adds nothing.
+    A leg counts by its length, so one pass is one pass at any usual speed, and a rest adds nothing. An aircraft's leg
+    counts for more if it was slower than usual, and than the `cruise_speed`.
     """
     (known,) = np.nonzero(np.isfinite(fixes.places))
     places = fixes.places[known]
@@ -48,12 +50,14 @@ def counted(fixes: Fixes, sensor: Sensor, limits: GapLimits) -> Counted:
     ends = np.flatnonzero(is_gap) + 1
     runs = [run for run in zip(np.split(places, ends), np.split(times, ends), strict=True) if len(run[0]) > 1]
     legs = TrackLegs.joined([_legs(*run, sensor, fixes.is_route) for run in runs])
+    if legs.size:
+        legs = legs._replace(passes=legs.passes * slowness(legs.lengths, legs.ends - legs.begins, cruise_speed))
     metres = np.abs(np.diff(places))
     return Counted(legs, _count_runs(is_gap & (metres > LEAST_GAP)), float(metres[is_gap & ~is_marked].sum()))
 
 
 def _legs(places: np.ndarray, times: Floats, sensor: Sensor, is_route: bool) -> TrackLegs:
-    times = np.maximum.accumulate(times)
+    times = even_times(times)
     departures = times
     if not is_route:
         places, times, departures = _without_noise(places, times, TOLERANCE * sensor.radius)
@@ -66,8 +70,8 @@ def _legs(places: np.ndarray, times: Floats, sensor: Sensor, is_route: bool) -> 
 
 def _without_noise(places: np.ndarray, times: Floats, tolerance: float) -> tuple[np.ndarray, Floats, Floats]:
     """The corners of the track, and when the searcher reached and left each. What drifts by in a rest is not seen."""
-    places = smoothed(places)
-    moved = moved_fixes(places)
+    places, spreads = smoothed(places)
+    moved = moved_fixes(places, spreads)
     arrivals = times[moved]
     last_seen = np.append(times[moved[1:] - 1], times[-1])
     departures = np.where(last_seen - arrivals > REST_SECONDS, last_seen, arrivals)

@@ -8,14 +8,16 @@ from ...model.arrays import Bools, Floats, Ints
 
 LEAST_FIXES = 30
 """In a shorter track, noise cannot be told from corners."""
-MOST_NOISE = 15.0
+MOST_NOISE = 20.0
 """In metres. Fixes that are further than this from the line between their neighbours are corners."""
-FIXES_NEARBY = 15
+FIXES_NEARBY = 59
 REACHES = tuple(2**power for power in range(1, 13))
 """A fix is averaged with so many fixes on each side."""
+SPREAD_FACTOR = 2.5
 SPREAD_LIMITS = 12.0, 30.0
-"""In metres. Fixes are averaged only if they lie within twice the noise of their mean, kept between these limits."""
+"""In metres. The widest spread that is averaged is `SPREAD_FACTOR` times the noise, kept between these limits."""
 NOISE_FACTOR = 4
+"""Fixes that are spread by at most this many times the noise may differ by noise alone."""
 WINDING = 8
 """The length of a path over its spread. It is 3.5 for a straight path, and 6.9 for a path out and back."""
 RESTING = 30
@@ -23,26 +25,29 @@ RESTING = 30
 
 LEAST_STEP = 3.0
 """In metres. A searcher who has moved less than this has not moved."""
+STEP_SPREADS = 1.5
+"""The mean of scattered fixes must move this many times their spread."""
 THINNINGS = 6
-TIME_TOLERANCE = 2.0
+TIME_TOLERANCE = 0.3
 """In seconds."""
 
 
-def smoothed(places: np.ndarray) -> np.ndarray:
+def smoothed(places: np.ndarray) -> tuple[np.ndarray, Floats]:
     """Each fix of an unbroken track, as the mean of the most fixes around it that differ by noise or by a rest.
 
-    A clean track is not changed, so it keeps its corners.
+    Also returns how far those fixes are spread. A clean track is not changed, so it keeps its corners.
     """
     count = len(places)
+    spreads = np.zeros(count)
     if count < LEAST_FIXES:
-        return places
+        return places, spreads
     centre = places.mean()
     places = places - centre
     sums = np.cumsum(np.append(0, places))
     squares = np.cumsum(np.append(0, np.abs(places) ** 2))
     travelled = np.cumsum(np.append(0, np.abs(np.diff(places))))
     noise = _noise(places)
-    widest = np.clip(2 * noise, *SPREAD_LIMITS)
+    widest = np.clip(SPREAD_FACTOR * noise, *SPREAD_LIMITS)
     fixes = np.arange(count)
     for reach in REACHES:
         first = np.maximum(fixes - reach, 0)
@@ -54,16 +59,18 @@ def smoothed(places: np.ndarray) -> np.ndarray:
         is_centred = after - first > 2 * reach  # Another mean would shorten a track that is moving at its end.
         fits = (spread <= widest[fixes]) & np.where(is_centred, is_noise, length > RESTING * spread)
         places[fixes[fits]] = mean[fits]
+        spreads[fixes[fits]] = spread[fits]
         fixes = fixes[spread <= 2 * widest[fixes]]  # A wider window cannot fit the others.
-    return places + centre
+    return places + centre, spreads
 
 
-def moved_fixes(places: np.ndarray) -> Ints:
+def moved_fixes(places: np.ndarray, spreads: Floats) -> Ints:
     """The first fix, each that is a real step from the one kept before it, and the last."""
     kept = [0]
     last = complex(places[0])
+    steps = np.maximum(STEP_SPREADS * spreads, LEAST_STEP).tolist()
     for index, place in enumerate(places[:-1].tolist()):
-        if abs(place - last) >= LEAST_STEP:
+        if abs(place - last) >= steps[index]:
             kept.append(index)
             last = place
     return np.array([*kept, len(places) - 1])

@@ -120,7 +120,9 @@ def _steps(problem: Problem, begin: float, end: float) -> range:
 
 def _jumped(problem: Problem, raster: Floats, begin: float, end: float) -> Floats:
     for step in _steps(problem, begin, end):
-        raster = (raster.ravel() @ problem.transition(step)).reshape(raster.shape)
+        transition = problem.transition(step)
+        assert transition is not None
+        raster = (raster.ravel() @ transition).reshape(raster.shape)
     return raster
 
 

@@ -47,8 +47,9 @@ def read_csv_log(path: Path) -> list[Recording]:
     degrees = np.column_stack([columns["longitude"].numbers(), columns["latitude"].numbers()])
     _check_on_earth(degrees, columns["latitude"].first_row)
     (filled,) = np.nonzero(np.any([list(map(bool, column.fields)) for column in columns.values()], axis=0))
-    is_route = "uav" in columns and "action" in columns
-    whole = Recording("", degrees, _times(columns, path), _heights(columns), is_route).without(_is_lost(columns))
+    is_mission = "uav" in columns and "action" in columns
+    whole = Recording("", degrees, _times(columns, path), _heights(columns), is_mission, is_mission)
+    whole = whole.without(_is_lost(columns))
     return [_part(whole, title, rows).in_the_air() for title, rows in _flights(columns, filled)]
 
 
@@ -75,7 +76,7 @@ def _flights(columns: Columns, rows: np.ndarray) -> list[tuple[str, np.ndarray]]
 
 def _part(whole: Recording, title: str, rows: np.ndarray) -> Recording:
     times, heights = (None if values is None else values[rows] for values in (whole.times, whole.heights))
-    return Recording(title, whole.degrees[rows], times, heights, whole.is_route)
+    return whole._replace(title=title, degrees=whole.degrees[rows], times=times, heights=heights)
 
 
 def _is_lost(columns: Columns) -> Bools:

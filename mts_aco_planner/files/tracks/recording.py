@@ -28,12 +28,14 @@ class Recording(NamedTuple):
     """In metres above the take-off or the ground."""
     is_route: bool = False
     """Whether it is a plan, and not a log."""
+    is_mission: bool = False
+    """Whether it is a route that the planner has exported."""
 
     @property
     def has_fix(self) -> Bools:
-        size = np.abs(self.degrees)
-        is_on_earth = (size <= (360, 90)).all(axis=1)
-        return is_on_earth if self.is_route else is_on_earth & (size > NO_FIX).any(axis=1)
+        longitudes, latitudes = np.abs(self.degrees).T
+        is_on_earth = (longitudes <= 360) & (latitudes <= 90)
+        return is_on_earth if self.is_route else is_on_earth & (np.maximum(longitudes, latitudes) > NO_FIX)
 
     @property
     def usual_height(self) -> float | None:

@@ -71,19 +71,19 @@ def _is_recorded(feature: Feature) -> bool:
     return feature.layer == "tracks" or any(part.times is not None for part in _lines_of(feature))
 
 
-def _is_route(feature: Feature) -> bool:
-    """Whether it is a route of a GPX file, or a mission that the planner has exported."""
-    is_mission = feature.get("acceptance_radius") or "acceptance radius" in str(feature.get("description"))
-    return not _is_recorded(feature) and (feature.layer == "routes" or bool(is_mission))
+def _is_mission(feature: Feature) -> bool:
+    """The planner's exports name the acceptance radius, as a property or in their description."""
+    return bool(feature.get("acceptance_radius")) or "acceptance radius" in str(feature.get("description"))
 
 
 def _recording(feature: Feature) -> Recording:
     parts = _lines_of(feature)
     degrees = _with_breaks([part.lines[0] for part in parts])
-    if _is_route(feature):
-        return Recording(feature.title, degrees, _planned_seconds(feature, len(degrees)), is_route=True)
+    if _is_mission(feature) and not _is_recorded(feature):
+        seconds = _planned_seconds(feature, len(degrees))
+        return Recording(feature.title, degrees, seconds, is_route=True, is_mission=True)
     times = [np.full(len(part.lines[0]), np.nan) if part.times is None else part.times for part in parts]
-    return Recording(feature.title, degrees, _with_breaks(times))
+    return Recording(feature.title, degrees, _with_breaks(times), is_route=feature.layer == "routes")
 
 
 def _with_breaks(segments: Sequence[Floats]) -> Floats:
