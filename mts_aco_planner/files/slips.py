@@ -27,17 +27,15 @@ logger = logging.getLogger(__name__)
 def check_pairs(typed: Keys, anchor: Anchor | None, cell_size: float) -> None:
     """Refuse a place `[x, y]` that is a latitude and a longitude in either order, or warn if it only may be."""
     for key, places in _places(typed):
-        pairs = [place for place in places if isinstance(place, list) and all(map(_is_plain, place))]
-        pairs = [pair for pair in pairs if _fits_degrees(pair)]
-        if not pairs:
-            continue
-        suspects = [pair for pair in pairs if _is_near(pair, anchor) or (anchor is None and _is_precise(pair))]
-        is_whole = len(pairs) == len(places)
-        is_surely = any(anchor and _decimals(pair) > 1 for pair in suspects)
-        is_speck = is_whole and len(pairs) > 1 and _is_speck(np.array(pairs), cell_size, bool(suspects))
-        if is_surely or is_speck or (is_whole and len(suspects) == len(pairs) and _is_real_zone(key, pairs, anchor)):
+        pairs = [place for place in places if _fits_degrees(place)]
+        suspects = [pair for pair in pairs if (_is_near(pair, anchor) if anchor else _is_precise(pair))]
+        is_certain = anchor is not None and any(_decimals(pair) > 1 for pair in suspects)
+        is_speck = pairs == places and _is_speck(np.array(pairs), cell_size, bool(suspects))
+        # Without an anchor, only its size can raise a doubt about a line or a polygon.
+        is_in_doubt = suspects == places and (anchor is not None or len(places) == 1)
+        if is_certain or is_speck or (is_in_doubt and key.startswith(ZONES)):
             raise InputError(_degrees_as_pair((suspects or pairs)[0], anchor), key)
-        if is_whole and len(suspects) == len(pairs) == 1:
+        if is_in_doubt:
             logger.warning("%s: %s", key, _degrees_as_pair(suspects[0], anchor))
 
 
@@ -48,7 +46,7 @@ def check_lengths(typed: Keys, cell_size: float) -> None:
             if "rings" in keys:
                 _check_rings(keys["rings"]["distances"], cell_size, f"{key}.rings.distances")
             for length in ("spread", "radius"):
-                value = keys.get(length)
+                value = keys.get(length, 0)
                 if not _is_plain(value) or not 0 < value < min(TINY, cell_size / 2):
                     continue
                 if name == "no_fly" and "point" in keys:
@@ -84,9 +82,11 @@ def _is_plain(value: Any) -> bool:
     return isinstance(value, int | float)
 
 
-def _fits_degrees(pair: list[float]) -> bool:
+def _fits_degrees(place: Any) -> bool:
     """Numbers near 0 are left out: they are common as metres, and as degrees they lie in the open sea."""
-    low, high = sorted(map(abs, pair))
+    if not isinstance(place, list) or not all(map(_is_plain, place)):
+        return False
+    low, high = sorted(map(abs, place))
     return low <= 90 and 3 < high <= 180
 
 
@@ -95,14 +95,12 @@ def _decimals(pair: list[float]) -> int:
 
 
 def _is_precise(pair: list[float]) -> bool:
-    """Nobody types metres to a tenth of a millimetre."""
-    return _decimals(pair) >= 4
+    """Nobody types metres to the millimetre."""
+    return _decimals(pair) >= 3
 
 
-def _is_near(pair: list[float], anchor: Anchor | None) -> bool:
+def _is_near(pair: list[float], anchor: Anchor) -> bool:
     """In either order, and with or without the signs."""
-    if anchor is None:
-        return False
     apart = np.sort(np.abs(pair)) - np.sort(np.abs([anchor.latitude, anchor.longitude]))
     return bool(np.abs(apart).max() <= NEAR)
 
@@ -110,21 +108,15 @@ def _is_near(pair: list[float], anchor: Anchor | None) -> bool:
 def _is_speck(corners: Floats, cell_size: float, is_suspect: bool) -> bool:
     """Whether a line or a polygon would be too small to mean anything in metres."""
     extent = np.ptp(corners, axis=0).max()
-    return bool(0 < extent < min(cell_size, 1) * (1 if is_suspect else 0.2))
-
-
-def _is_real_zone(key: str, pairs: list[list[float]], anchor: Anchor | None) -> bool:
-    """A zone is refused on a doubt. Without an anchor, only its size can raise a doubt about a polygon."""
-    return key.startswith(ZONES) and (anchor is not None or len(pairs) == 1)
+    return bool(0 < extent < min(cell_size if is_suspect else cell_size / 5, 1))
 
 
 def _degrees_as_pair(pair: list[float], anchor: Anchor | None) -> str:
     latitude, longitude = pair
-    is_swapped = anchor is not None and abs(abs(longitude) - abs(anchor.latitude)) < abs(
-        abs(latitude) - abs(anchor.latitude)
-    )
-    if is_swapped or abs(latitude) > 90:
-        latitude, longitude = longitude, latitude
+    if anchor:
+        latitude, longitude = sorted(pair, key=lambda angle: abs(abs(angle) - abs(anchor.latitude)))
+    elif abs(latitude) > 90:
+        longitude, latitude = pair
     return (
         f"{pair} looks like degrees, but a pair in brackets is metres east and north; write "
         f"{{latitude: {latitude}, longitude: {longitude}}}, or [{pair[0]} m, {pair[1]} m] if it is metres"

@@ -82,7 +82,7 @@ def test_another_speed_changes_the_score_as_well_as_the_mission():
     assert "Warning: --speed replaces aircraft.speed" in done.output
     assert printed_json(done)["detection_probability"] == pytest.approx(SWEPT_SHARE - 202.4 / 4500, rel=0.01)
     assert json.loads(Path("m_a.plan").read_text())["mission"]["cruiseSpeed"] == 2.5
-    assert "Warning" not in run("evaluate timed.json p.json --export m.plan --speed 10").output
+    assert "--speed" not in run("evaluate timed.json p.json --export m.plan --speed 10").output
     assert "--speed: must be from 0.5 to 50" in run("plan timed.json --export m.plan --speed 80").output
 
 

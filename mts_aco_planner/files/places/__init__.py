@@ -59,6 +59,8 @@ def _plain(text: str) -> str:
     if len(text) > LONGEST_TEXT:
         raise InputError("that is too long for one place; give each place on its own")
     marked = _SAME_DATUM.sub("", text).translate(_PLAIN_MARKS).replace("''", '"')
+    if marked.startswith(('"', "'")):  # YAML does not take curly quotes off.
+        marked = marked[1:].removesuffix(marked[0])
     return " ".join(marked.split()).strip("() ")
 
 
