@@ -2,6 +2,7 @@
 
 import math
 import shutil
+import struct
 import tempfile
 import warnings
 import zipfile
@@ -73,9 +74,8 @@ def _layers(file: Path, path: Path, crs: str | None, is_picked: IsPicked) -> lis
         if suffix == ".shp"
         else f"{path.name} is not a whole GeoPackage; export it again"
     )
-    with file.open("rb") as stream:
-        if not stream.read(16).startswith(FIRST_BYTES[suffix]):
-            raise broken
+    if not _head(file).startswith(FIRST_BYTES[suffix]) or (suffix == ".shp" and _lacks_rows(file)):
+        raise broken
     features = []
     try:
         with warnings.catch_warnings():
@@ -87,6 +87,21 @@ def _layers(file: Path, path: Path, crs: str | None, is_picked: IsPicked) -> lis
     except (pyogrio.errors.DataSourceError, pyogrio.errors.DataLayerError, UnicodeError):
         raise broken from None
     return features
+
+
+def _head(file: Path) -> bytes:
+    with Path(local_file(file)).open("rb") as stream:
+        return stream.read(16).ljust(16)
+
+
+def _lacks_rows(shapefile: Path) -> bool:
+    """Whether its table is shorter than its index. GDAL would skip the shapes that have no row, and say nothing."""
+    index, table = (beside(shapefile, shapefile.stem + suffix) for suffix in (".shx", ".dbf"))
+    if not index or not table:
+        return False
+    shapes = (index.stat().st_size - 100) // 8
+    rows, header_bytes, row_bytes = struct.unpack_from("<IHH", _head(table), 4)
+    return rows < shapes or table.stat().st_size < header_bytes + shapes * row_bytes
 
 
 def _layer(file: Path, layer: str, name: str, path: Path, crs: str | None) -> list[Feature]:

@@ -209,6 +209,15 @@ def test_a_shapefile_is_read_loose_or_zipped(tmp_path):
         closed(tmp_path, {"file": "pits.shp"})
 
 
+def test_a_shapefile_whose_table_is_too_short_is_refused(tmp_path):
+    write_layer(tmp_path / "pads.shp", HELIPAD, 4326)
+    table = (tmp_path / "pads.dbf").read_bytes()
+    for damaged in (table[:4] + bytes(4) + table[8:], table[:-30]):
+        (tmp_path / "pads.dbf").write_bytes(damaged)
+        with pytest.raises(InputError, match="not a whole Shapefile"):
+            closed(tmp_path, {"file": "pads.shp"})
+
+
 def test_a_geopackage_has_layers(tmp_path):
     write_layer(tmp_path / "map.gpkg", HELIPAD, 4326, layer="Pads")
     write_layer(tmp_path / "map.gpkg", QUARRY, 25832, layer="Pits")
