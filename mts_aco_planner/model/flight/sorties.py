@@ -21,6 +21,9 @@ from .trajectory import Trajectory
 AT_HOME = 1.0
 """In metres. A waypoint that is this near to the start is at the start."""
 
+SPARE = 0.02
+"""Solvers leave this share of the endurance unused, because PX4 can be that much slower than the flight model."""
+
 
 def flies_sorties(problem: Problem, uav: Uav) -> bool:
     """Whether the route of `uav` is made of sorties. A UAV that is underway has only the rest of its present one."""
@@ -32,7 +35,7 @@ def has_sorties(problem: Problem) -> bool:
 
 
 def scheduled(problem: Problem) -> Problem:
-    """`problem` with a UAV for each sortie that fits into the duration, if each uses its whole battery."""
+    """`problem` with a UAV for each sortie that fits into the duration, if each uses all of its battery that it may."""
     if not has_sorties(problem):
         return problem
     fleet = [sortie for uav in problem.uavs for sortie in _full_sorties(problem, uav)]
@@ -44,8 +47,10 @@ def _full_sorties(problem: Problem, uav: Uav) -> Iterator[Uav]:
         yield uav
         return
     aircraft = problem.aircraft_of(uav)
+    assert aircraft.endurance
+    aircraft = replace(aircraft, endurance=max((1 - SPARE) * aircraft.endurance, aircraft.shortest_sortie))
     for number, second in enumerate(aircraft.takeoffs_within(problem.seconds), 1):
-        yield _sortie(uav, number, second)
+        yield _sortie(replace(uav, aircraft=aircraft), number, second)
 
 
 def _sortie(uav: Uav, number: int, second: float) -> Uav:

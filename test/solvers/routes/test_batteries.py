@@ -90,7 +90,7 @@ def test_sorties_over_terrain_use_their_batteries():
     problem = Problem(grid, np.ones(grid.shape), [Uav("a", (20, 20))], **fields)
     result = solve(problem, stop=Stop(iterations=20), threads=1)
     sorties = json.loads(plan_json(problem, result))["sorties"]["a"]
-    assert [sortie["landing"] - sortie["takeoff"] for sortie in sorties] == pytest.approx([485, 485], abs=15.01)
+    assert [sortie["landing"] - sortie["takeoff"] for sortie in sorties] == pytest.approx([475, 475], abs=15.01)
     better = solve(problem, stop=Stop(iterations=1), threads=1, warm_start=result.routes, seed=1)
     assert better.expected_seconds <= result.expected_seconds + 0.01
 
