@@ -4,6 +4,7 @@ import codecs
 import csv
 import re
 import reprlib
+import unicodedata
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from itertools import islice
@@ -96,7 +97,7 @@ def _header(
 
 
 def _split(title: str) -> tuple[str, str]:
-    match = _NAME_AND_UNIT.fullmatch(title.lower())
+    match = _NAME_AND_UNIT.fullmatch(unicodedata.normalize("NFKC", title).lower())
     assert match
     return match[1].replace(" ", "_"), (match[2] or "").strip()
 

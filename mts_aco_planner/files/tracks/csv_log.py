@@ -34,6 +34,8 @@ CLOCK_TOLERANCE = 2.0
 """In seconds. The clock shows whole seconds, so the counter of milliseconds is the better guide while they agree."""
 LAST_SECOND = 1e11
 """A larger time since 1970 is in milliseconds."""
+LAST_DAY = 100_000
+"""A spreadsheet counts days since 1900."""
 _DATE = re.compile(r"\d{4}-\d\d-\d\d")
 
 Columns = dict[str, LogColumn]
@@ -120,7 +122,8 @@ def _refined(clock: Floats, counter: Floats) -> Floats:
     offsets = clock - counter
     if np.isnan(offsets).all():
         return counter if np.isnan(clock).all() else clock
-    agrees = np.abs(offsets - np.nanmedian(offsets)) <= CLOCK_TOLERANCE
+    has_seconds = np.nansum(clock % 60) > 0  # A spreadsheet may have dropped them.
+    agrees = np.abs(offsets - np.nanmedian(offsets)) <= (CLOCK_TOLERANCE if has_seconds else 60)
     if not agrees.any():
         return clock
     return np.where(agrees | np.isnan(clock), counter + offsets[agrees].max(), clock)
@@ -139,6 +142,8 @@ def _clock(column: LogColumn) -> Floats:
                     f"row {column.first_row + index}: {column.title} is {reprlib.repr(field)}; give times with the "
                     "year first, such as 2024-06-01 14:30:05, and do not save the log from a spreadsheet"
                 ) from None
+    if column.title.lower().startswith("date") and np.any((times > 0) & (times < LAST_DAY)):
+        raise InputError(f"{column.title} holds a spreadsheet's numbers of days; export the log again")
     return times
 
 
