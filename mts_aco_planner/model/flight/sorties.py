@@ -8,6 +8,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from itertools import pairwise
 
 import numpy as np
 
@@ -98,9 +99,11 @@ def _flown_sorties(problem: Problem, uav: Uav, route: Sequence[Sequence[float]])
 
 
 def _cut_at_landings(points: Floats, home: Floats) -> list[Floats]:
-    is_home = np.hypot(*(points - home).T) <= AT_HOME
-    parts = np.split(points, np.flatnonzero(is_home[:-1] & is_home[1:]) + 1)
-    return [part for part in parts if len(part) > 1] or [points[:1]]
+    """A sortie may begin or end with a very short leg. So of several waypoints at home, the nearest two are cut."""
+    away = np.flatnonzero(np.hypot(*(points - home).T) > AT_HOME)
+    lengths = np.hypot(*np.diff(points, axis=0).T)
+    stays = [(before + 1, after - 1) for before, after in pairwise(away) if after - before > 2]
+    return np.split(points, [first + lengths[first:last].argmin() + 1 for first, last in stays])
 
 
 def joined(problem: Problem, routes: Routes) -> Routes:
