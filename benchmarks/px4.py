@@ -1,16 +1,22 @@
 """Flights of real PX4, in its SIH simulator. Linux only.
 
-python benchmarks/px4.py PATH [fleet] [missions] [stand-in]
+python benchmarks/px4.py PATH [fleet] [missions] [stand-in] [terrain --data DATA [--site K]]
 
-PATH is a build of PX4 SITL. All times are on PX4's clock. It exits 1 if a figure misses its limit.
+PATH is a build of PX4 SITL. DATA is the folder that terrain.py takes.
+All times are on PX4's clock. It exits 1 if a figure misses its limit.
 """
 
 from __future__ import annotations
 
 import argparse
 import sys
+import tempfile
+from collections.abc import Callable
+from functools import partial
+from itertools import count
 from pathlib import Path
 
+import numpy as np
 from common import machine, table
 
 from mts_aco_planner import InputError
@@ -19,6 +25,8 @@ from mts_aco_planner.vehicle.sitl import find_build
 PROMISE_LIMIT = 0.10
 SEARCH_LIMIT = 0.05
 ARMED_LIMIT = 0.10
+TERRAIN_SITE = 100
+ABOVE_SIMULATED_GROUND = 15.0  # metres
 STAND_IN_TIME_LIMIT = 0.05
 STAND_IN_STOP_LIMIT = 0.25
 
@@ -72,6 +80,47 @@ def missions(build: Path) -> bool:
     )
 
 
+def terrain(build: Path, data: Path, first_site: int) -> bool:
+    """A mission of terrain.py, with photos.
+
+    The simulator's ground is flat at the take-off. So this is the first mission that stays above that ground, of
+    those that the same solver plans as at `first_site`.
+    """
+    from px4_missions import fly_file
+    from terrain import AUTO_EVERY, ELEVATION_FILE, HIGHEST, LOWEST, Ground, check_plan, export_site, solver_at
+
+    ground = Ground(data / ELEVATION_FILE)
+    with tempfile.TemporaryDirectory() as folder:
+        for site in count(first_site, AUTO_EVERY):
+            (file,), (mission,), _ = export_site(ground, site, Path(folder), photos=True)
+            if min(waypoint.height for waypoint in mission.waypoints) > ABOVE_SIMULATED_GROUND:
+                break
+        planned = check_plan(ground, file)
+        flown = fly_file(build, file, mission, {"RTL_RETURN_ALT": mission.safe_return_height})
+    times = [
+        ("The route, by the plan", mission.seconds, flown.route),
+        ("The route, by the export", mission.search_seconds, flown.search),
+        ("Arming to landing, by the plan", mission.battery_seconds, flown.armed),
+        ("Arming to landing, by the export", mission.armed_seconds, flown.armed),
+    ]
+    top = max(waypoint.height for waypoint in mission.waypoints)
+    title = f"Site {site}, {solver_at(site)}: {planned.metres:,.0f} m, {planned.items} items, up to {top:.0f} m"
+    rows = [[name, *compared(promised, real, "s")] for name, promised, real in times]
+    table(f"{title} above the take-off", ["Time", "Promised", "PX4", "Difference"], rows)
+    _, latitudes, longitudes, altitudes = np.array(flown.track).T
+    heights = altitudes - ground.at(latitudes, longitudes)
+    rows = [
+        ["The file", f"{planned.lowest:.1f} m", f"{planned.highest:.1f} m"],
+        ["PX4's true positions", f"{heights.min():.1f} m", f"{heights.max():.1f} m"],
+    ]
+    table("Height above the ground", ["", "Lowest", "Highest"], rows)
+    print(
+        f"\nThe landing began at {flown.highest_landing - altitudes[0] + heights[0]:.1f} m.", *flown.warnings, sep="\n"
+    )
+    keeps_time = all(is_within(promised, real, PROMISE_LIMIT) for _, promised, real in times)
+    return keeps_time and heights.min() >= LOWEST and heights.max() <= HIGHEST
+
+
 def stand_in(build: Path) -> bool:
     """mavlink_node flies the same routes on PX4 and on the stand-in, and then holds from cruise speed."""
     from px4_stand_in import fly_routes
@@ -98,11 +147,17 @@ def is_within(reference: float, value: float, limit: float) -> bool:
 
 
 def main() -> None:
-    parts = {"fleet": fleet, "missions": missions, "stand-in": stand_in}
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
     parser.add_argument("path", help="PX4's source folder, or its build folder")
     parser.add_argument("parts", nargs="*", metavar="part", help="default: all")
+    parser.add_argument("--data", type=Path, help="for the part terrain")
+    parser.add_argument("--site", type=int, default=TERRAIN_SITE, help="the first site that the part terrain tries")
     options = parser.parse_args()
+    parts: dict[str, Callable[[Path], bool]] = {"fleet": fleet, "missions": missions, "stand-in": stand_in}
+    if options.data:
+        parts["terrain"] = partial(terrain, data=options.data, first_site=options.site)
+    elif "terrain" in options.parts:
+        parser.error("the part terrain needs --data")
     if unknown := set(options.parts) - set(parts):
         parser.error(f"no part {unknown.pop()}; choose from {', '.join(parts)}")
     try:

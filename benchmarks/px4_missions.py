@@ -6,7 +6,7 @@ import json
 import math
 import tempfile
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import replace
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -23,12 +23,12 @@ from mts_aco_planner.files.export.mavlink import WAYPOINT
 from mts_aco_planner.files.export.mission import Mission
 from mts_aco_planner.model import Aircraft
 from mts_aco_planner.vehicle.px4 import ON_GROUND, Place
-from mts_aco_planner.vehicle.sitl import Sitl
+from mts_aco_planner.vehicle.sitl import Sitl, TruePosition
 
 SPEED_FACTOR = 10.0  # PX4's clock runs at up to this many times real time.
 GROUND = 488.0
 ITERATIONS = 50
-PATIENCE = 600.0  # wall seconds
+PATIENCE = 1800.0  # wall seconds
 POLL = 0.01  # wall seconds
 
 
@@ -57,6 +57,10 @@ class FlownMission(NamedTuple):
     armed: float
     """Seconds from arming until PX4 reports that it has landed."""
     warnings: list[str]
+    track: list[TruePosition]
+    """From the first waypoint to the last."""
+    highest_landing: float
+    """The greatest true altitude after the last waypoint, above mean sea level."""
 
 
 def fly_case(build: Path, case: Case) -> tuple[Mission, FlownMission]:
@@ -69,12 +73,12 @@ def fly_case(build: Path, case: Case) -> tuple[Mission, FlownMission]:
         return export.missions[0], fly_file(build, export.files[0], export.missions[0])
 
 
-def fly_file(build: Path, file: Path, mission: Mission) -> FlownMission:
+def fly_file(build: Path, file: Path, mission: Mission, parameters: Mapping[str, float] | None = None) -> FlownMission:
     """`mission` is what `file` holds. It gives only the place to start from, and the number of search waypoints."""
     log_subscribe(lambda *_: True)  # MAVSDK would print between the tables.
     configuration = mavsdk.Configuration.create_with_component_type(mavsdk.ComponentType.GROUND_STATION)
-    home = Place(*mission.waypoints[0].position, GROUND)
-    with Sitl(build, home, SPEED_FACTOR) as px4, mavsdk.Mavsdk(configuration) as sdk:
+    home = Place(*mission.waypoints[0].position, mission.takeoff_elevation or GROUND)
+    with Sitl(build, home, SPEED_FACTOR, parameters) as px4, mavsdk.Mavsdk(configuration) as sdk:
         sdk.add_any_connection(px4.url)
         system = sdk.first_autopilot(PATIENCE)
         log = _FlightLog(px4, system)
@@ -83,7 +87,10 @@ def fly_file(build: Path, file: Path, mission: Mission) -> FlownMission:
         armed_at = px4.seconds
         _wait(px4, lambda: log.landed_at)
         began, searched, over_home = (log.reached_at(waypoints[i]) for i in (0, len(mission.route.legs) - 1, -1))
-        return FlownMission(searched - began, over_home - began, log.landed_at - armed_at, px4.warnings)
+        track = [place for place in px4.track if began <= place.seconds <= over_home]
+        highest = max(place.altitude for place in px4.track if place.seconds >= over_home)
+        times = searched - began, over_home - began, log.landed_at - armed_at
+        return FlownMission(*times, px4.warnings, track, highest)
 
 
 def _upload_and_start(px4: Sitl, plugin: Any, file: Path) -> list[int]:

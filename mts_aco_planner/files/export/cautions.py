@@ -18,6 +18,7 @@ from .routes import depends_on_time
 
 SAME_SITE = 5.0  # Metres. UAVs that start nearer than this may land on each other.
 MODEL_ERROR = 0.05  # PX4's time for a mission may differ from the plan's by this share, without a warning.
+WIDE_CORNER = 10.0  # Metres of acceptance radius. On a steep slope, a wider corner uses up the margin in height.
 PHOTO_SECONDS = 1.0  # Few cameras take photos faster.
 
 FLAT_GROUND = "the missions assume flat ground, and keep one height above the take-off; in hills, give a terrain file"
@@ -32,10 +33,17 @@ def flight_cautions(problem: Problem, missions: Sequence[Mission]) -> Iterator[s
     yield from _timing_cautions(problem, missions)
     yield from _fleet_cautions(list({mission.uav_name: mission for mission in missions}.values()))
     yield from _photo_cautions(missions)
+    yield from [FLAT_GROUND] if problem.terrain is None else _terrain_cautions(missions)
+
+
+def _terrain_cautions(missions: Sequence[Mission]) -> Iterator[str]:
     if unknown := _names(mission for mission in missions if mission.summit and not mission.summit.is_certain):
         yield f"a straight return of {unknown} may cross a hole in the terrain; check the return height on a map"
-    if problem.terrain is None:
-        yield FLAT_GROUND
+    if wide := _names(mission for mission in missions if mission.route.acceptance_radius > WIDE_CORNER):
+        yield (
+            f"{wide} will cut corners over ground that was not checked; "
+            f"on slopes, keep aircraft.acceptance_radius at {WIDE_CORNER:g} m or less"
+        )
 
 
 def _battery_cautions(mission: Mission) -> Iterator[str]:

@@ -8,9 +8,9 @@ from collections.abc import Iterator
 from itertools import pairwise
 from typing import Any, NamedTuple
 
-from ...model.flight.vertical import CLIMB_SPEED, DESCENT_SPEED
+from ...model.flight.vertical import CLIMB_SPEED, DESCENT_SPEED, NEAR_HOME
 from .fence import Fence
-from .mission import Mission, Position
+from .mission import Mission, MissionWaypoint, Position
 from .routes import Leg
 
 MAX_ITEMS = 500  # PX4's default
@@ -48,23 +48,27 @@ def mission_items(mission: Mission) -> list[Item]:
 
 
 def _items(mission: Mission, speeds: list[float]) -> list[Item]:
-    """A waypoint's parameters are its hold, its acceptance radius, 0 to pass through it, and None for any heading."""
     start = mission.waypoints[0]
     items = [Item(TAKEOFF, ABOVE_HOME, (0, 0, 0, None), start.position, start.height)]
-    radius = mission.route.acceptance_radius
     speed_item = None
     for waypoint, speed in zip(mission.waypoints, speeds, strict=True):
         if _speed_item(speed) != speed_item:
             speed_item = _speed_item(speed)
             items.append(speed_item)
-        items.append(
-            Item(WAYPOINT, ABOVE_HOME, (waypoint.leg.hold, radius, 0, None), waypoint.position, waypoint.height)
-        )
+        items.append(_waypoint_item(mission, waypoint))
         if mission.photos and waypoint is start:
             items += [_gimbal_item(STRAIGHT_DOWN), _trigger_item(mission.photos.spacing)]
     if mission.photos:
         items += [_trigger_item(0), _gimbal_item(LEVEL)]
     return [*items, Item(RETURN_TO_LAUNCH, NO_POSITION)]
+
+
+def _waypoint_item(mission: Mission, waypoint: MissionWaypoint) -> Item:
+    """Its parameters are its hold, its acceptance radius, 0 to pass through it, and None for any heading."""
+    radius = mission.route.acceptance_radius
+    if waypoint is mission.waypoints[-1] and mission.takeoff_elevation is not None:
+        radius = min(radius, NEAR_HOME / 2)  # From farther away, PX4 would first climb to the return height.
+    return Item(WAYPOINT, ABOVE_HOME, (waypoint.leg.hold, radius, 0, None), waypoint.position, waypoint.height)
 
 
 def _fewest_speeds(mission: Mission) -> Iterator[float]:

@@ -75,7 +75,8 @@ def braking_leg(flown: Sequence[Leg], leg: Leg, acceptance_radius: float) -> lis
     excess = max(min(before.speed, corner_speed(turn_cosine, length, acceptance_radius)) - leg.speed, 0)
     rise = leg.elevation - before.elevation
     deviation = abs(rise) / length * excess * (excess / BRAKING + BRAKING_DELAY) / 2
-    share = (leg.speed**2 + 9 * leg.speed) / 6 / length  # PX4 can stop within this share of the leg.
+    stopping_distance = (leg.speed**2 + 9 * leg.speed) / 6
+    share = max(stopping_distance, 1.1 * acceptance_radius) / length  # Before a shorter leg, PX4 would stop.
     if deviation <= MOST_DEVIATION or share > 1 / 2:
         return []
     return [Leg(before.end + share * outgoing, leg.speed, elevation=before.elevation + share * rise)]

@@ -151,6 +151,12 @@ def test_the_return_height_clears_a_peak_that_the_route_goes_round(tmp_path):
     assert mission.safe_return_height == pytest.approx(470, abs=10)
 
 
+def test_wide_corners_get_a_warning_and_the_landing_begins_near_home(tmp_path):
+    done = export(tmp_path / "m.plan", problem(acceptance_radius=25))
+    assert [item[2] for item in items_of(done.files[0]) if item[0] == 16][-2:] == [25, 5]
+    assert "will cut corners" in done.cautions[0]
+
+
 def altitudes(tmp_path, search, route=LOOP, **options):
     return [mission.altitude for mission in export(tmp_path / "m.csv", search, route, **options).missions]
 
