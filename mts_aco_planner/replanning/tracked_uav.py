@@ -18,6 +18,7 @@ HIGHEST = 100_000.0  # Metres. A greater z is no height, but most likely an ECEF
 RESET_SECONDS = 3.0  # A simulator's new search, and its UAVs' jumps to their starts, come within this time.
 RESET_POSES = 2  # A UAV that is at its start without a jump must be there by this pose of the new search.
 RESET_METRES = 0.5
+HAND_OVER = 5.0  # Seconds from the end of a UAV's last route until its autopilot begins the landing.
 
 
 @dataclass
@@ -191,7 +192,7 @@ def _deadline(sortie: Sortie, aircraft: Aircraft | None) -> float:
     if aircraft is None or aircraft.endurance is None:
         return math.inf
     climb = aircraft.takeoff_seconds if sortie.on_ground else 0.0  # The route that it is shown begins in the air.
-    return sortie.took_off + aircraft.endurance - aircraft.landing_seconds - climb
+    return sortie.took_off + aircraft.endurance - aircraft.landing_seconds - HAND_OVER - climb
 
 
 def _in_words(pose: ReportedPose) -> str:

@@ -43,8 +43,10 @@ def _return_hazard(supervisor: Supervisor) -> str:
         return ""
     x, y, z = telemetry.position
     home = telemetry.to_position(telemetry.home)
-    depths = telemetry.relief.heights_along([(x, y, home[2]), home])[:, 2]
-    needed = RETURN_CLEARANCE - np.nanmin(depths, initial=0.0)
+    if math.dist((x, y), home[:2]) < RETURN_CLEARANCE:  # It is taking off, or landing.
+        return ""
+    heights = telemetry.relief.heights_along([(x, y, home[2]), home])[:, 2]
+    needed = RETURN_CLEARANCE - np.nanmin(heights, initial=0.0)
     if needed <= max(z - home[2], supervisor.limits.parameters.values.get(RETURN_HEIGHT, 0.0)):
         return ""
     metres = 10 * math.ceil(needed / 10)

@@ -430,7 +430,7 @@ def test_only_a_torn_logbook_is_set_aside(tmp_path):
 
 
 ENDURING = {"a": Aircraft(10, endurance=200)}
-LAST_SECOND = 200 - ENDURING["a"].landing_seconds
+LAST_SECOND = 200 - ENDURING["a"].landing_seconds - 5
 
 
 def seconds_left(field):
