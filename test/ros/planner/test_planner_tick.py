@@ -5,6 +5,7 @@ from unittest.mock import Mock
 import pytest
 
 from mts_aco_planner.errors import InputError
+from mts_aco_planner.model.flight.ground import Ground
 from mts_aco_planner.ros.planner.problem_builder import CurrentProblem, NothingToPlanError, ProblemBuilder
 from mts_aco_planner.ros.planner_node import PlannerNode
 
@@ -15,8 +16,8 @@ def test_a_tick_holds_first_then_sends_the_plan_then_begins_the_next_job():
     node = PlannerNode.__new__(PlannerNode)
     node._planner, node._paths, node._plans = parts.planner, parts.paths, parts.plans
     node._belief, node._settings, node._problem, node._job = Mock(), Mock(), None, None
-    node._belief_received_at, node._fleet = 0.0, Mock()
-    node._make_problem = lambda: CurrentProblem(Mock(names=["uav1"]), ())
+    node._belief_received_at, node._fleet, node._is_paused = 0.0, Mock(), False
+    node._make_problem = lambda: CurrentProblem(Mock(names=["uav1"]), Mock())
     node.get_clock = lambda: Mock(now=lambda: Mock(nanoseconds=0))
 
     node._tick()
@@ -28,6 +29,6 @@ def test_a_tick_holds_first_then_sends_the_plan_then_begins_the_next_job():
 
 def test_a_scenario_that_can_no_longer_be_read_holds_the_fleet():
     fleet = Mock(state=Mock(waits_for_poses=False, locate=lambda *_: ({"uav1": (0, 0)}, {})))
-    settings = Mock(is_timed=False, uav=Mock(side_effect=InputError("there is no such file")))
+    settings = Mock(is_timed=False, ground=Ground(), uav=Mock(side_effect=InputError("there is no such file")))
     with pytest.raises(NothingToPlanError, match="cannot plan: there is no such file"):
-        ProblemBuilder(Mock(), fleet, Mock()).build(settings, Mock())
+        ProblemBuilder(Mock(), fleet, Mock()).build(settings, Mock(), is_paused=False)
