@@ -34,7 +34,7 @@ def test_the_papers_studies_are_shipped():
     [
         ({"rnus": 3}, "rnus: unknown key; did you mean 'runs'?"),
         ({"runs": 0}, "runs: found 0"),
-        ({"time": "1 s"}, "a number takes no quotes, unit"),
+        ({"time": "1 km"}, "km"),
         ({"format": 2}, "format: 2 is newer"),
         ({"scenarios": ["a", "valey"]}, "did you mean 'valley'?"),
         ({"scenarios": ["a", "a"]}, "scenarios[1]: two scenarios are called 'a'"),
