@@ -26,7 +26,6 @@ def files_in(folder: str) -> list[str]:
 
 REQUIREMENTS = [
     "click>=8.0",
-    "defusedxml>=0.7",
     "jsonschema>=3.2",
     "matplotlib>=3.5",
     "numba>=0.57",

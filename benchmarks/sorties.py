@@ -13,10 +13,10 @@ import importlib
 import json
 import sys
 import tempfile
-from collections.abc import Iterator
+from collections.abc import Sequence
 from pathlib import Path
 from statistics import mean
-from typing import Any, NamedTuple
+from typing import NamedTuple
 from unittest.mock import patch
 
 import numpy as np
@@ -24,6 +24,7 @@ import yaml
 from common import machine, table
 
 from mts_aco_planner import Stop, load_scenario, solve
+from mts_aco_planner.files.export import Profile, export_missions
 from mts_aco_planner.files.plan_json import plan_json
 from mts_aco_planner.model.arrays import Floats
 
@@ -55,6 +56,7 @@ class Batteries:
         self._keys = yaml.safe_load(file.read_text())
         for key in {"belief", "detectability"} & set(self._keys):
             self._keys[key]["file"] = str(file.parent / self._keys[key]["file"])
+        self._keys["grid"]["anchor"] = {"latitude": 47.0, "longitude": 8.0}
         self._keys["aircraft"] |= {"altitude": ALTITUDE, "endurance": endurance, "swap_time": SWAP_TIME}
         self._whole_day = BATTERIES * (endurance + SWAP_TIME) - SWAP_TIME
 
@@ -63,10 +65,13 @@ class Batteries:
 
     def one_at_a_time(self, seconds: float, seed: int) -> Day:
         day: Day = {uav["name"]: [] for uav in self._keys["uavs"]}
-        for _ in range(BATTERIES):
-            scenario = self._scenario(1, self.endurance, list(self._tracks(day)))
-            for name, sorties in self._plan(scenario, seconds / BATTERIES, seed).items():
+        searched: list[dict[str, str]] = []
+        for battery in range(BATTERIES):
+            track = self._scratch / f"battery-{battery}.gpx"
+            scenario = self._scenario(1, self.endurance, searched)
+            for name, sorties in self._plan(scenario, seconds / BATTERIES, seed, [track]).items():
                 day[name] += sorties
+            searched.append({"file": str(track)})
         return day
 
     def flown(self, day: Day) -> Outcome:
@@ -89,20 +94,17 @@ class Batteries:
             score = yardstick.score(case, [DayRoute(sorties) for sorties in day.values()])
         return Outcome(score["mean_found"], score["detection_probability"], max(lengths))
 
-    def _tracks(self, day: Day) -> Iterator[dict[str, Any]]:
-        for uav in self._keys["uavs"]:
-            sensor = self._keys["sensor"] | uav.get("sensor", {})
-            yield from ({"track": sortie.tolist(), **sensor} for sortie in day[uav["name"]])
-
-    def _scenario(self, batteries: int, duration: float, searched: list[dict[str, Any]] | None = None) -> Path:
+    def _scenario(self, batteries: int, duration: float, searched: list[dict[str, str]] | None = None) -> Path:
         keys = self._keys | {"duration": duration, "aircraft": self._keys["aircraft"] | {"batteries": batteries}}
         file = self._scratch / "scenario.yaml"
         file.write_text(yaml.safe_dump(keys | ({"searched": searched} if searched else {})))
         return file
 
-    def _plan(self, scenario: Path, seconds: float, seed: int) -> Day:
+    def _plan(self, scenario: Path, seconds: float, seed: int, exports: Sequence[Path] = ()) -> Day:
         problem = load_scenario(scenario)
-        plan = json.loads(plan_json(problem, solve(problem, stop=Stop(seconds), seed=seed)))
+        result = solve(problem, stop=Stop(seconds), seed=seed)
+        export_missions(problem, result.routes, exports, Profile())
+        plan = json.loads(plan_json(problem, result))
         points = {name: np.array([(each["x"], each["y"]) for each in route]) for name, route in plan["routes"].items()}
         return {name: [points[name][s["first"] : s["last"] + 1] for s in own] for name, own in plan["sorties"].items()}
 

@@ -35,4 +35,4 @@ def evaluate(scenario: str, plan_file: Path, as_json: bool, outputs: Outputs) ->
         note_overall_chance(score, understood.inside)
     else:
         click.echo(score_summary(problem, score, plan, understood_lines(understood), understood.inside))
-    outputs.save(problem, plan)
+    outputs.save(problem, plan, understood.searched)

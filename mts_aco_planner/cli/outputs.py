@@ -19,6 +19,7 @@ from .summary import printable
 
 if TYPE_CHECKING:
     from ..files.export import Profile
+    from ..files.searched import Searched
     from ..model import Problem
     from ..model.flight.route import RouteInput
 
@@ -84,7 +85,7 @@ class Outputs:
             check_figure_file(self.plot)
             files.append(self.plot)
         if self.export:
-            files += check_export(problem, self.export, self._profile())
+            files += check_export(self._with_speed(problem), self.export, self._profile())
         if files:
             refuse_overwriting_inputs(scenario, files)
 
@@ -97,7 +98,11 @@ class Outputs:
 
     def at_speed(self, problem: Problem) -> Problem:
         """A timed plan holds only for the speed and the climbs that it was made for. So they change the problem."""
-        return self._with_altitude_step(self._with_speed(problem))
+        changed = self._with_speed(problem)
+        if changed is not problem:
+            speed = f"{self.speed:g} m/s"
+            _tell(f"Warning: --speed replaces aircraft.speed; the routes, their score and the missions are for {speed}")
+        return self._with_altitude_step(changed)
 
     def _with_speed(self, problem: Problem) -> Problem:
         from ..model.checks import number
@@ -108,9 +113,6 @@ class Outputs:
         speed = number(self.speed, "--speed", *SPEED_LIMITS)
         if all(problem.aircraft_of(uav).speed == speed for uav in problem.uavs):
             return problem
-        _tell(
-            f"Warning: --speed replaces aircraft.speed; the routes, their score and the missions are for {speed:g} m/s"
-        )
         fleet = [replace(uav, aircraft=replace(problem.aircraft_of(uav), speed=speed)) for uav in problem.uavs]
         return replace(problem, uavs=fleet, aircraft=replace(problem.aircraft, speed=speed))
 
@@ -126,13 +128,13 @@ class Outputs:
         _tell(f"Warning: --altitude-step makes the climbs longer; the sorties must fit their batteries with {heights}")
         return replace(problem, uavs=[replace(uav, aircraft=aircraft[uav.name]) for uav in problem.uavs])
 
-    def save(self, problem: Problem, plan: RouteInput) -> None:
+    def save(self, problem: Problem, plan: RouteInput, searched: Searched | None) -> None:
         if self.export:
             self._save_missions(problem, plan)
         if self.plot:
             from ..plots.plan import plot_plan
 
-            plot_plan(problem, plan, self.plot)
+            plot_plan(problem, plan, self.plot, searched.coverage if searched else None)
             _tell(f"Saved {click.format_filename(self.plot)}")
 
     def _save_missions(self, problem: Problem, plan: RouteInput) -> None:

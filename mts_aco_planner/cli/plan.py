@@ -62,4 +62,4 @@ def plan(
         pattern = best_pattern(problem) if problem.is_timed else None
         click.echo(plan_summary(problem, result, understood_lines(understood), understood.inside, pattern))
     layers.save(understood)
-    outputs.save(problem, result.routes or result.paths)
+    outputs.save(problem, result.routes or result.paths, understood.searched)

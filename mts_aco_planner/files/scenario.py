@@ -25,7 +25,7 @@ from .scenario_problem import assemble, check_without_maps, with_aircraft
 from .scenario_zones import NO_BELIEF, lay_zones, read_zones
 from .schema import check_schema
 from .shipped import find_scenario
-from .understanding import Part, Understanding, entry_in_words, survey
+from .understanding import BeliefShare, Understanding, entry_in_words, survey
 
 FORMAT = 1
 SCHEMA_FILE = Path(__file__).with_name("scenario.schema.json")
@@ -80,14 +80,14 @@ def _understand(reader: SourceReader, typed: Keys) -> Understanding:
     parts = zip(entries(scenario, "belief"), sources, mixture.shares, strict=True)
     understood = Understanding(
         problem,
-        [Part(entry_in_words(keys, source), share) for (_, keys), source, share in parts],
+        [BeliefShare(entry_in_words(keys, source), share) for (_, keys), source, share in parts],
         {name: [entry_in_words(keys, zone) for _, keys, zone in own] for name, own in zones.items()},
         start=start,
         belief_time=scenario_times.time_at(scenario, "belief_time"),
         relief=survey(terrain, grid) if terrain else None,
     )
     understood = _after_searches(understood, reader)
-    return understood if inside is None else _within_area(understood, inside, 1 - mixture.off_grid)
+    return understood if inside is None else _within_area(understood, inside, mixture)
 
 
 def _mixture(scenario: Keys, sources: Sequence[Source], grid: Grid) -> grid_layout.Mixture:
@@ -114,18 +114,20 @@ def _after_searches(understood: Understanding, reader: SourceReader) -> Understa
     return replace(understood, problem=searched.problem, searched=searched)
 
 
-def _within_area(understood: Understanding, inside: Floats, on_grid: float) -> Understanding:
-    """Keep the belief that is `inside` the search area. Before any search, the share `on_grid` lay on the grid."""
-    belief = understood.problem.belief * inside
+def _within_area(understood: Understanding, inside: Floats, mixture: grid_layout.Mixture) -> Understanding:
+    """Keep the belief that is `inside` the search area. `mixture` is the belief before any search."""
+    searched = understood.searched
+    on_grid = 1 - mixture.off_grid
+    belief = inside * (understood.problem.belief if searched else mixture.belief)
     if not belief.any():
         raise InputError(NO_BELIEF, "search_area")
     problem = replace(understood.problem, belief=belief)
-    searched = understood.searched
     if searched:
         found = on_grid * searched.found
         on_grid = (on_grid - found) / (1 - found)
         searched = replace(searched, problem=problem, found=found)
-    return replace(understood, problem=problem, searched=searched, inside=min(on_grid * float(belief.sum()), 1.0))
+    share = on_grid * float((understood.problem.belief * inside).sum())
+    return replace(understood, problem=problem, searched=searched, inside=min(share, 1.0))
 
 
 def _check_dependent_keys(scenario: Keys, sources: Sequence[Source]) -> None:

@@ -28,14 +28,14 @@ SAMPLES = 500
 logger = logging.getLogger(__name__)
 
 
-class Part(NamedTuple):
+class BeliefShare(NamedTuple):
     """One source of the belief, in words, and its share of the whole."""
 
     words: str
     share: float
 
 
-class Relief(NamedTuple):
+class GroundSurvey(NamedTuple):
     """The ground under the map, in metres."""
 
     lowest: float
@@ -47,14 +47,14 @@ class Relief(NamedTuple):
 @dataclass(frozen=True)
 class Understanding:
     problem: Problem
-    parts: Sequence[Part]
+    parts: Sequence[BeliefShare]
     zones: dict[str, list[str]]
     """The words for each entry of `search_area`, `no_fly` and `detectability`."""
     inside: float = 1.0
     """The chance that the target is in the search area. The problem's belief takes it for certain."""
     start: datetime | None = None
     belief_time: datetime | None = None
-    relief: Relief | None = None
+    relief: GroundSurvey | None = None
     searched: Searched | None = None
 
 
@@ -78,7 +78,7 @@ def _place(place: Place) -> str:
     return f"[{round(place[0])}, {round(place[1])}]"
 
 
-def survey(terrain: Terrain, grid: Grid) -> Relief:
+def survey(terrain: Terrain, grid: Grid) -> GroundSurvey:
     """The range of the ground under `grid`. Holes get a warning, and a map that is all hole is refused."""
     counts = np.clip(np.ceil(grid.size / terrain.pixel_size), 2, SAMPLES).astype(int)
     lattice = (np.indices(tuple(counts)).reshape(2, -1).T + 0.5) / counts * grid.size
@@ -94,4 +94,4 @@ def survey(terrain: Terrain, grid: Grid) -> Relief:
             "give a file that covers the map, or close the holes with no_fly",
             *(100 * holes, x, y),
         )
-    return Relief(float(known.min()), float(known.max()), holes)
+    return GroundSurvey(float(known.min()), float(known.max()), holes)

@@ -18,6 +18,7 @@ from mts_aco_planner.files.fleet_file import load_fleet
 from mts_aco_planner.files.logbooks import load_logbook
 from mts_aco_planner.files.plan_json import read_paths
 from mts_aco_planner.model import Anchor
+from mts_aco_planner.study.definition import Study
 from mts_aco_planner.study.store import open_store
 from mts_aco_planner.study.study_file import load_series
 
@@ -117,6 +118,12 @@ def test_the_results_of_a_study_still_belong_to_it(tmp_path):
         assert store.missing() == []
         assert [json.loads(json.dumps(record._asdict())) for record in store.records.values()] == stored
         assert [study.seed_of(run) for run in store.records] == [line["seed"] for line in stored]
+
+
+def test_a_study_of_polygons_keeps_its_fingerprint():
+    scenarios = {"s": load_scenario(FORMAT_1 / "scenario-of-polygons.yaml")}
+    released = "680d65f63fb50fd723692a0fed8981f8e56ffe29a4832dc63d4fa1d4372c2417"
+    assert Study("", "", scenarios, {}, "", 1, 1.0, 0).fingerprint == released
 
 
 def test_a_logbook():

@@ -6,7 +6,7 @@ import numpy as np
 
 from ...model import Problem
 from ...model.arrays import Floats
-from ...model.flight.swath import LEAST_MOVE, MAX_BLOCKS, Segments, _chord, _SegmentIndex, exposure_hazard
+from ...model.flight.swath import LEAST_MOVE, MAX_BLOCKS, Segments, chord, SegmentIndex, exposure_hazard
 from .legs import TrackLegs
 
 MAX_PIECES = 150_000
@@ -42,7 +42,7 @@ class SweptGround:
         scale = 1 / move
         squared_radius = np.abs(pieces.radius * scale) ** 2
         for target, piece in self._index().pairs(flat):
-            enters, leaves = _chord((flat[target] - pieces.start[piece]) * scale[piece], squared_radius[piece])
+            enters, leaves = chord((flat[target] - pieces.start[piece]) * scale[piece], squared_radius[piece])
             (inside,) = np.nonzero(leaves > enters)
             seen, by = target[inside], piece[inside]
             chance = pieces.chance[by] * self._detectability(flat[seen], by, enters[inside])
@@ -58,9 +58,9 @@ class SweptGround:
             places = places + self._drift * (begins + share * (ends - begins) - self._time)
         return self._problem.detectability_at(places)
 
-    def _index(self) -> _SegmentIndex:
+    def _index(self) -> SegmentIndex:
         start, end, begins, ends, radius, _, _ = self.pieces
-        return _SegmentIndex(Segments(start, end, begins, ends - begins, np.zeros(len(start), dtype=int), radius))
+        return SegmentIndex(Segments(start, end, begins, ends - begins, np.zeros(len(start), dtype=int), radius))
 
 
 def whole_map(problem: Problem) -> tuple[complex, complex]:

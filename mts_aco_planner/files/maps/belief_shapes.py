@@ -99,6 +99,8 @@ def _weighted(feature: Feature, geometries: list[Any], name: str | None, spread:
     own_spread = amount_of(feature, "spread")
     if own_spread is not None:
         spread = own_spread
+    if not feature.label and len(geometries) == 1:  # It was typed, and has the whole weight to the last digit.
+        return [Shape(geometries[0], weight, spread)]
     sizes = [Shape(geometry).size for geometry in geometries]
     share = weight / sum(sizes)
     return [Shape(geometry, share * size, spread) for geometry, size in zip(geometries, sizes, strict=True)]

@@ -1,90 +1,83 @@
-"""How much of a polygon or a line lies in each cell. Coordinates are in cells, from the corner of a window."""
+"""How much of a polygon or a line lies in each cell. Coordinates are in cells, from the corner of a window.
 
-from __future__ import annotations
+Shapely has no rasteriser, and to cut each cell out with it is slower. Stored studies also know their scenarios by the
+exact digits of the belief, so even the order of these sums must stay.
+"""
 
-import math
-from collections.abc import Iterator
-from functools import lru_cache
-from typing import TYPE_CHECKING
+from collections.abc import Sequence
 
 import numpy as np
 
-from ...model.arrays import Bools, Floats
+from ...model.arrays import Bools, Floats, Ints
 from ...model.grid import Window
-from .polygons import polygons_in
 from .raster import SLIVER
 
-if TYPE_CHECKING:
-    from shapely.geometry import MultiPolygon, Polygon
 
-END_CUTS = 4
-SAMPLES_A_CELL = 200
-MAX_SAMPLES = 4_000_000
+def area_of(rings: Sequence[Floats]) -> float:
+    """`rings` are an outline and its holes. Each ends where it began, and none crosses itself or another."""
+    outline, *holes = map(_area_inside, rings)
+    return outline - sum(holes)
 
 
-def touched_cells(polygon: Polygon, window: Window) -> Bools:
-    """The cells that `polygon` reaches into. Sharing an edge is not enough."""
-    touched = np.zeros((window.height, window.width), bool)
-    for _, row, west, east in _row_pieces(polygon, window):
-        touched[row, west:east] = True
+def area_by_cell(rings: Sequence[Floats], window: Window) -> Floats:
+    outline, *holes = (_enclosed(ring, window) for ring in rings)
+    cover = outline - sum(holes)
+    return np.where(cover > SLIVER, cover, 0)
+
+
+def length_by_cell(line: Floats, window: Window) -> Floats:
+    middles, steps = _pieces(line, window)
+    return _sum_by_cell(middles, np.hypot(*steps.T), window)
+
+
+def touched_cells(rings: Sequence[Floats], window: Window) -> Bools:
+    """The cells that a polygon reaches into, however thin it is. Sharing an edge is not enough."""
+    touched = area_by_cell(rings, window) > 0
+    for ring in rings:
+        middles, _ = _pieces(ring, window)
+        within = np.abs(middles - np.rint(middles)).min(axis=1) > SLIVER
+        touched |= _sum_by_cell(middles, within, window) > 0
     return touched
 
 
-def area_by_cell(polygon: Polygon, window: Window) -> Floats:
-    areas = np.zeros((window.height, window.width))
-    for piece, row, west, east in _row_pieces(polygon, window):
-        _share_out(piece, areas[row], row, west, east)
-    return np.where(areas > SLIVER, np.minimum(areas, 1), 0)
+def _area_inside(ring: Floats) -> float:
+    x, y = (ring - ring[0]).T
+    return abs(float(x[:-1] @ y[1:] - x[1:] @ y[:-1])) / 2
 
 
-def share_of_length_by_cell(line: Floats, window: Window) -> Floats:
-    """From points at equal steps along `line`. Shapely would count a stretch that is walked twice only once."""
-    along = np.concatenate([[0], np.cumsum(np.hypot(*np.diff(line, axis=0).T))])
-    count = min(math.ceil(along[-1] * SAMPLES_A_CELL), MAX_SAMPLES)
-    steps = (np.arange(count) + 0.5) * along[-1] / count
-    x, y = (np.floor(np.interp(steps, along, axis)) for axis in line.T)
-    inside = (x >= 0) & (x < window.width) & (y >= 0) & (y < window.height)
-    samples = np.bincount((y * window.width + x)[inside].astype(int), minlength=window.cells)
-    return samples.reshape(window.height, window.width) / count
+def _enclosed(line: Floats, window: Window) -> Floats:
+    """The exact share of each cell inside a closed line: each piece of it adds or takes away all that is east of it."""
+    middles, steps = _pieces(line, window)
+    middles[:, 0] = np.maximum(middles[:, 0], 0)
+    rise = steps[:, 1]
+    west_share = middles[:, 0] % 1
+    crossings = np.cumsum(_sum_by_cell(middles, rise, window), axis=1)
+    return np.minimum(np.abs(crossings - _sum_by_cell(middles, rise * west_share, window)), 1)
 
 
-def _row_pieces(polygon: Polygon, window: Window) -> Iterator[tuple[Polygon, int, int, int]]:
-    """The pieces into which the rows cut `polygon`, each with its row and its range of columns.
-
-    A piece is connected, so it reaches into every cell of that range.
-    """
-    for rows in _alternate_rows(window.width, window.height):
-        for piece in polygons_in(polygon.intersection(rows)):
-            west, south, east, north = piece.bounds
-            first, end = math.floor(west + SLIVER), math.ceil(east - SLIVER)
-            if north - south > SLIVER and first < end:
-                yield piece, math.floor((south + north) / 2), first, end
+def _pieces(line: Floats, window: Window) -> tuple[Floats, Floats]:
+    """Cut a line wherever it passes from cell to cell. Returns each piece's middle, and its extent as a vector."""
+    vertices = np.arange(len(line))
+    cuts = [vertices, _crossings(line[:, 0], window.width), _crossings(line[:, 1], window.height)]
+    along = np.unique(np.concatenate(cuts))
+    points = np.stack([np.interp(along, vertices, coordinate) for coordinate in line.T], axis=1)
+    return (points[:-1] + points[1:]) / 2, np.diff(points, axis=0)
 
 
-@lru_cache(maxsize=256)
-def _alternate_rows(width: int, height: int) -> list[MultiPolygon]:
-    """The even rows and the odd ones. The members of a valid multipolygon share no edge."""
-    from shapely.geometry import MultiPolygon, box
+def _crossings(values: Floats, last: int) -> Floats:
+    """Where a line takes a whole value from 0 to `last`, counted in vertices."""
+    start, end = values[:-1], values[1:]
+    low = np.clip(np.floor(np.minimum(start, end)) + 1, 0, last + 1)
+    high = np.clip(np.ceil(np.maximum(start, end)), 0, last + 1)
+    counts: Ints = np.maximum(high - low, 0).astype(int)
+    edge = np.repeat(np.arange(len(start)), counts)
+    crossed = low[edge] + np.arange(len(edge)) - (np.cumsum(counts) - counts)[edge]
+    return edge + (crossed - start[edge]) / (end - start)[edge]
 
-    rows = [box(0, row, width, row + 1) for row in range(height)]
-    return [MultiPolygon(some) for some in (rows[::2], rows[1::2]) if some]
 
-
-def _share_out(piece: Polygon, cells: Floats, row: int, first: int, end: int) -> None:
-    """Add the area of `piece` to the `cells` of its `row`. A range of cells is cut in two until it is full or single.
-
-    Usually only a cell or two at each end are partly covered, so the first cuts take off those.
-    """
-    from shapely.ops import clip_by_rect
-
-    ranges = [(first, end, piece.area, 0)]
-    while ranges:
-        west, east, area, cuts = ranges.pop()
-        if east - west == 1:
-            cells[west] += area
-        elif area > east - west - SLIVER:
-            cells[west:east] = 1
-        else:
-            cut = (west + 1, east - 1)[cuts % 2] if cuts < END_CUTS else (west + east) // 2
-            west_area = clip_by_rect(piece, west, row - 1, cut, row + 2).area
-            ranges += (west, cut, west_area, cuts + 1), (cut, east, area - west_area, cuts + 1)
+def _sum_by_cell(points: Floats, weights: np.ndarray, window: Window) -> Floats:
+    """The sum of the weights of the points in each cell."""
+    inside = ((points >= 0) & (points < (window.width, window.height))).all(axis=1)
+    x, y = points[inside].astype(int).T
+    sums = np.bincount(y * window.width + x, weights[inside], window.cells)
+    return sums.astype(float).reshape(window.height, window.width)

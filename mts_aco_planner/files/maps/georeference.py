@@ -59,20 +59,11 @@ class Georeference:
         return self.pixels_of(np.where(np.isfinite(coordinates), coordinates, np.nan))
 
     def raster(self, frame: Frame, check: CheckRaster, read: Callable[[], Floats]) -> Raster:
-        """The values that `read` gives, placed in the map `frame`. `check` may refuse them before they are read.
-
-        The southern row comes first, as in a table that may be laid over this raster.
-        """
-        in_file = self.coordinates if self.crs is None else self._locator(frame)
-        is_north_first = self.transform[4] < 0
-
-        def locate(column: np.ndarray, row: np.ndarray) -> Floats:
-            return in_file(column, self.shape[0] - row if is_north_first else row)
-
+        """The values that `read` gives, placed in the map `frame`. `check` may refuse them before they are read."""
+        locate = self.coordinates if self.crs is None else self._locator(frame)
         is_geographic = self.crs is not None
         check(Raster.unread(self.shape, locate, is_geographic))
-        values = read()
-        return Raster(values[::-1] if is_north_first else values, locate, is_geographic)
+        return Raster(read(), locate, is_geographic, is_north_first=self.transform[4] < 0)
 
     def _nearest_longitude(self, longitude: Floats) -> Floats:
         """A file may count longitudes from 0 to 360, or go on across the antimeridian."""

@@ -100,7 +100,7 @@ def placed_zone(zone: Raster, key: str, sources: Sequence[Source], grid: Grid) -
     rasters = [source for source in sources if isinstance(source, Raster)]
     for raster in rasters:
         if raster.values.shape == zone.values.shape:
-            return Raster(zone.values, raster.locate)
+            return Raster(zone.values[::-1] if raster.is_north_first else zone.values, raster.locate)
     if zone.values.shape == grid.shape:
         return Raster(zone.values, placed_at(grid.origin, grid.resolution))
     height, width = rasters[0].values.shape if rasters else grid.shape

@@ -32,7 +32,12 @@ def merged(polygons: Sequence[Polygon]) -> list[Polygon]:
     """The same ground, in polygons that do not overlap."""
     from shapely.ops import unary_union
 
-    return polygons_in(unary_union(polygons)) if len(polygons) > 1 else list(polygons)
+    union = polygons_in(unary_union(polygons)) if len(polygons) > 1 else polygons
+    return list(polygons if len(union) == len(polygons) and _area(union) > _area(polygons) - HAIR**2 else union)
+
+
+def _area(polygons: Sequence[Polygon]) -> float:
+    return sum(polygon.area for polygon in polygons)
 
 
 def has_three_corners(ring: Floats) -> bool:

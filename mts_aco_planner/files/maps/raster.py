@@ -60,6 +60,8 @@ class Raster:
     values: Floats
     locate: Locate
     geographic: bool = False
+    is_north_first: bool = False
+    """Whether its first row is the northern one. A table has the southern row first, once it is read."""
 
     @classmethod
     def unread(cls, shape: tuple[int, int], locate: Locate, geographic: bool = False) -> "Raster":

@@ -14,10 +14,9 @@ from ...errors import InputError
 from ...model import Grid
 from ...model.arrays import Bools, Floats
 from ...model.grid import Window
-from .cells import area_by_cell, share_of_length_by_cell, touched_cells
+from .cells import area_by_cell, area_of, length_by_cell, touched_cells
 from .features import POINT, POLYGON, TRACK
 from .frame import Box, box_around
-from .polygons import polygons_in, widened
 from .raster import SLIVER, Patch
 
 if TYPE_CHECKING:
@@ -56,23 +55,20 @@ class Shape:
         return np.reshape(self.geometry.bounds, (2, 2)) + np.array([[-1], [1]]) * SPREADS * self.spread
 
     @property
+    def lines(self) -> list[Floats]:
+        """Each `[vertex, axis]`. A polygon has its outline and then its holes."""
+        lines = [self.geometry.exterior, *self.geometry.interiors] if self.kind == POLYGON else [self.geometry]
+        return [np.array(line.coords) for line in lines]
+
+    @property
     def size(self) -> float:
-        """Area or length. A point counts 1."""
-        return 1.0 if self.kind == POINT else self.geometry.area or self.geometry.length
+        return _size(self.kind, self.lines)
 
-    def in_cells(self, grid: Grid) -> tuple[Window, BaseGeometry] | None:
-        """The part of the grid that it lies on, and its geometry in cells from that window's corner."""
-        from shapely.affinity import affine_transform
-
-        low, high = (self.box - grid.origin) / grid.resolution
-        west, south = (max(math.floor(side), 0) for side in low)
-        east, north = min(math.floor(high[0]) + 1, grid.width), min(math.floor(high[1]) + 1, grid.height)
-        if west >= east or south >= north:
-            return None
-        window = grid.around([(west, south), (east - 1, north - 1)], 1 if self.spread or self.kind == POINT else 0)
-        scale = 1 / grid.resolution
-        shift = -np.array(grid.origin) * scale - (window.x, window.y)
-        return window, affine_transform(self.geometry, [scale, 0, 0, scale, *shift])
+    def in_cells(self, grid: Grid) -> tuple[Window, list[Floats]]:
+        """The part of the grid that it lies on, and its lines in cells from that window's corner."""
+        low, high = np.clip((self.box - grid.origin) / grid.resolution, 0, (grid.width - 1, grid.height - 1))
+        window = grid.around([(int(low[0]), int(low[1])), (int(high[0]), int(high[1]))], 1)
+        return window, [(line - grid.origin) / grid.resolution - (window.x, window.y) for line in self.lines]
 
 
 @dataclass(frozen=True)
@@ -89,8 +85,9 @@ class Shapes:
     def mass(self, grid: Grid) -> Floats:
         """The share of all the weight that lies on each cell."""
         total = np.zeros(grid.shape)
-        for shape, window, geometry in self._on(grid):
-            total[window.slices] += shape.weight * _mass(shape.kind, geometry, shape.spread / grid.resolution, window)
+        for shape in self.shapes:
+            window, lines = shape.in_cells(grid)
+            total[window.slices] += shape.weight * _mass(shape.kind, lines, shape.spread / grid.resolution, window)
         return total / (sum(shape.weight for shape in self.shapes) or 1)
 
     def cover(self, grid: Grid) -> Floats:
@@ -102,25 +99,16 @@ class Shapes:
 
     def patches(self, grid: Grid) -> Iterator[Patch]:
         """Each polygon with its value. The last one comes first, as it lies on top."""
-        for shape, window, polygon in reversed(list(self._on(grid))):
-            yield Patch(window.slices, area_by_cell(polygon, window), shape.value)
+        for shape in reversed(self.shapes):
+            window, lines = shape.in_cells(grid)
+            yield Patch(window.slices, area_by_cell(lines, window), shape.value)
 
     def touched(self, grid: Grid) -> Bools:
         """The cells that a polygon reaches into."""
         touched = np.zeros(grid.shape, bool)
-        for _, window, polygon in self._on(grid):
-            touched[window.slices] |= touched_cells(polygon, window)
+        for window, lines in (shape.in_cells(grid) for shape in self.shapes):
+            touched[window.slices] |= touched_cells(lines, window)
         return touched
-
-    def _on(self, grid: Grid) -> Iterator[tuple[Shape, Window, BaseGeometry]]:
-        from shapely.ops import unary_union
-        from shapely.validation import make_valid
-
-        for shape in self.shapes:
-            if placed := shape.in_cells(grid):
-                window, geometry = placed
-                is_sound = shape.kind != POLYGON or geometry.is_valid  # Rounding can make edges cross that only met.
-                yield shape, window, geometry if is_sound else unary_union(polygons_in(make_valid(geometry)))
 
 
 def rings(centre: Floats, distances: Sequence[float], quantiles: Sequence[float], spread: float) -> Shapes:
@@ -128,27 +116,39 @@ def rings(centre: Floats, distances: Sequence[float], quantiles: Sequence[float]
 
     The target is within each of the `distances` with the probability that `quantiles` gives for it.
     """
+    from shapely.geometry import Polygon
+
     if len(distances) != len(quantiles):
         raise InputError(f"there are {len(distances)} distances for the quantiles {quantiles}; give one for each")
     if (np.diff([0, *distances]) <= 0).any() or (np.diff(quantiles) <= 0).any():
         raise InputError("the distances and the quantiles must both rise; list them from the innermost ring outwards")
-    discs = [disc for distance in distances for disc in widened(centre[None], distance)]
-    if len(discs) < len(distances):
+    angles = np.linspace(0, math.tau, 360, endpoint=False)
+    circles = [centre + distance * np.stack([np.cos(angles), np.sin(angles)], axis=1) for distance in distances]
+    bands = [Polygon(circles[0]), *(Polygon(outer, [inner]) for inner, outer in pairwise(circles))]
+    if not bands[0].area:
         raise InputError("the innermost ring has no size; give the distances in metres")
-    bands = [discs[0], *(outer.difference(inner) for inner, outer in pairwise(discs))]
     shares = np.diff([0, *quantiles])
     shapes = [Shape(band, share, spread) for band, share in zip(bands, shares, strict=True)]
     return Shapes(shapes, [Drawn("ring")] * len(shapes))
 
 
-def _mass(kind: str, geometry: BaseGeometry, spread: float, window: Window) -> Floats:
-    """The share of a shape that lies on each cell of `window`. Its `geometry` and its `spread` are in cells."""
+def _size(kind: str, lines: Sequence[Floats]) -> float:
+    """Area or length. A point counts 1."""
+    if kind == POLYGON:
+        return area_of(lines)
+    return float(np.hypot(*np.diff(lines[0], axis=0).T).sum()) if kind == TRACK else 1.0
+
+
+def _mass(kind: str, lines: Sequence[Floats], spread: float, window: Window) -> Floats:
+    """The share of a shape that lies on each cell of `window`. Its `lines` and its `spread` are in cells."""
     if kind == POINT:
-        return np.outer(_gaussian(geometry.y, spread, window.height), _gaussian(geometry.x, spread, window.width))
+        x, y = lines[0][0]
+        return np.outer(_gaussian(y, spread, window.height), _gaussian(x, spread, window.width))
     if kind == TRACK:
-        mass = share_of_length_by_cell(np.array(geometry.coords), window)
+        mass = length_by_cell(lines[0], window) / _size(kind, lines)
     else:
-        mass = area_by_cell(geometry, window) / geometry.area
+        cover = area_by_cell(lines, window)
+        mass = cover / max(_size(kind, lines), cover.sum())
     return _blurred(mass, spread) if spread else mass
 
 

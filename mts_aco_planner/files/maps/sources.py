@@ -159,13 +159,14 @@ class SourceReader:
                 return shapes_of([self._typed_feature(keys)], key, keys)
         path = self.linked(keys["file"])
         suffix = path.suffix.lower()
+        is_zone = shapes_of is zone_shapes
         with in_linked_file(f"{key}.file", path):
             if suffix in VECTORS:
                 features, notes = read_features(path, key, keys, is_no_fly(key))
                 shapes = shapes_of([in_metres(feature, self.frame) for feature in features], key, keys)
                 return replace(shapes, notes=[*shapes.notes, *notes])
             if suffix in GEOTIFF:
-                return read_geotiff(path, keys.get("band"), self.frame, check, blank, keys.get("crs"))
+                return read_geotiff(path, keys.get("band"), self.frame, check, blank, keys.get("crs"), is_zone)
             if suffix in ESRI_ASCII or HAS_HEADER in keys:
                 return read_esri_ascii(path, keys.get("crs"), self.frame, check, blank)
             if suffix in MAP_SERVER:

@@ -100,7 +100,7 @@ def shares_inside(places: np.ndarray, start: complex, end: complex, radius: floa
     move = end - start
     if abs(move) < LEAST_MOVE:
         move = LEAST_MOVE
-    return _chord((places - start) * (1 / move), (radius / abs(move)) ** 2)
+    return chord((places - start) * (1 / move), (radius / abs(move)) ** 2)
 
 
 def segments_of(problem: Problem, trajectories: Sequence[Trajectory], drift: complex, breaks: Floats) -> Segments:
@@ -143,7 +143,7 @@ def pairs_to_test(segments: Segments, targets: TargetSample) -> int:
     """About how many pairs of a target and a segment `exposures` must test. Its time and memory grow with that."""
     if len(segments.start) == 0:
         return 0
-    index = _SegmentIndex(segments)
+    index = SegmentIndex(segments)
     return max(index.count(targets.places(period)) for period in {0, len(targets.period_edges) - 2})
 
 
@@ -159,7 +159,7 @@ def _exposures_in_batches(problem: Problem, segments: Segments, targets: TargetS
     for period in np.flatnonzero(np.diff(firsts)).tolist():
         flown = _rows(segments, slice(firsts[period], firsts[period + 1]))
         places = targets.places(period)
-        for target, segment in _SegmentIndex(flown).pairs(places):
+        for target, segment in SegmentIndex(flown).pairs(places):
             enters, leaves = _shares_of_segments(places[target], flown, segment)
             (inside,) = np.nonzero(leaves > enters)
             seen = target[inside]
@@ -171,7 +171,7 @@ def _exposures_in_batches(problem: Problem, segments: Segments, targets: TargetS
             yield Exposures(seen, begins, seconds, exposure_hazard(passes, chance))
 
 
-class _SegmentIndex:
+class SegmentIndex:
     """Divides the ground into blocks, and lists for each block the segments whose swath may reach it."""
 
     def __init__(self, segments: Segments) -> None:
@@ -212,10 +212,10 @@ def _shares_of_segments(places: np.ndarray, segments: Segments, segment: Ints) -
     move = segments.end - segments.start
     move[np.abs(move) < LEAST_MOVE] = LEAST_MOVE
     scaled = (places - segments.start[segment]) * (1 / move)[segment]
-    return _chord(scaled, ((segments.radius / np.abs(move)) ** 2)[segment])
+    return chord(scaled, ((segments.radius / np.abs(move)) ** 2)[segment])
 
 
-def _chord(scaled: np.ndarray, squared_radius: float | Floats) -> tuple[Floats, Floats]:
+def chord(scaled: np.ndarray, squared_radius: float | Floats) -> tuple[Floats, Floats]:
     """The places and the radius are scaled so that the flight runs from 0 to 1."""
     half_chord = np.sqrt(np.maximum(squared_radius - scaled.imag**2, 0))
     return np.clip(scaled.real - half_chord, 0, 1), np.clip(scaled.real + half_chord, 0, 1)

@@ -133,7 +133,7 @@ class RouteRun(SolverRun):
         try:
             self._check_cancel(self.offer_seconds)
             trajectories = self.legaliser.legal_flights(plan)
-            score = score_flights(self.problem, trajectories, self._check_cancel)
+            score = self._score(trajectories)
         except _TooLateError:
             return math.inf
         self.offer_seconds = self.seconds - self._offer_began
@@ -147,8 +147,14 @@ class RouteRun(SolverRun):
             if self.on_improvement is not None:
                 self.on_improvement(self.result())
         if is_first and (not self.halt[0] or self.problem.grid.cells <= QUICK_CELLS):
-            self.lower_bound = max(self.lower_bound, lower_bound(self._given))
+            self.lower_bound = max(self.lower_bound, self._bound())
         return cost
+
+    def _score(self, trajectories: list[Trajectory]) -> Score:
+        return score_flights(self.problem, trajectories, self._check_cancel)
+
+    def _bound(self) -> float:
+        return lower_bound(self._given)
 
     def _check_cancel(self, seconds_needed: float = 0.0) -> None:
         if self.trajectories is not None and self.seconds + seconds_needed > self.clock.cancelled_at + LATE_SECONDS:

@@ -65,8 +65,8 @@ def grid(tmp_path):
 )
 def test_a_grid_lies_where_its_header_says(grid, caplog, text):
     raster = grid(text, "EPSG:32632")
-    assert raster.values.tolist() == SOUTH_FIRST
-    assert raster.locate(np.array([1]), np.array([0]))[0] == pytest.approx(
+    assert (raster.values[::-1] if raster.is_north_first else raster.values).tolist() == SOUTH_FIRST
+    assert raster.locate(np.array([1]), np.array([2 * raster.is_north_first]))[0] == pytest.approx(
         in_map_frame(32632, 676450, 5152100), abs=0.01
     )
     assert not caplog.text
@@ -75,7 +75,7 @@ def test_a_grid_lies_where_its_header_says(grid, caplog, text):
 @pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16"])
 def test_a_prj_file_gives_the_crs(grid, tmp_path, encoding):
     (tmp_path / "poa.PRJ").write_text(CRS(23032).to_wkt("WKT1_ESRI"), encoding)
-    corner = grid(HEADER + BODY, encoding=encoding).locate(np.zeros(1), np.zeros(1))[0]
+    corner = grid(HEADER + BODY, encoding=encoding).locate(np.zeros(1), np.array([2]))[0]
     assert corner == pytest.approx(in_map_frame(23032, 676400, 5152100), abs=0.01)
 
 
@@ -182,7 +182,7 @@ def tiff(tmp_path):
                 file.write_colormap(1, colours)
             if mask is not None:
                 file.write_mask(mask)
-        return read_geotiff(tmp_path / "poa.tif", band, Frame(HOME), check_size_of, blank).values[::-1]
+        return read_geotiff(tmp_path / "poa.tif", band, Frame(HOME), check_size_of, blank).values
 
     return read
 
@@ -240,8 +240,8 @@ def test_the_side_files_of_a_tiff_place_it_and_mask_it(tiff, tmp_path):
         tiff(ON_WHITE, mask=MIDDLE > 0)
     Image.fromarray(ON_WHITE.astype("uint8")).save(tmp_path / "poa.tif")
     raster = read_geotiff(tmp_path / "poa.tif", None, Frame(HOME), check_size_of, 0)
-    assert raster.values[::-1].tolist() == MIDDLE.tolist()
-    assert raster.locate(np.array([0]), np.array([8]))[0] == pytest.approx(
+    assert raster.values.tolist() == MIDDLE.tolist()
+    assert raster.locate(np.array([0]), np.array([0]))[0] == pytest.approx(
         in_map_frame(32632, 676240, 5152400), abs=0.01
     )
 

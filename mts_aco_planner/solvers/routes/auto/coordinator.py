@@ -25,20 +25,27 @@ from .cooling import Annealed, Candidate, Cooling, with_curves
 from .island import FIRST_POINTS_PER_RADIUS, RouteIsland
 from .prices import FIRST_TIME_PRICE
 from .span import Span, rounds, seeding_spans, whole_span
+from .waves import wave_by_wave, waves_of
 
 MAX_ISLANDS = 16
 
 PATTERN_SECONDS, SWEEPS_FOR_PATTERNS = 2.5, 100
 """The standard patterns take about half a second. They are tried in a run with these seconds, and these sweeps."""
 
-HOT, WARM = 1.2, 0.1
-"""The first temperatures for an ant's plan, and for a spiral, a pattern or a warm start."""
+HOT, WARM, POLISH = 1.2, 0.1, 0.03
+"""The first temperatures for an ant's plan, for a spiral, a pattern or a warm start, and for a day's waves."""
 
 HOT_PROMISE, WARM_PROMISE = 1.12, 1.03
 """Annealing from those temperatures raises a gain by about these factors. For a moving target, it is the second."""
 
 RACE_MARGINS = 0.07, 0.02, 0.0
 """A kind stays in the race while it is this near to the best: in the first round, later, and in the last of several."""
+
+WAVES_SHARE, SWEEPS_FOR_WAVES = 0.88, 10
+"""A day of sorties is planned wave by wave for this share of the run, if that has room for these sweeps."""
+
+Kind = tuple[Places, float, float]
+"""A first plan, the temperature to heat it to, and its promise."""
 
 
 @dataclass
@@ -69,14 +76,15 @@ class RouteCoordinator:
     _judging_sample: Packets
     """No plan is fitted to this sample."""
 
-    def __init__(self, run: RouteRun) -> None:
+    def __init__(self, run: RouteRun, sampler: Sampler | None = None) -> None:
         self._run = run
-        self._sampler = Sampler(run.problem, run.nominal_seconds, run.halt)
+        self._sampler = sampler or Sampler(run.problem, run.nominal_seconds, run.halt)
         self._curved_rules = make_rules(run.problem, curves=True)
         self._sharp_rules = make_rules(run.problem, curves=False)
         self._seeds = np.random.SeedSequence(run.seed)
         self._islands = [self._new_island()]
         self._sweep_seconds = 0.0
+        self._wave_evaluations = 0
         self._gain_to_beat: float | None = None  # A fleet in flight seldom takes a new plan, so few are scored in full.
 
     def solve(self) -> None:
@@ -84,12 +92,14 @@ class RouteCoordinator:
         warm_plans = self._offer_warm_start()
         first_plan = self._offer_first_plan()
         warm_plans += self._offer_patterns()
+        day_plan = self._offer_waves()
         if run.halt[0]:
             return
         islands = REPEATABLE_ISLANDS if run.stop.iterations else min(run.threads, MAX_ISLANDS)
         self._islands += [self._new_island() for _ in range(1, islands)]
         with thread_pool(run.threads, run.halt) as pool:
-            contenders = self._first_contenders(pool, first_plan, warm_plans)
+            kinds = [(day_plan, POLISH, WARM_PROMISE)] if day_plan else self._first_kinds(pool, first_plan)
+            contenders = self._first_contenders(kinds + [(plan, WARM, WARM_PROMISE) for plan in warm_plans])
             for number, (span, is_last) in enumerate(rounds(run, self._sweep_seconds)):
                 if run.halt[0]:
                     break
@@ -100,7 +110,7 @@ class RouteCoordinator:
                     self._anneal_together(pool, contenders[0], span, is_last)
                 else:
                     self._race(pool, contenders, span)
-        run.evaluations = sum(island.evaluations for island in self._islands)
+        run.evaluations = self._wave_evaluations + sum(island.evaluations for island in self._islands)
 
     def _new_island(self) -> RouteIsland:
         return RouteIsland(self._run, self._sampler, self._sharp_rules, self._seeds.spawn(1)[0])
@@ -143,9 +153,21 @@ class RouteCoordinator:
             return [as_places([trajectory.points for trajectory in run.trajectories])]
         return []
 
-    def _first_contenders(
-        self, pool: ThreadPoolExecutor, first_plan: Places, warm_plans: list[Places]
-    ) -> list[Contender]:
+    def _offer_waves(self) -> Places | None:
+        """For a day of several waves of sorties, offer a plan that is made wave by wave, and return it."""
+        run = self._run
+        span = whole_span(run).part(0, WAVES_SHARE)
+        waves = len(waves_of(run.problem))
+        if waves == 1 or span.room(self._sweep_seconds) < SWEEPS_FOR_WAVES or run.halt[0]:
+            return None
+        plan = wave_by_wave(run, span, lambda wave, sampler: RouteCoordinator(wave, sampler).solve())
+        self._wave_evaluations = run.evaluations - self._islands[0].evaluations
+        if plan is None:
+            return None
+        run.offer_routes(plan)
+        return as_places(plan)
+
+    def _first_kinds(self, pool: ThreadPoolExecutor, first_plan: Places) -> list[Kind]:
         run = self._run
         ant_span, spiral_span = seeding_spans(run, side_by_side=len(self._islands) > 1)
         for island in self._islands:
@@ -153,12 +175,14 @@ class RouteCoordinator:
         ant = pool.submit(self._islands[0].best_of_ants, first_plan, ant_span)
         spiral = pool.submit(self._islands[-1].best_spirals, spiral_span)
         ant_promise = HOT_PROMISE if run.problem.motion is None else WARM_PROMISE
-        kinds = [(ant.result(), HOT, ant_promise), (spiral.result(), WARM, WARM_PROMISE)]
-        kinds += [(plan, WARM, WARM_PROMISE) for plan in warm_plans]
+        return [(ant.result(), HOT, ant_promise), (spiral.result(), WARM, WARM_PROMISE)]
+
+    def _first_contenders(self, kinds: list[Kind]) -> list[Contender]:
+        run = self._run
         if run.halt[0]:
             return []
         self._judging_sample = self._sampler.draw(JUDGING_POINTS_PER_RADIUS, self._islands[0].random, is_rough=False)
-        prices = np.full(len(first_plan), FIRST_TIME_PRICE)
+        prices = np.full(len(run.problem.uavs), FIRST_TIME_PRICE)
         contenders = [
             Contender(
                 Candidate(plan, prices), self._judged(self._islands[0], self._with_curves(plan)), hottest, promise
@@ -215,7 +239,7 @@ class RouteCoordinator:
 
     def _offer(self, plan: Places) -> None:
         run = self._run
-        run.evaluations = sum(island.evaluations for island in self._islands)
+        run.evaluations = self._wave_evaluations + sum(island.evaluations for island in self._islands)
         if self._gain_to_beat is not None:
             gain = self._judged(self._islands[0], plan)
             if gain <= self._gain_to_beat:

@@ -56,7 +56,7 @@ class Span:
 def whole_span(run: RouteRun) -> Span:
     """What is left of the run, before the time for its last offer."""
     last = math.inf if run.stop.seconds is None else run.stop.seconds - run.clock.margin
-    return Span(run, run.seconds, last, run.stop.iterations or math.inf)
+    return Span(run, run.seconds, last, max((run.stop.iterations or math.inf) - run.iterations, 1))
 
 
 def seeding_spans(run: RouteRun, side_by_side: bool) -> tuple[Span, Span]:

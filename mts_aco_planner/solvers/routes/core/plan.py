@@ -61,6 +61,13 @@ def places_of(routes: RouteArrays) -> list[np.ndarray]:
     return [places[:count].copy() for places, count in zip(routes.places, routes.counts, strict=True)]
 
 
+def write_plan(routes: RouteArrays, plan: Places) -> None:
+    for uav, places in enumerate(plan):
+        count = min(len(places), routes.places.shape[1])
+        routes.counts[uav] = count
+        routes.places[uav, :count] = places[:count]
+
+
 def as_points(plan: Places) -> list[Floats]:
     """The plan with each waypoint as a row of x and y."""
     return [np.column_stack([places.real, places.imag]) for places in plan]

@@ -61,6 +61,8 @@ class Rules(NamedTuple):
     uavs: np.recarray
     hazard_rates: Floats
     """`[uav, detectability level]`: the hazard of each second in the UAV's disc."""
+    begins: float
+    """The second of the first take-off. It is 0, except where a later wave of sorties is planned by itself."""
     duration: float
     value_lost: float
     """In each second."""
@@ -82,11 +84,13 @@ def make_rules(problem: Problem, curves: bool) -> Rules:
     chances = [problem.sensor_of(uav).detection_probability for uav in problem.uavs]
     hazards = np.minimum(pass_hazard(np.outer(chances, np.linspace(0, 1, LEVELS + 1))), MAX_PASS_HAZARD)
     lowest, highest = flying_box(problem)
+    begins = float(uavs.appears.min())
     return Rules(
         uavs=uavs,
         hazard_rates=(hazards * (uavs.speed / (2 * uavs.radius))[:, None]).astype(np.float32),
+        begins=begins,
         duration=problem.seconds,
-        value_lost=VALUE_LOST[problem.objective] / problem.seconds,
+        value_lost=VALUE_LOST[problem.objective] / (problem.seconds - begins),
         precedence=min(6 * float(hazards.max()), MAX_PRECEDENCE),
         drift=drift_of(problem),
         lowest=complex(*lowest),
@@ -135,7 +139,7 @@ def _uav_row(problem: Problem, uav: Uav, curves: bool) -> tuple[object, ...]:
 @inline
 def value_at(rules: Rules, second: float) -> float:
     """What a find is worth at this time: 1 at the start of the search."""
-    return max(1 - rules.value_lost * second, 0.0)
+    return max(1 - rules.value_lost * (second - rules.begins), 0.0)
 
 
 @inline

@@ -10,7 +10,7 @@ from ....model.flight.in_flight import beyond
 from ...core.rng import make_rng
 from .ants import Pheromones, extend_routes, make_ant, no_pheromones
 from .coverage import Coverage, make_coverage
-from .plan import Places, as_places, as_points, cover_all, make_route_arrays, places_of
+from .plan import Places, as_places, as_points, cover_all, make_route_arrays, places_of, write_plan
 from .rules import Rules
 from .sampling import Sampler
 
@@ -49,13 +49,9 @@ class RouteWorkspace:
 
     def load(self, plan: Places) -> float:
         """Make `plan` the present plan, and return its gain on the present sample."""
-        routes = self.routes
-        for uav, places in enumerate(self.with_committed(plan)):
-            count = min(len(places), routes.places.shape[1])
-            routes.counts[uav] = count
-            routes.places[uav, :count] = places[:count]
+        write_plan(self.routes, self.with_committed(plan))
         self.coverage.hazards[:] = 0
-        return cover_all(self.rules, self.coverage, routes)
+        return cover_all(self.rules, self.coverage, self.routes)
 
     def with_committed(self, plan: Places) -> Places:
         """The kernels know the committed waypoints by their number, so each route must have them all."""
