@@ -14,6 +14,7 @@ from std_srvs.srv import Trigger
 
 from mts_aco_planner.model import Aircraft
 from mts_aco_planner.model.arrays import Floats
+from mts_aco_planner.model.flight.aircraft import ALTITUDE
 from mts_aco_planner.model.flight.trajectory import Trajectory, fly
 from mts_aco_planner.ros.bringup.node_specs import flight
 from mts_aco_planner.ros.common.conversions import to_path
@@ -65,7 +66,7 @@ def _send(
     starts = true_positions(vehicles)
     routes = [fly(start + shape * speed, Aircraft(speed)) for start, speed in zip(starts, SPEEDS, strict=True)]
     for publisher, route in zip(publishers, routes, strict=True):
-        waypoints = [(x, y, vehicles.fleet.altitude) for x, y in route.points.tolist()]
+        waypoints = [(x, y, ALTITUDE) for x, y in route.points.tolist()]
         publisher.publish(to_path(waypoints, "map", (station.now + route.arrivals).tolist()))
     return routes
 

@@ -10,7 +10,6 @@ from launch_ros.actions import Node
 
 from mts_aco_planner.errors import InputError
 from mts_aco_planner.files import load_scenario
-from mts_aco_planner.files.documents import read_document
 from mts_aco_planner.files.fleet_file import load_fleet
 from mts_aco_planner.ros.bringup import node_specs
 from mts_aco_planner.ros.bringup.launch_args import (
@@ -46,11 +45,9 @@ def generate_launch_description() -> LaunchDescription:
 
 def start_fleet(context: LaunchContext) -> list[Node]:
     scenario = context.launch_configurations["scenario"]
-    fleet_file = Path(context.launch_configurations["fleet"]).expanduser()
-    fleet = load_fleet(fleet_file, load_scenario(scenario))
-    names_altitude = "altitude" in read_document(fleet_file)
+    fleet = load_fleet(context.launch_configurations["fleet"], load_scenario(scenario))
     if context.launch_configurations["vehicles"] == "simulator":
-        nodes = node_specs.simulated_flight(scenario, fleet, names_altitude, **common_parameters(context))
+        nodes = node_specs.simulated_flight(scenario, fleet, **common_parameters(context))
         return [node_action(context, node) for node in nodes]
     require_mavsdk()
     nodes = node_specs.flight(
@@ -62,7 +59,6 @@ def start_fleet(context: LaunchContext) -> list[Node]:
         planner_reserve=planner_number(context, "battery_reserve"),
         planner_speed=planner_number(context, "speed"),
         use_sim_time=argument(context, "use_sim_time", boolean),
-        names_altitude=names_altitude,
         **common_parameters(context),
     )
     return [node_action(context, node, respawn=True) for node in nodes]

@@ -30,7 +30,7 @@ def main(fleet_file: str, scenario: str) -> None:
 def _stand_in(fleet_file: str, scenario: str) -> None:
     from ..files import load_scenario
     from ..files.fleet_file import load_fleet
-    from ..vehicle.stand_in.server import StandIn, start_of
+    from ..vehicle.stand_in.server import StandIn, slope_around, start_of
 
     problem = load_scenario(scenario)
     fleet = load_fleet(fleet_file, problem)
@@ -39,7 +39,8 @@ def _stand_in(fleet_file: str, scenario: str) -> None:
         stand_ins = []
         for vehicle, port in zip(fleet.vehicles, ports, strict=True):
             home = start_of(problem, vehicle.name, fleet.anchor, fleet.ground_altitude)
-            stand_ins.append(stack.enter_context(closing(StandIn(vehicle.system_id, home, port))))
+            stand_in = StandIn(vehicle.system_id, home, port, slope_around(problem, vehicle.name))
+            stand_ins.append(stack.enter_context(closing(stand_in)))
             click.echo(f"{vehicle.name} is system {vehicle.system_id}, and reports to UDP port {port} on loopback.")
         flown_to = time.monotonic()
         while True:

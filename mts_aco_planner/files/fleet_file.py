@@ -36,7 +36,7 @@ class Fleet:
     vehicles: Sequence[Vehicle]
     anchor: Anchor
     ground_altitude: float | None = None  # With None, each vehicle's home is at z = 0.
-    altitude: float = 30.0
+    altitude: float | None = None  # With None, the scenario decides.
     min_altitude: float = 10.0
     max_altitude: float = 120.0
     radius: float = 1000.0
@@ -46,8 +46,12 @@ class Fleet:
             for key in ("name", "url", "system_id"):
                 if any(getattr(vehicle, key) == getattr(other, key) for other in self.vehicles[:number]):
                     raise InputError("another vehicle has the same; give each its own", f"vehicles[{number}].{key}")
-            height = self.altitude + vehicle.altitude_offset
-            if not self.min_altitude < height < self.max_altitude:
+
+    def check_band(self, scenario: Problem) -> None:
+        for vehicle in self.vehicles:
+            aircraft = scenario.aircraft_of(scenario.uavs[scenario.names.index(vehicle.name)])
+            height = (aircraft.height if self.altitude is None else self.altitude) + vehicle.altitude_offset
+            if not self.min_altitude < height <= self.max_altitude:
                 band = f"min_altitude, {self.min_altitude:g} m, and max_altitude, {self.max_altitude:g} m"
                 raise InputError(f"{vehicle.name} would fly at {height:g} m; keep it between {band}", "altitude")
 
@@ -70,7 +74,9 @@ def load_fleet(source: str | os.PathLike[str], scenario: Problem) -> Fleet:
         fleet_anchor = None
         if "anchor" in keys:
             fleet_anchor = Anchor(**keys.pop("anchor"))
-        return Fleet(vehicles, _one_anchor(fleet_anchor, scenario.grid.anchor), **keys)
+        fleet = Fleet(vehicles, _one_anchor(fleet_anchor, scenario.grid.anchor), **keys)
+        fleet.check_band(scenario)
+        return fleet
 
 
 def _read_vehicle(entry: dict[str, Any]) -> Vehicle:

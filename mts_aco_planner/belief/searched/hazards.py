@@ -6,7 +6,7 @@ import numpy as np
 
 from ...model import Problem
 from ...model.arrays import Floats
-from ...model.flight.swath import LEAST_MOVE, MAX_BLOCKS, Segments, chord, SegmentIndex, exposure_hazard
+from ...model.flight.swath import LEAST_MOVE, MAX_BLOCKS, SegmentIndex, Segments, chord, exposure_hazard
 from .legs import TrackLegs
 
 MAX_PIECES = 150_000

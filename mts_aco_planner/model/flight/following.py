@@ -18,7 +18,7 @@ from ..frames import Point
 from ..grid import Grid
 from .aircraft import Aircraft
 from .terrain import Terrain
-from .trajectory import Profile, Trajectory, corners, fly_legs
+from .trajectory import HeightProfile, Trajectory, corners, fly_legs
 
 MOST_SAG = 10.0
 """In metres. An aircraft is never more than this below its altitude."""
@@ -65,7 +65,7 @@ def fly_over(
     waypoints = np.column_stack([np.interp(metres, distances, axis) for axis in points.T])
     holds = np.append(wait, np.zeros(len(speeds)))
     flight = fly_legs(waypoints, speeds, aircraft.acceptance_radius, holds, speed)
-    profile = Profile(flight.distances, elevations, flight.arrivals, speeds)
+    profile = HeightProfile(flight.distances, elevations, flight.arrivals, speeds)
     arrivals = flight.arrivals[is_corner]
     return replace(flight, points=points, arrivals=arrivals, distances=flight.distances[is_corner], profile=profile)
 

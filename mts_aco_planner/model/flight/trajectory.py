@@ -27,7 +27,7 @@ class Phases(NamedTuple):
     acceleration: Floats
 
 
-class Profile(NamedTuple):
+class HeightProfile(NamedTuple):
     """All waypoints of a flight over terrain: its corners, and those in between at which it changes its slope."""
 
     distances: Floats
@@ -49,7 +49,7 @@ class Trajectory:
     distances: Floats
     """The metres that are flown up to each waypoint."""
     phases: Phases
-    profile: Profile | None = None
+    profile: HeightProfile | None = None
     """None means flat ground."""
     begins: float = 0.0
     """Before this second the aircraft is on the ground or climbs. It sees nothing then, and is in nobody's way."""

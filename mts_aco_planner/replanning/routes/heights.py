@@ -15,7 +15,7 @@ from ...model import Problem, Uav
 from ...model.arrays import Floats
 from ...model.flight.following import fly_over
 from ...model.flight.in_flight import SAME_WAYPOINT, InFlight
-from ...model.flight.trajectory import Profile, Trajectory, corners, fly_legs
+from ...model.flight.trajectory import HeightProfile, Trajectory, corners, fly_legs
 
 
 @dataclass(frozen=True)
@@ -26,7 +26,7 @@ class FlightUnderway:
     flown: float
 
     @property
-    def profile(self) -> Profile:
+    def profile(self) -> HeightProfile:
         assert self.flight.profile is not None, "only a flight over terrain has heights"
         return self.flight.profile
 
@@ -73,14 +73,14 @@ class ProblemOverTerrain(Problem):
         metres = np.append(starts, shared + rest.distances)
         speeds = np.append(speeds, rest.speeds)
         flight = self._fly_legs(uav, _places(metres, distances, points), speeds)
-        profile = Profile(flight.distances, np.append(elevations, rest.elevations), flight.arrivals, speeds)
+        profile = HeightProfile(flight.distances, np.append(elevations, rest.elevations), flight.arrivals, speeds)
         at_corners = np.abs(metres - distances[:, None]).argmin(axis=1)
         arrivals = flight.arrivals[at_corners]
         return replace(
             flight, points=points, arrivals=arrivals, distances=flight.distances[at_corners], profile=profile
         )
 
-    def _profile(self, uav: Uav, points: Floats, old: FlightUnderway, shared: float) -> Profile:
+    def _profile(self, uav: Uav, points: Floats, old: FlightUnderway, shared: float) -> HeightProfile:
         """The heights along `points`, which branch off from the `old` flight after `shared` metres."""
         assert self.terrain is not None
         elevation = old.elevation_after(shared)

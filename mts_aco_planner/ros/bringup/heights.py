@@ -18,15 +18,12 @@ class FleetHeights:
 
     problem: Problem
     fleet: Fleet
-    names_altitude: bool
-    """Whether the fleet file has the key `altitude`. This matters only if its value is the default."""
 
     @property
     def altitude(self) -> float | None:
         """The fleet file's, unless that leaves it to the scenario."""
-        is_given = self.names_altitude or self.fleet.altitude != type(self.fleet).altitude
         in_scenario = any(self.problem.aircraft_of(uav).altitude for uav in self.problem.uavs)
-        return self.fleet.altitude if is_given or not in_scenario else None
+        return self.problem.aircraft.height if self.fleet.altitude is None and not in_scenario else self.fleet.altitude
 
     def for_planner(self) -> dict[str, Any]:
         """Over terrain, the paths must leave room under the ceiling for each vehicle's offset."""

@@ -62,11 +62,11 @@ def simulation(scenario: str, seed: int | None = None, **parameters: Any) -> lis
     return [planner(uavs=uavs, use_sim_time=True, **for_planner), _node("simulator_node", for_simulator)]
 
 
-def simulated_flight(scenario: str, fleet: Fleet, names_altitude: bool = False, **parameters: Any) -> list[NodeSpec]:
+def simulated_flight(scenario: str, fleet: Fleet, **parameters: Any) -> list[NodeSpec]:
     """The simulator in place of the fleet's vehicles. It flies all of a scenario's UAVs."""
     from ...files import load_scenario
 
-    heights = FleetHeights(load_scenario(scenario), fleet, names_altitude)
+    heights = FleetHeights(load_scenario(scenario), fleet)
     nodes = simulation(scenario, **heights.for_planner(), **parameters)
     if missing := [name for name in nodes[0].parameters["uavs"] if name not in fleet.names]:
         raise InputError(f"the fleet lacks the scenario's {', '.join(missing)}; to simulate it, list the same in both")
@@ -83,7 +83,6 @@ def flight(
     planner_speed: float | None = None,
     use_sim_time: bool | None = None,
     seed: int | None = None,
-    names_altitude: bool = False,
     **for_planner: Any,
 ) -> list[NodeSpec]:
     """The planner, the belief, and a mavlink_node for each vehicle of `fleet`, to search `scenario`.
@@ -91,7 +90,7 @@ def flight(
     `simulated_target` adds target_node. `checkpoint` is the belief's file, and the planner's logbook goes beside it.
     Without a checkpoint, the logbook is `default_logbook`. `planner_reserve` and `planner_speed` are the planner's
     `battery_reserve` and `speed`, which the other nodes must share. `use_sim_time` goes to every node, `seed` to the
-    planner and the target, and `for_planner` to the planner alone. `names_altitude` is as in `FleetHeights`.
+    planner and the target, and `for_planner` to the planner alone.
     """
     from ...files import load_scenario
     from ...model.flight.tracking import MAX_ACCELERATION
@@ -101,7 +100,7 @@ def flight(
     if speed:
         problem = replace(problem, aircraft=replace(problem.aircraft, speed=speed))
     search = {"uavs": fleet.names, "scenario": str(scenario), "use_sim_time": use_sim_time, "anchor": _anchor(fleet)}
-    heights = FleetHeights(problem, fleet, names_altitude)
+    heights = FleetHeights(problem, fleet)
     sensing = {"speed": speed, **search, **heights.for_sensing()}
     logbook = f"{checkpoint}.logbook.json" if checkpoint else None
     planner_node = planner(seed=seed, logbook=logbook, **heights.for_planner(), **search, **for_planner)

@@ -77,9 +77,9 @@ def test_a_published_path_follows_the_ground_around_a_hole_and_ends_at_home_in_t
 def test_the_scenario_gives_the_altitude_unless_the_fleet_file_does(scenario):
     anchor = load_scenario(scenario).grid.anchor
 
-    def parameters(offset=5.0, names_altitude=False, **keys):
+    def parameters(offset=5.0, **keys):
         fleet = Fleet([FleetVehicle("uav1", "udpin://127.0.0.1:14540", 1, offset)], anchor, **keys)
-        return [node.parameters for node in node_specs.flight(scenario, fleet, names_altitude=names_altitude)]
+        return [node.parameters for node in node_specs.flight(scenario, fleet)]
 
     planner, sensing, vehicle = parameters()
     assert ("altitude" in planner, planner["uav1.altitude_offset"]) == (False, 5)
@@ -87,7 +87,7 @@ def test_the_scenario_gives_the_altitude_unless_the_fleet_file_does(scenario):
     assert (envelope.altitude, envelope.max_altitude, envelope.climb_rate) == (65, 85, 3)
 
     for altitude in (30, 45):
-        planner, sensing, vehicle = parameters(altitude=altitude, names_altitude=altitude == 30)
+        planner, sensing, vehicle = parameters(altitude=altitude)
         assert planner["altitude"] == vehicle["altitude"] == altitude
         settings = BeliefSettings(**sensing)
         problem = settings.problem(settings.prior.grid, settings.prior.weights)
