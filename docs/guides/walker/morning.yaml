@@ -14,4 +14,4 @@ sensor: {field_of_view: 50, overlap: 20 %, detection_probability: 0.8}
 separation: 25
 uavs:
   - {name: red, position: 32T 476243 5233657}
-  - {name: green, position: 32T 476283 5233657}
+  - {name: green, position: 32T 476283 5233657, aircraft: {altitude: 250 ft}}
