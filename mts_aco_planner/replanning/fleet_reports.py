@@ -6,8 +6,10 @@ import math
 from collections.abc import Callable, Hashable, Iterator, Mapping
 
 from ..errors import InputError
+from ..model import Aircraft
 from ..model.frames import Position
 from ..model.uav_status import UavStatus
+from .endurance import WayHome
 from .fleet_config import FleetConfig
 from .pose_filter import PoseRules, ReportedPose
 from .sortie import Sortie
@@ -18,6 +20,7 @@ JITTER = 2.0  # A move of fewer metres is noise.
 NOTICE_SECONDS = 3.0  # A passing fault is reported for this long.
 SHORTEST_SEARCH = 5.0  # Seconds. Beliefs that each begin a search sooner come from a publisher that always says now.
 UNPLANNED_SECONDS = 5.0  # A UAV at its reserve waits no longer for a path home.
+PAUSE_SECONDS = 30.0  # A UAV with time left for a route home waits this long for one, as Return mode knows no zones.
 STAMP_AGES = -0.5, 2.0  # Seconds. A stamp with an age outside these is unset, or is from another clock.
 
 
@@ -64,7 +67,7 @@ class FleetReports:
         )
         rules = PoseRules(self.config.max_pose_speed, self._cell)
         self.uavs[name].note_pose(pose, rules, self._jitter, has_offset=bool(self.config.offsets.get(name)))
-        self.uavs[name].watch_endurance(self.config.aircraft.get(name))
+        self._watch_endurance(self.uavs[name])
         if self._first_pose_at is None:
             self._first_pose_at = pose.received_at
 
@@ -142,15 +145,8 @@ class FleetReports:
 
     @property
     def ready_to_land(self) -> list[str]:
-        """The UAVs at their reserve that follow paths, and are either home or get no path that leads there."""
-        ready = []
-        for name in self.at_reserve:
-            uav = self.uavs[name]
-            is_unplanned = self._clock() - max(uav.planned_at, uav.met_at) > UNPLANNED_SECONDS
-            may_be_sent = uav.sorties.is_searching and not uav.battery.is_only_logged
-            if may_be_sent and (uav.reserve.is_home or is_unplanned):
-                ready.append(name)
-        return ready
+        """The UAVs that follow paths and must land, and are either home or get no path that leads there."""
+        return [name for name, uav in self.uavs.items() if self._is_ready_to_land(uav)]
 
     @property
     def warnings(self) -> dict[str, str]:
@@ -164,6 +160,26 @@ class FleetReports:
     def _ground_under(self, name: str, position: Position, frame_id: str) -> float:
         """The z of the ground under a pose, in the pose's own frame."""
         return 0.0
+
+    def _watch_endurance(self, uav: TrackedUav) -> None:
+        if uav.pose is None or uav.sorties.sortie is None:
+            return
+        aircraft = self.config.aircraft.get(uav.name) or Aircraft()
+        way = self._way_home(uav) if aircraft.endurance else WayHome(0.0)
+        uav.watch_endurance(aircraft, way, self.config.altitude_offsets.get(uav.name, 0.0))
+
+    def _way_home(self, uav: TrackedUav) -> WayHome:
+        assert uav.sorties.sortie, "a pose begins a sortie"
+        assert uav.pose
+        return WayHome(math.dist(uav.pose.point, uav.sorties.sortie.start))
+
+    def _is_ready_to_land(self, uav: TrackedUav) -> bool:
+        if not uav.sorties.is_searching or uav.battery.is_only_logged:
+            return False
+        unplanned = self._clock() - max(uav.planned_at, uav.met_at)
+        if self._is_at_reserve(uav):
+            return uav.reserve.is_home or unplanned > UNPLANNED_SECONDS
+        return uav.is_due_to_return and unplanned > PAUSE_SECONDS
 
     def _is_at_reserve(self, uav: TrackedUav) -> bool:
         is_flat = uav.reserve.is_reached or uav.battery.range_left(math.inf, self.config.battery_reserve) == 0

@@ -14,6 +14,7 @@ from ..model import Cell, Grid, Uav
 from ..model.airspace import Airspace
 from ..model.frames import Offset, Point, Position, is_on_earth, to_map_frame
 from .battery import full_range
+from .endurance import WayHome
 from .fleet_reports import JITTER, FleetReports
 from .fleet_status import AT_RESERVE, FleetStatus, fleet_status, moved
 from .tracked_uav import TrackedUav
@@ -169,6 +170,16 @@ class FleetState(FleetReports):
             with suppress(InputError):  # `_select` names the frame that is missing.
                 return position[2] - self.config.ground.height_of(self._to_map(name, position, frame_id))
         return 0.0
+
+    def _way_home(self, uav: TrackedUav) -> WayHome:
+        try:
+            place, home = self._place(uav), self.home_of(uav.name)
+        except InputError:  # `_select` names the frame that is missing.
+            return super()._way_home(uav)
+        edge = self._on_map(home)
+        off_map = round(math.dist(edge, home))  # The noise of tf must not move the deadline.
+        fall = self.config.ground.z_under(place) - self.config.ground.z_under(home)
+        return WayHome(math.dist(place[:2], edge), off_map, fall)
 
     def _place(self, uav: TrackedUav) -> Position:
         assert uav.pose, "only a UAV with a pose is placed"

@@ -179,7 +179,9 @@ class SortieTracker:
         self.sortie = replace(self.sortie, start=(x, y), z=z, frame_id=frame_id, home_source=HomeSource.SET)
 
     def _watch_clock(self, sortie: Sortie, now: float) -> None:
-        """A clock that is set back gives a sortie no more time."""
+        """A clock that is set back gives a sortie no more time. One that is at 0 has not been heard yet."""
+        if not now:
+            return
         if not sortie.took_off:
             sortie.took_off = now
         elif now < self._last_time - CLOCK_JUMP and sortie.took_off != now:

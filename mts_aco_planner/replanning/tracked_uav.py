@@ -10,6 +10,7 @@ from ..model.flight.aircraft import LEAST_SEARCH, Aircraft
 from ..model.frames import Position, is_on_earth
 from ..model.uav_status import UavStatus
 from .battery import Battery
+from .endurance import WayHome, deadline_of
 from .pose_filter import JUMP_SECONDS, PoseFilter, PoseRules, ReportedPose, Verdict
 from .sortie import Sortie, SortieTracker
 from .velocity import VelocityFilter
@@ -18,7 +19,6 @@ HIGHEST = 100_000.0  # Metres. A greater z is no height, but most likely an ECEF
 RESET_SECONDS = 3.0  # A simulator's new search, and its UAVs' jumps to their starts, come within this time.
 RESET_POSES = 2  # A UAV that is at its start without a jump must be there by this pose of the new search.
 RESET_METRES = 0.5
-HAND_OVER = 5.0  # Seconds from the end of a UAV's last route until its autopilot begins the landing.
 
 
 @dataclass
@@ -47,6 +47,8 @@ class TrackedUav:
         """On the ROS clock: when it must be above its home, to land within its endurance."""
         self.is_out_of_time = False
         """Whether its endurance leaves no more than the way home. This lasts until its next sortie."""
+        self.is_due_to_return = False
+        """Whether its autopilot, which is slower than a route, would have to start home now."""
         self.impossible: Position | None = None
         """The last pose, if it was nowhere near the Earth's surface."""
         self.pose_fault = "", -math.inf
@@ -103,19 +105,19 @@ class TrackedUav:
         if verdict is not Verdict.IGNORED:
             self._follow(pose, verdict, jitter)
 
-    def watch_endurance(self, aircraft: Aircraft | None) -> None:
+    def watch_endurance(self, aircraft: Aircraft, way: WayHome, altitude_offset: float) -> None:
         """Call it after each pose."""
         sortie, pose = self.sorties.sortie, self.pose
-        if sortie is None or pose is None:
-            return
-        deadline = _deadline(sortie, aircraft)
+        assert sortie, "a pose begins a sortie"
+        assert pose
+        deadline = deadline_of(sortie, aircraft, way, altitude_offset)
         if deadline != self.deadline and self.is_out_of_time:
             self.is_out_of_time = False
             self.reserve.is_home = False
         self.deadline = deadline
-        if aircraft and not sortie.on_ground:
-            way_home = math.dist(pose.point, sortie.start) / aircraft.speed
-            self.is_out_of_time |= deadline - pose.time <= way_home + LEAST_SEARCH
+        seconds = math.inf if sortie.on_ground else deadline - pose.time - LEAST_SEARCH
+        self.is_out_of_time |= seconds <= way.seconds_on_route(aircraft)
+        self.is_due_to_return = seconds <= way.seconds_by_autopilot(aircraft)
 
     def note_status(self, status: UavStatus) -> None:
         if self.sorties.note_status(status, self.pose):
@@ -186,13 +188,6 @@ class TrackedUav:
 
     def _report(self, fault: str, pose: ReportedPose) -> None:
         self.pose_fault = f"{self.name}'s pose {fault}", pose.received_at
-
-
-def _deadline(sortie: Sortie, aircraft: Aircraft | None) -> float:
-    if aircraft is None or aircraft.endurance is None:
-        return math.inf
-    climb = aircraft.takeoff_seconds if sortie.on_ground else 0.0  # The route that it is shown begins in the air.
-    return sortie.took_off + aircraft.endurance - aircraft.landing_seconds - HAND_OVER - climb
 
 
 def _in_words(pose: ReportedPose) -> str:

@@ -80,7 +80,7 @@ class PlannerNode(Node):
         super().destroy_node()
 
     def _tick(self) -> None:
-        self._fleet.state.gets_plans = bool(self._paths.flying) or NO_WAY_HOME in self._builder.held.values()
+        self._fleet.state.gets_plans = self._sends_paths()
         try:
             current = self._make_problem()
         except NothingToPlanError as reason:
@@ -98,6 +98,10 @@ class PlannerNode(Node):
         except InputError as error:
             self._diagnostics.error("solver", f"cannot plan: {error}")
             self._hold()
+
+    def _sends_paths(self) -> bool:
+        """A UAV that zones cut off from its home is held on purpose, so it counts too."""
+        return not self._is_paused and (bool(self._paths.flying) or NO_WAY_HOME in self._builder.held.values())
 
     def _make_problem(self) -> CurrentProblem:
         if self._found.is_found:

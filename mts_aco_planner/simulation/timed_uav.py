@@ -12,6 +12,7 @@ import numpy as np
 from ..belief.trails import Trail
 from ..model import Grid, Problem, Uav
 from ..model.arrays import Bools, Floats
+from ..model.flight.aircraft import CATCH_UP
 from ..model.flight.sorties import AT_HOME
 from ..model.flight.tracking import Reference
 from ..model.flight.trajectory import fly
@@ -44,7 +45,7 @@ class TimedUav:
         self._aircraft = problem.aircraft_of(uav)
         self.sorties = SimulatedSorties(self._aircraft)
         self._waiting: deque[tuple[Sequence[Point], Sequence[float]]] = deque()  # a path for each sortie to come
-        self._reference = Reference((x, y, 0.0), 0.0, self._aircraft.acceptance_radius, self._aircraft.catch_up_speed)
+        self._reference = Reference((x, y, 0.0), 0.0, self._aircraft.acceptance_radius, CATCH_UP * self._aircraft.speed)
         self._grid = problem.grid
         self._closed: Bools | None = None
         self._seconds = 0.0

@@ -39,7 +39,8 @@ def faults_of(supervisor: Supervisor) -> dict[str, str]:
 def _return_hazard(supervisor: Supervisor) -> str:
     """Return mode flies straight home, at its present altitude or at its return height, whichever is higher."""
     telemetry = supervisor.telemetry
-    if not (telemetry.relief.terrain and telemetry.airborne) or math.isnan(telemetry.home.latitude):
+    is_placed = not math.isnan(telemetry.place.latitude) and not math.isnan(telemetry.home.latitude)
+    if not (telemetry.relief.terrain and telemetry.airborne and is_placed):
         return ""
     x, y, z = telemetry.position
     home = telemetry.to_position(telemetry.home)

@@ -43,11 +43,14 @@ class Envelope:
 
         Its third number is the height above the ground.
         """
-        x, y, z = position
-        if not math.hypot(x, y) <= self.radius + margin:
-            raise InputError(f"{what} is {math.hypot(x, y):.6g} m from the anchor, outside radius {self.radius:g} m")
-        if not self.min_altitude <= z <= self.max_altitude:
-            raise InputError(f"{what} is at {z:g} m, outside {self.band}")
+        self.check_radius(position, what, margin)
+        if not self.min_altitude <= position[2] <= self.max_altitude:
+            raise InputError(f"{what} is at {position[2]:g} m, outside {self.band}")
+
+    def check_radius(self, position: Position, what: str, margin: float) -> None:
+        metres = math.hypot(*position[:2])
+        if not metres <= self.radius + margin:
+            raise InputError(f"{what} is {metres:.6g} m from the anchor, outside radius {self.radius:g} m")
 
     @property
     def band(self) -> str:
@@ -108,6 +111,7 @@ class VehicleLimits:
             self.parameters.choose_hold()
 
     def check_waypoint(self, position: Position, what: str, margin: float = WAY_BACK) -> None:
+        self._envelope.check_radius(position, what, margin)  # The terrain cannot be asked about every number.
         x, y, height = self._telemetry.relief.with_height(position)
         self._envelope.check((x, y, round(height, 6)), what, margin)
         if position[2] > self._ceiling:

@@ -10,7 +10,7 @@ from collections.abc import Sequence
 from contextlib import suppress
 
 from ..errors import InputError
-from ..model.flight.following import MOST_SAG
+from ..model.flight.following import HEADROOM, MOST_SAG
 from ..model.flight.tracking import DueWaypoint
 from . import px4
 from .commands import CommandSequence, Phase, Step, switch_to
@@ -99,9 +99,9 @@ class Supervisor:
         height = self.telemetry.height
         if self.telemetry.relief.terrain and abs(height) > MOST_SAG:
             side = "above" if height > 0 else "below"
-            raise InputError(
-                f"the vehicle stands {abs(height):.0f} m {side} the terrain; correct ground_altitude, or leave it out"
-            )
+            by_home = self.telemetry.ground_is_home
+            cure = "set PX4's home to where it stands" if by_home else "correct ground_altitude, or leave it out"
+            raise InputError(f"the vehicle stands {abs(height):.0f} m {side} the terrain; {cure}")
         if not TAKEOFF_SHORTFALL < altitude - height <= self._envelope.max_altitude:
             z = self.telemetry.position[2]
             raise InputError(
@@ -126,8 +126,20 @@ class Supervisor:
         self.control.require_flight()
         if self.phase in (Phase.SEARCHING, Phase.CLIMBING):
             raise InputError(f"the vehicle is {self.phase.value} already")
+        self._check_home_altitude()
         self.limits.prepare_flight("the vehicle", WAY_BACK)
         return self.control.begin_offboard()
+
+    def _check_home_altitude(self) -> None:
+        """A node that began in the air takes all heights from PX4's home, which someone may have moved in flight."""
+        telemetry = self.telemetry
+        if telemetry.relief.terrain is None or telemetry.has_seen_ground or not telemetry.ground_is_home:
+            return
+        if not -MOST_SAG <= telemetry.height - self._envelope.altitude <= HEADROOM + TAKEOFF_SHORTFALL:
+            raise InputError(
+                f"by PX4's home, the vehicle is {telemetry.height:.0f} m above the terrain; if that is true, fly it "
+                f"to {self._envelope.altitude:g} m by hand, and if home was moved in flight, land it"
+            )
 
     def shut_down(self) -> CommandSequence | None:
         """Hand a vehicle that depends on setpoints over to Hold mode. Keep ticking until the sequence has ended."""

@@ -35,7 +35,7 @@ class Telemetry:
         self.anchor = anchor
         self.relief = relief
         self._link_timeout = link_timeout
-        self._ground_is_home = ground is None
+        self.ground_is_home = ground is None
         self._packs: dict[int, tuple[float, float]] = {}  # the time and the charge of each
         self._lost_at = -math.inf
         self.ground = NAN if ground is None else ground
@@ -46,6 +46,7 @@ class Telemetry:
         self.armed = False
         self.failsafe = False
         self.airborne: bool | None = None
+        self.has_seen_ground = False
         self.has_sticks = False
         self.fix_at = -math.inf
         self.place = Place()
@@ -88,6 +89,7 @@ class Telemetry:
                 self._note_home(fields)
             case "EXTENDED_SYS_STATE" if fields["landed_state"]:
                 self.airborne = fields["landed_state"] != px4.ON_GROUND
+                self.has_seen_ground |= not self.airborne
             case "SYS_STATUS":
                 self._packs[WEAKEST_PACK] = wall, fields["battery_remaining"] / 100
                 self.voltage = NAN if fields["voltage_battery"] == UNKNOWN else fields["voltage_battery"] / 1e3
@@ -123,5 +125,5 @@ class Telemetry:
 
     def _note_home(self, fields: Fields) -> None:
         self.home = Place(fields["latitude"] / 1e7, fields["longitude"] / 1e7, fields["altitude"] / 1e3)
-        if self._ground_is_home and (not self.airborne or math.isnan(self.ground)):  # Home can be moved in flight.
+        if self.ground_is_home and (not self.airborne or math.isnan(self.ground)):  # Home can be moved in flight.
             self.ground = self.home.altitude - self.relief.z_under(self.to_position(self.home))

@@ -11,8 +11,9 @@ import pytest
 
 from mts_aco_planner.errors import InputError
 from mts_aco_planner.files.logbooks import Logbook, load_logbook, save_logbook, set_aside_if_torn
-from mts_aco_planner.model import Aircraft, Grid, Uav
+from mts_aco_planner.model import Aircraft, Grid, Terrain, Uav
 from mts_aco_planner.model.airspace import airspace
+from mts_aco_planner.model.flight.ground import Ground
 from mts_aco_planner.model.uav_status import UavStatus
 from mts_aco_planner.replanning.fleet_config import FleetConfig
 from mts_aco_planner.replanning.fleet_state import FleetState, Limits
@@ -468,3 +469,35 @@ def test_at_the_end_of_its_endurance_a_uav_is_landed_at_home_and_then_rejoins():
     field.status("climbing").fly(up=30).status("searching").stay()
     assert "a" in field.state.fixes()[0]
     assert seconds_left(field) == pytest.approx(LAST_SECOND - 3.5)
+
+
+def launched(home=HOME, **config):
+    field = Field(**config).status("landed").stay((*home, 0.0))
+    return field.status("climbing").fly(up=30).status("searching")
+
+
+def test_the_endurance_leaves_time_for_an_altitude_offset_and_for_a_home_off_the_map():
+    higher = launched(aircraft=ENDURING, altitude_offsets={"a": 15.0})
+    assert seconds_left(higher) == pytest.approx(LAST_SECOND - 3 - 15 / 1.5)
+    outside = launched((-195.0, 205.0), aircraft=ENDURING).fly(east=300)
+    assert seconds_left(outside) == pytest.approx(LAST_SECOND - 33 - 200 / 5)
+
+
+@pytest.mark.parametrize(("slope", "return_seconds"), [(0.0, 400 / 5), (0.3, 400 / 5 + 120 / 1.5)])
+def test_a_uav_that_gets_no_plans_is_sent_home_in_time_for_its_autopilot(slope, return_seconds):
+    hill = Terrain.on_grid(GRID, np.tile(slope * (np.arange(200) * 10.0 + 5 - HOME[0]), (200, 1)))
+    aircraft = Aircraft(10, endurance=300)
+    field = launched(aircraft={"a": aircraft}, ground=Ground(hill)).fly(east=400, up=slope * 400)
+    while not field.state.ready_to_land:
+        field.stay()
+    assert 1000.5 + 300 - (field.now + return_seconds + aircraft.landing_seconds) == pytest.approx(25, abs=1)
+    field.state.fixes()
+    assert not field.state.ready_to_land
+
+
+def test_a_pose_that_comes_before_the_clock_restores_no_endurance():
+    field = launched(aircraft=ENDURING).fly(east=300)
+    restarted = Field(field.state.logbook_entries, aircraft=ENDURING).status("searching")
+    restarted.state.note_pose("a", field.position, "map", now=0.0)
+    restarted.now = field.now
+    assert seconds_left(restarted.stay(field.position, 1)) == pytest.approx(LAST_SECOND - 34)

@@ -3,16 +3,21 @@
 import numpy as np
 import pytest
 import ridge
-from vehicle_flights import GROUND, START, StandInFlight
+from vehicle_flights import ANCHOR, GROUND, START, StandInFlight
 
 from mts_aco_planner.errors import InputError
 from mts_aco_planner.model import Aircraft, Grid, Terrain
+from mts_aco_planner.model.earth import to_earth
 from mts_aco_planner.model.flight.following import fly_over
 from mts_aco_planner.model.flight.ground import Ground
 from mts_aco_planner.model.flight.tracking import DueWaypoint
 from mts_aco_planner.replanning.routes.progress import RouteProgress
 from mts_aco_planner.vehicle.commands import Phase
 from mts_aco_planner.vehicle.faults import faults_of
+from mts_aco_planner.vehicle.limits import Envelope
+from mts_aco_planner.vehicle.px4 import Message
+from mts_aco_planner.vehicle.supervisor import Supervisor
+from mts_aco_planner.vehicle.telemetry import Telemetry
 
 AT_START = float(ridge.elevation(START))
 ZERO = AT_START - 300
@@ -68,3 +73,32 @@ def test_no_take_off_with_a_wrong_ground_altitude_or_in_a_hole():
     elevations = np.where(np.hypot(ridge.EAST - START[0], ridge.NORTH - START[1]) < 20, np.nan, ridge.ELEVATIONS)
     with pytest.raises(InputError, match="no elevation at the take-off point"):
         on_the_ridge(relief=Ground(Terrain.on_grid(ridge.PIXELS, elevations), ZERO)).supervisor.take_off()
+
+
+def restart_without(flight, message):
+    """The new node has not heard that `message` yet."""
+    flight.muted = {message}
+    flight.telemetry = Telemetry(ANCHOR, 2.0, None, ENVELOPE["relief"])
+    flight.supervisor = Supervisor(flight.transmit, flight.telemetry, Envelope(altitude=40.0))
+    flight.fly(3)
+
+
+def test_a_node_that_is_restarted_in_the_air_waits_for_a_fix_and_does_not_trust_a_moved_home():
+    flight = on_the_ridge().take_off()
+    flight.follow([START, (1e200, 1e200)], z=340)
+    assert "outside radius" in flight.supervisor.path_fault
+    flight.succeed(flight.supervisor.hold())
+    restart_without(flight, "GLOBAL_POSITION_INT")
+    assert not faults_of(flight.supervisor)["return"]
+
+    restart_without(flight, "HOME_POSITION")
+    latitude, longitude = to_earth(ANCHOR, 220, 10)  # On the crest, with the altitude of the take-off.
+    moved = {"latitude": latitude * 1e7, "longitude": longitude * 1e7, "altitude": GROUND * 1e3}
+    flight.inbox.append(Message("HOME_POSITION", moved))
+    flight.fly(3)
+    with pytest.raises(InputError, match="if home was moved in flight"):
+        flight.supervisor.resume()
+
+    flight.muted = set()
+    flight.restart()
+    flight.succeed(flight.supervisor.resume())

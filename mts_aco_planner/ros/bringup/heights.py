@@ -26,11 +26,12 @@ class FleetHeights:
         return self.problem.aircraft.height if self.fleet.altitude is None and not in_scenario else self.fleet.altitude
 
     def for_planner(self) -> dict[str, Any]:
-        """Over terrain, the paths must leave room under the ceiling for each vehicle's offset."""
-        if self.problem.terrain is None:
-            return {"altitude": self.altitude}
+        """Each vehicle's offset needs room under the ceiling over terrain, and time to land within an endurance."""
         offsets = {f"{vehicle.name}.altitude_offset": vehicle.altitude_offset for vehicle in self.fleet.vehicles}
-        return {"altitude": self.altitude, "max_altitude": self.fleet.max_altitude, **offsets}
+        if self.problem.terrain is not None:
+            return {"altitude": self.altitude, "max_altitude": self.fleet.max_altitude, **offsets}
+        has_endurance = any(self.problem.aircraft_of(uav).endurance for uav in self.problem.uavs)
+        return {"altitude": self.altitude, **(offsets if has_endurance else {})}
 
     def for_sensing(self) -> dict[str, Any]:
         """The altitude matters only to a camera."""

@@ -41,7 +41,10 @@ class ScenarioSettings:
     @property
     def template(self) -> Problem | None:
         """The scenario's problem, or None if the parameter is empty. A node replaces parts of it from topics."""
-        return _at_altitude(_load_once(self.scenario), self.altitude) if self.scenario else None
+        return self._as_flown(_load_once(self.scenario)) if self.scenario else None
+
+    def _as_flown(self, scenario: Problem) -> Problem:
+        return _at_altitude(scenario, self.altitude)
 
     @cached_property
     def ground(self) -> Ground:
@@ -63,7 +66,13 @@ class ScenarioSettings:
         """Over terrain, a frame whose offset has no z has its origin on the ground, as an autopilot's has."""
         if self.ground.terrain is None:
             return offsets
-        return {name: self.ground.above(offset) if len(offset) == 2 else offset for name, offset in offsets.items()}
+        return {name: self._with_z(name, offset) if len(offset) == 2 else offset for name, offset in offsets.items()}
+
+    def _with_z(self, name: str, offset: Offset) -> Offset:
+        """A guess at this z would be an error in every height of the UAV."""
+        if self.ground.is_hole(offset):
+            raise InputError(f"the terrain has no elevation at parameter {name}.offset; give its z too, as [x, y, z]")
+        return self.ground.above(offset)
 
     def require_template(self) -> Problem:
         """The scenario's problem, for a node that cannot run without one."""

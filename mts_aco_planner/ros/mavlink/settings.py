@@ -6,6 +6,7 @@ from dataclasses import dataclass, fields, replace
 from typing import Any
 
 from ...errors import InputError
+from ...model import Problem
 from ...model.uav_name import check_uav_name
 from ...vehicle.limits import Envelope
 from ..common.parameters import parameter
@@ -48,6 +49,10 @@ class MavlinkSettings(ScenarioSettings):
             raise InputError("parameter anchor must be [latitude, longitude] or [latitude, longitude, altitude]")
         pose_anchor("", self.anchor, self.template, {})  # The terrain lies around the scenario's anchor.
         self.envelope.check((0.0, 0.0, self.envelope.altitude), "altitude plus altitude_offset")
+
+    def _as_flown(self, scenario: Problem) -> Problem:
+        """`altitude` is this vehicle's alone, and may not suit the others."""
+        return scenario
 
     @property
     def envelope(self) -> Envelope:

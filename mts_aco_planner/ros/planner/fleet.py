@@ -50,7 +50,7 @@ class FleetParameters(TimedSettings):
         (), "This UAV's own frame in the belief's: [x, y], [x, y, z] or [x, y, z, yaw].", items=float, per_uav=True
     )
     altitude_offset: Mapping[str, float] = parameter(
-        0.0, "Over terrain: the metres that this UAV's vehicle flies above its paths.", per_uav=True
+        0.0, "The metres that this UAV's vehicle flies above its paths.", per_uav=True
     )
 
     def __post_init__(self) -> None:

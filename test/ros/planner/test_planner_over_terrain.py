@@ -2,6 +2,7 @@
 
 import array
 import json
+from pathlib import Path
 
 import numpy as np
 import pyproj
@@ -18,6 +19,7 @@ from mts_aco_planner.files.fleet_file import Vehicle as FleetVehicle
 from mts_aco_planner.ros.belief.settings import BeliefSettings
 from mts_aco_planner.ros.bringup import node_specs
 from mts_aco_planner.ros.mavlink.settings import MavlinkSettings
+from mts_aco_planner.ros.planner.settings import PlannerSettings
 
 MAP_FRAME = pyproj.CRS(proj="aeqd", lat_0=46.5, lon_0=9.8, ellps="WGS84")
 START = 60.0, 110.0
@@ -94,3 +96,17 @@ def test_the_scenario_gives_the_altitude_unless_the_fleet_file_does(scenario):
         assert problem.sensor_of(problem.uavs[0]).radius == pytest.approx(altitude * np.tan(np.pi / 6))
     with pytest.raises(InputError, match="uav1 would fly at 90 m"):
         parameters(offset=30.0)
+
+
+def test_an_offset_over_unknown_ground_needs_its_z(scenario):
+    with pytest.raises(InputError, match=r"uav1\.offset; give its z too"):
+        PlannerSettings(scenario=scenario, offset={"uav1": (140.0, 150.0)})
+    assert PlannerSettings(scenario=scenario, offset={"uav1": (140.0, 150.0, 7.0)}).offset["uav1"][2] == 7
+
+
+def test_a_vehicle_may_fly_above_the_ceiling_of_another(scenario):
+    keys = json.loads(Path(scenario).read_text())
+    keys["uavs"].append({"name": "uav2", "cell": [1, 5], "aircraft": {"altitude": 100, "ceiling": 120}})
+    Path(scenario).write_text(json.dumps(keys))
+    link = {"url": "udpin://127.0.0.1:14540", "anchor": (46.5, 9.8)}
+    assert MavlinkSettings("uav2", scenario=scenario, altitude=100.0, **link).envelope.altitude == 100

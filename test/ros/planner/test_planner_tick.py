@@ -6,6 +6,7 @@ import pytest
 
 from mts_aco_planner.errors import InputError
 from mts_aco_planner.model.flight.ground import Ground
+from mts_aco_planner.replanning.fleet_status import NO_WAY_HOME
 from mts_aco_planner.ros.planner.problem_builder import CurrentProblem, NothingToPlanError, ProblemBuilder
 from mts_aco_planner.ros.planner_node import PlannerNode
 
@@ -32,3 +33,13 @@ def test_a_scenario_that_can_no_longer_be_read_holds_the_fleet():
     settings = Mock(is_timed=False, ground=Ground(), uav=Mock(side_effect=InputError("there is no such file")))
     with pytest.raises(NothingToPlanError, match="cannot plan: there is no such file"):
         ProblemBuilder(Mock(), fleet, Mock()).build(settings, Mock(), is_paused=False)
+
+
+@pytest.mark.parametrize("is_paused", [False, True])
+def test_in_a_pause_no_uav_counts_as_planned_for_although_one_is_cut_off(is_paused):
+    node = PlannerNode.__new__(PlannerNode)
+    node._paths, node._builder, node._fleet = Mock(flying=set()), Mock(held={"uav1": NO_WAY_HOME}), Mock()
+    node._is_paused, node._idle = is_paused, Mock()
+    node._make_problem = Mock(side_effect=NothingToPlanError)
+    node._tick()
+    assert node._fleet.state.gets_plans is not is_paused
