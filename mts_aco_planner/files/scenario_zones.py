@@ -11,6 +11,7 @@ from ..model.arrays import Bools, Floats
 from .documents import Keys
 from .maps import grid_layout
 from .maps.detectability import detectability_on
+from .maps.mirrored import FAR
 from .maps.raster import Raster
 from .maps.search_area import shares_inside
 from .maps.shapes import Shapes
@@ -71,7 +72,7 @@ def _placed(zones: Sequence[Zone], sources: Sequence[Source], grid: Grid) -> lis
 def _refuse_far_zone(zone: Raster | Shapes, key: str, grid: Grid) -> None:
     low, high = zone.box - grid.origin
     metres = np.hypot(*np.maximum(np.maximum(low - grid.size, -high), 0))
-    if metres > grid_layout.FAR:
+    if metres > FAR:
         raise InputError(
             f"lies {metres / 1000:,.0f} km from the map, and would close nothing; check the order and the signs of its "
             "latitudes and longitudes, and write UTM with its zone, as in '32T 676480 5152173'",

@@ -34,9 +34,9 @@ def check_pairs(typed: Keys, anchor: Anchor | None, cell_size: float) -> None:
         # Without an anchor, only its size can raise a doubt about a line or a polygon.
         is_in_doubt = suspects == places and (anchor is not None or len(places) == 1)
         if is_certain or is_speck or (is_in_doubt and key.startswith(ZONES)):
-            raise InputError(_degrees_as_pair((suspects or pairs)[0], anchor), key)
+            raise InputError(_degrees_as_pair((suspects or pairs)[0], anchor, key), key)
         if is_in_doubt:
-            logger.warning("%s: %s", key, _degrees_as_pair(suspects[0], anchor))
+            logger.warning("%s: %s", key, _degrees_as_pair(suspects[0], anchor, key))
 
 
 def check_lengths(typed: Keys, cell_size: float) -> None:
@@ -58,7 +58,7 @@ def _check_rings(distances: list[Any], cell_size: float, key: str) -> None:
     plain = [distance for distance in distances if _is_plain(distance)]
     if not plain:
         return
-    if min(plain) < min(TINY / 2, cell_size) or (_is_plain(distances[-1]) and distances[-1] < cell_size):
+    if min(plain) < min(TINY, cell_size) or (_is_plain(distances[-1]) and distances[-1] < cell_size):
         logger.warning("%s: %s", key, _too_small(plain[-1], cell_size))
 
 
@@ -71,6 +71,8 @@ def _too_small(metres: float, cell_size: float) -> str:
 
 def _places(typed: Keys) -> Iterator[tuple[str, list[Any]]]:
     """Each point, track and outline, as a list of places with its key."""
+    if "origin" in typed.get("grid", {}) and "anchor" in typed["grid"]:
+        yield "grid.origin", [typed["grid"]["origin"]]
     for name in (*ZONES, "belief", "searched", "uavs"):
         for key, keys in entries(typed, name):
             yield from ((f"{key}.{kind}", [keys[kind]]) for kind in ("point", "position") if kind in keys)
@@ -111,13 +113,14 @@ def _is_speck(corners: Floats, cell_size: float, is_suspect: bool) -> bool:
     return bool(0 < extent < min(cell_size if is_suspect else cell_size / 5, 1))
 
 
-def _degrees_as_pair(pair: list[float], anchor: Anchor | None) -> str:
+def _degrees_as_pair(pair: list[float], anchor: Anchor | None, key: str) -> str:
     latitude, longitude = pair
     if anchor:
         latitude, longitude = sorted(pair, key=lambda angle: abs(abs(angle) - abs(anchor.latitude)))
     elif abs(latitude) > 90:
         longitude, latitude = pair
+    where = " as grid.anchor" if key == "grid.origin" else ""
     return (
         f"{pair} looks like degrees, but a pair in brackets is metres east and north; write "
-        f"{{latitude: {latitude}, longitude: {longitude}}}, or [{pair[0]} m, {pair[1]} m] if it is metres"
+        f"{{latitude: {latitude}, longitude: {longitude}}}{where}, or [{pair[0]} m, {pair[1]} m] if it is metres"
     )

@@ -8,6 +8,7 @@ from typing import Any
 
 from ...errors import InputError
 from ..csv_syntax import Row, check_decimal_marks, number
+from ..units import parse_quantity
 from .features import Feature, listed
 
 PLAIN_NAMES = ("weight", "spread", "value")
@@ -37,6 +38,14 @@ def amount_of(feature: Feature, name: str) -> float | None:
     if not 0 <= amount < 1e100:
         raise InputError(f"its {name} is {reprlib.repr(value)}; give a plain number, 0 or more, such as 2 or 0.25")
     return amount
+
+
+def length_of(feature: Feature, name: str) -> float | None:
+    """In metres. It may have a unit."""
+    value = value_of(feature, name)
+    if isinstance(value, str) and re.fullmatch(r"\d[\d.,]* ?[A-Za-z]+", value.strip()):
+        return parse_quantity(value, "length")
+    return amount_of(feature, name)
 
 
 def as_number(value: object) -> float:

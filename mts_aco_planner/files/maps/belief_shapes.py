@@ -7,7 +7,7 @@ from typing import Any
 
 from ...errors import InputError
 from ..documents import Keys
-from .amounts import amount_of, as_number, check_property, value_of
+from .amounts import amount_of, as_number, check_property, length_of, value_of
 from .drawing import as_drawn, ground_of, is_area, labels, naming, with_radius
 from .features import POINT, TRACK, Feature, listed
 from .picking import HOW_TO_PICK, PICKS
@@ -96,7 +96,7 @@ def _weighted(feature: Feature, geometries: list[Any], name: str | None, spread:
     weight = amount_of(feature, name) if name else 1.0
     if weight is None:
         raise InputError(f"it has no {name}, but others have; give it one, or {HOW_TO_PICK}")
-    own_spread = amount_of(feature, "spread")
+    own_spread = length_of(feature, "spread")
     if own_spread is not None:
         spread = own_spread
     if not feature.label and len(geometries) == 1:  # It was typed, and has the whole weight to the last digit.
@@ -119,6 +119,8 @@ def _weight_notes(features: Sequence[Feature], name: str | None, key: str, keys:
         return []
     if name:
         _check_one_scale(features, name)
+        if name == "weight" and "weight_property" not in keys:
+            _warn_of_probability(features, key)
         return [f"weighted by {name!r}"]
     if unused := _possible_weights(features):
         logger.warning(
@@ -128,9 +130,18 @@ def _weight_notes(features: Sequence[Feature], name: str | None, key: str, keys:
             unused[0],
         )
     classes = list(dict.fromkeys(repr(feature.category) for feature in features if feature.category))
+    nouns = list(dict.fromkeys(f"{as_drawn(feature).noun}s" for feature in features))
     if len(classes) > 1 and not PICKS.keys() & keys:
         logger.warning("%s: features of the classes %s get equal shares; pick some with 'class'", key, listed(classes))
+    elif "points" in nouns and len(nouns) > 1 and not PICKS.keys() & keys:
+        logger.warning("%s: its %s get equal shares; if the points are markers, %s", key, listed(nouns), HOW_TO_PICK)
     return ["each has an equal share"]
+
+
+def _warn_of_probability(features: Sequence[Feature], key: str) -> None:
+    """Leaflet's `weight` is the width of an outline."""
+    for name in filter(PROBABILITY.fullmatch, _possible_weights(features)):
+        logger.warning("%s is weighted by 'weight'; if you mean %r, add 'weight_property: %s'", key, name, name)
 
 
 def _check_one_scale(features: Sequence[Feature], name: str) -> None:
@@ -142,11 +153,11 @@ def _check_one_scale(features: Sequence[Feature], name: str) -> None:
 
 
 def _possible_weights(features: Sequence[Feature]) -> list[str]:
-    """The properties that hold different numbers for different features, with the likeliest first."""
+    """The properties that hold different numbers or probabilities for different features, with the likeliest first."""
     names = dict.fromkeys(["POA", *(name for feature in features for name in feature.properties)])
     possible = []
     for name in (name for name in names if not NO_WEIGHTS.fullmatch(name)):
         values = {str(value_of(feature, name)) for feature in features[:200]}
-        if len(values) > 1 and any(as_number(value) >= 0 for value in values):
+        if len(values) > 1 and (PROBABILITY.fullmatch(name) or any(as_number(value) >= 0 for value in values)):
             possible.append(name)
     return sorted(possible, key=lambda name: not PROBABILITY.fullmatch(name))

@@ -25,6 +25,8 @@ LONGEST_EDGE = 0.01
 MAX_SPAN = 90
 MAX_JUMP = 5
 """Degrees."""
+ON_A_LINE = 1e-5
+"""Degrees, which is about a metre."""
 CLOSED_WITHIN = 1.0
 """Metres between the ends of a line."""
 
@@ -40,10 +42,11 @@ def naming(feature: Feature) -> Iterator[None]:
         raise InputError(f"{feature.label}: {error.message}") from None
 
 
-def in_metres(feature: Feature, frame: Frame) -> Feature:
+def in_metres(feature: Feature, frame: Frame, no_fly: bool = False) -> Feature:
     """`feature` with its lines in the map `frame`, and without a point that only carries its label."""
     with naming(feature):
-        parts = [part._replace(lines=[_projected(line, frame) for line in _lines(part)]) for part in _drawn(feature)]
+        drawn = _drawn(feature, no_fly)
+        parts = [part._replace(lines=[_projected(line, frame) for line in _lines(part)]) for part in drawn]
     return replace(feature, parts=parts)
 
 
@@ -71,6 +74,14 @@ def ground_of(part: Part, no_fly: bool = False) -> list[Polygon]:
     return widened(part.lines[0], part.radius, no_fly) if part.radius else []
 
 
+def has_stray_hole(feature: Feature) -> bool:
+    """Whether a polygon has a hole outside its outline. Some tools write a second outline in that way."""
+    from shapely.geometry import LineString, Polygon
+
+    polygons = [part.lines for part in feature.parts if len(part.lines) > 1 and all(map(has_three_corners, part.lines))]
+    return any(Polygon(outline).distance(LineString(hole)) > 0 for outline, *holes in polygons for hole in holes)
+
+
 def as_drawn(feature: Feature) -> Drawn:
     part = next(filter(is_area, feature.parts), feature.parts[0])
     nouns = {POINT: "circle" if part.radius else "point", TRACK: "line", POLYGON: "polygon"}
@@ -81,15 +92,30 @@ def labels(features: Sequence[Feature]) -> str:
     return listed([feature.label for feature in features], 5)
 
 
-def _drawn(feature: Feature) -> Sequence[Part]:
+def _drawn(feature: Feature, no_fly: bool) -> Sequence[Part]:
     """CalTopo and Google Earth put the name of an area on a point in its middle."""
     points = [part for part in feature.parts if part.kind == POINT]
     others = [part for part in feature.parts if part.kind != POINT]
     if len(points) != 1 or points[0].radius or not others:
         return feature.parts
     low, high = box_around(part.lines[0] for part in others)
-    is_label = ((low <= points[0].lines[0]) & (points[0].lines[0] <= high)).all()
+    place = points[0].lines[0][0]
+    is_label = ((low <= place) & (place <= high)).all()
+    if is_label and no_fly:
+        is_in_middle = (np.abs(place - (low + high) / 2) <= (high - low) / 4).all()
+        is_label = is_in_middle or any(_lies_on(place, part) for part in others)
     return others if is_label else feature.parts
+
+
+def _lies_on(place: Floats, part: Part) -> bool:
+    """Whether `place` is on a line or inside an outline. Both are in degrees."""
+    from shapely.geometry import LineString, Point, Polygon
+
+    line = part.lines[0]
+    if len(line) < 2:
+        return False
+    is_ring = (part.kind == POLYGON or (line[0] == line[-1]).all()) and has_three_corners(line)
+    return bool((Polygon(line) if is_ring else LineString(line)).distance(Point(place)) <= ON_A_LINE)
 
 
 def _lines(part: Part) -> Sequence[Floats]:

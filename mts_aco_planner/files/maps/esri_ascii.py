@@ -41,10 +41,13 @@ def is_esri_ascii(path: Path) -> bool:
         return False
 
 
-def read_esri_ascii(path: Path, crs: str | None, frame: Frame, check: CheckRaster, blank: float) -> Raster:
+def read_esri_ascii(
+    path: Path, crs: str | None, frame: Frame, check: CheckRaster, blank: float, no_data: float | None = None
+) -> Raster:
     """Read the file `path`, and place it in the map `frame`. Cells with no data get the value `blank`.
 
-    `crs` replaces that of a .prj file beside it. `check` may refuse the raster before its cells are read.
+    `crs` replaces that of a .prj file beside it. `check` may refuse the raster before its cells are read. `no_data`
+    counts as well as the header's.
     """
     header = read_header(path)
     check_pixels(header.shape)
@@ -52,6 +55,8 @@ def read_esri_ascii(path: Path, crs: str | None, frame: Frame, check: CheckRaste
 
     def weights() -> Floats:
         values = read_cells(path, header, (slice(0, height), slice(0, width)), np.float64)
+        if no_data is not None:
+            values[stands_for(no_data, values)] = np.nan
         return as_weights(path, values, blank, "make that the header's NODATA_value")
 
     return georeference_of(path, header, crs, frame).raster(frame, check, weights)

@@ -91,7 +91,7 @@ def _items(document: Any) -> Iterator[Keys]:
 
 
 def _is_feature(item: Keys) -> bool:
-    return "geometry" in item or str(item.get("type", "")).lower() == "feature"
+    return "geometry" in item or str(item.get("type", "feature" if "properties" in item else "")).lower() == "feature"
 
 
 def _class_of(item: Keys) -> Any:

@@ -14,6 +14,8 @@ from .timestamps import utc_seconds
 from .xml_tree import parse_xml, text_in
 
 NOUNS = {"wpt": "waypoint", "rte": "route", "trk": "track"}
+NO_FIX = {"", "NaN", "nan"}
+"""What a device that has no fix may log as a latitude and a longitude."""
 
 
 def read_gpx(path: Path) -> list[Feature]:
@@ -39,7 +41,7 @@ class _Collector:
 
     def add_point(self, point: Element) -> None:
         longitude, latitude = point.get("lon", ""), point.get("lat", "")
-        if longitude or latitude:  # A device without a fix may log a point that has no place.
+        if longitude not in NO_FIX or latitude not in NO_FIX:
             self._coordinates += longitude, latitude
             self._times.append(point.findtext("time"))
 

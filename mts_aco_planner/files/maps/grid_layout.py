@@ -9,20 +9,17 @@ import numpy as np
 from ...errors import InputError
 from ...model import Anchor, Grid
 from ...model.arrays import Bools, Floats
-from ...model.earth import to_earth, to_map
 from ...model.size_limits import MAX_CELLS
 from ..documents import Keys
 from ..error_context import default_key
-from .features import listed
 from .frame import Box, box_around
+from .mirrored import check_not_mirrored
 from .raster import Raster, placed_at
 from .shapes import Shapes
 from .sources import Source
 
 SLACK = 1e-3
 """Of a cell. A map that passes the grid's edge by less than this gets no further row."""
-FAR = 100_000
-"""Metres. A zone that is nearer may be another zone of the same region."""
 
 logger = logging.getLogger(__name__)
 
@@ -114,29 +111,10 @@ def placed_zone(zone: Raster, key: str, sources: Sequence[Source], grid: Grid) -
 def closed_by(zone: Raster | Shapes, key: str, grid: Grid) -> Bools:
     """The cells of `grid` that a no-fly `zone` touches. `key` names the zone in a message."""
     closed = zone.touched(grid)
-    swapped = _swapped(zone, grid) if isinstance(zone, Shapes) else []
-    if swapped and not closed.any():
-        raise InputError(
-            "lies far off the map, but would lie on it with latitude and longitude swapped; "
-            "GeoJSON and KML take the longitude first",
-            key,
-        )
-    if swapped:
-        logger.warning("%s: latitude and longitude seem to be swapped in %s", key, listed(swapped, 5))
-    if not closed.any() and (isinstance(zone, Shapes) or zone.values.any()):
+    if isinstance(zone, Shapes):
+        check_not_mirrored(zone, key, grid, closes_cells=bool(closed.any()))
+    if isinstance(zone, Raster) and not zone.values.any():
+        logger.warning("%s closes no cell, as each of its pixels is 0 or has no data; mark the zone with 1", key)
+    elif not closed.any():
         logger.warning("%s lies off the grid and closes no cell; check its coordinates and their order", key)
     return closed
-
-
-def _swapped(zone: Shapes, grid: Grid) -> list[str]:
-    """The labels of the shapes that are far from `grid`, and would be on it with latitude and longitude swapped."""
-    if grid.anchor is None:
-        return []
-    boxes = np.array([shape.box for shape in zone.shapes])
-    centres, reaches = boxes.mean(axis=1), (boxes[:, 1] - boxes[:, 0] + grid.size) / 2
-    middle = grid.origin + grid.size / 2
-    latitudes, longitudes = to_earth(grid.anchor, *centres.T.tolist())
-    mirrored = np.column_stack(to_map(grid.anchor, latitude=longitudes, longitude=latitudes))
-    is_far = (np.abs(centres - middle) > reaches + FAR).any(axis=1)
-    is_swapped = is_far & (np.abs(mirrored - middle) < reaches).all(axis=1)
-    return list(dict.fromkeys(zone.shapes[index].label for index in np.flatnonzero(is_swapped).tolist()))

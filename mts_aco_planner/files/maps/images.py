@@ -41,6 +41,9 @@ def read_image(path: Path, invert: bool, check_shape: CheckShape, blank: float) 
     if invert:
         shade = 1 - shade
     shade[~opaque] = 0
+    if blank == 0 and opaque.any() and not opaque.all() and not shade.any():
+        drawing, cure = ("white", "delete 'invert'") if invert else ("black", "add 'invert: true'")
+        raise InputError(f"all that is drawn on it is {drawing}, which counts as nothing; {cure}")
     background, cure = ("black", "delete 'invert'") if invert else ("white", "add 'invert: true'")
     check_background(path, shade, blank, background, f"make it transparent, or {cure}")
     return np.where(opaque, shade, blank)

@@ -8,7 +8,7 @@ from ...errors import InputError
 from ..documents import Keys, parse_json
 from ..text import MEGABYTE, read_text
 from .crs import ToDegrees, already_degrees, to_degrees
-from .features import Feature, label, property_of
+from .features import Feature, label
 from .geojson import as_feature, geojson_features
 
 MAX_BYTES = 100 * MEGABYTE
@@ -32,6 +32,8 @@ def read_json_map(path: Path, crs: str | None) -> list[Feature]:
 
 def _features(document: Any, crs: str | None, path: Path) -> list[Feature]:
     if isinstance(document, dict):
+        if "type" not in document and isinstance(document.get("result"), dict):  # As from the server of CalTopo.
+            return _features(document["result"].get("state", document["result"]), crs, path)
         if "geoFence" in document:
             return _fences(document["geoFence"])
         if "spatialReference" in document or document.get("type") == "Topology":
@@ -46,11 +48,13 @@ def _features(document: Any, crs: str | None, path: Path) -> list[Feature]:
 
 
 def _ed269_zones(document: Any) -> list[Keys]:
-    """None for another format. Countries publish a bare list, or wrap it in one of two ways."""
-    zones = document
-    if isinstance(document, dict):
-        zones = property_of(document, "UASZoneList") or document.get("features") or [document]
-    return zones if any(_volumes(zone) for zone in zones if isinstance(zone, dict)) else []
+    """None for another format. Countries publish a bare list, or lists under names of their own choice."""
+    lists = [[document], *document.values()] if isinstance(document, dict) else [document]
+    return [zone for zones in filter(_holds_zones, lists) for zone in zones]
+
+
+def _holds_zones(value: Any) -> bool:
+    return isinstance(value, list) and any(_volumes(zone) for zone in value if isinstance(zone, dict))
 
 
 def _volumes(zone: Keys) -> list[Any]:

@@ -1,5 +1,6 @@
 """KML and KMZ as features. Each KML file in a KMZ is a layer. Links are never followed."""
 
+import re
 import reprlib
 from collections.abc import Iterator
 from dataclasses import replace
@@ -26,13 +27,19 @@ PLACES = ("address", "AddressDetails", "Point", "MultiGeometry", "coordinates")
 """A placemark with none of these and no shape is only a note."""
 FIELDS = {"description": "description", "begin": "TimeSpan/begin", "end": "TimeSpan/end"}
 
+_CORNERS_WITH_COMMAS = re.compile(r"-?\d+\.\d+,-?\d+\.\d+(,[-\d.]+)?,( -?\d+\.\d+,-?\d+\.\d|$)")
+"""Scripts may write a comma after each corner."""
+
 
 def read_kml(path: Path) -> list[Feature]:
+    """Downloads of KML and of KMZ often have each other's suffix, so the contents decide."""
     with Path(local_file(path)).open("rb") as file:
-        return _features(file, path, path.stem, set())
+        if not file.peek().startswith(b"PK") and (path.suffix.lower() == ".kml" or b"<kml" in file.peek()):
+            return _features(file, path, path.stem, set())
+    return _read_kmz(path)
 
 
-def read_kmz(path: Path) -> list[Feature]:
+def _read_kmz(path: Path) -> list[Feature]:
     features = []
     with open_archive(path, "KMZ") as archive:
         documents = members(archive, [".kml"])
@@ -146,8 +153,10 @@ def _numbers(coord: str) -> list[str]:
 
 
 def _vertices(element: Element) -> Floats:
-    text = " ".join(element.findtext("coordinates", "").split()).replace(" ,", ",").replace(", ", ",")
-    return on_earth(pairs(map(_vertex, text.split())))
+    text = " ".join(element.findtext("coordinates", "").split())
+    if _CORNERS_WITH_COMMAS.match(text):
+        text = text.replace(", ", " ").removesuffix(",")
+    return on_earth(pairs(map(_vertex, text.replace(" ,", ",").replace(", ", ",").split())))
 
 
 def _vertex(text: str) -> list[str]:

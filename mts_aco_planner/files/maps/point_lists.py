@@ -19,7 +19,10 @@ CURE = (
 _ALWAYS = r"lat|latitud[eo]?|latitudine|easting|northing|rechtswert|hochwert|breitengrad|mgrs|usng|wkt|geometry"
 _PAIRS = (
     (r"x|xcoord\w*|coordx|posx|xpos|utmx|xutm|utme|pointx", r"y|ycoord\w*|coordy|posy|ypos|utmy|yutm|utmn|pointy"),
-    (r"lon|lng|long\w*|lange|laenge", r"breite|lati\w*|gpslat"),
+    (
+        r"(gps|dd|dec)?long?(dd|de[cg]|wgs)?|lng|long\w*|lange|laenge",
+        r"breite|lati\w*|(gps|dd|dec)?lat(dd|de[cg]|wgs)?",
+    ),
 )
 _PAIRS_IN_FEW_COLUMNS = (
     ("e", "n"),
@@ -55,11 +58,20 @@ def check_columns(values: Floats) -> None:
         return
     values = values.astype(float)
     values[~(np.abs(values) < 1e15)] = np.nan
+    is_slope = _is_slope(values)
     for place, (first, second) in enumerate(pairwise(values.T), 1):
-        if _are_projected(first, second) or _are_degrees(first, second):
+        if not is_slope and (_are_projected(first, second) or _are_degrees(first, second)):
             raise InputError(f"columns {place} and {place + 1} hold coordinates, {CURE}")
     if columns in (3, 4) and rows >= 3 and (_are_a_lattice(values[:, :2]) or _are_weighted_places(values)):
         raise InputError(f"columns 1 and 2 hold coordinates, {CURE}")
+
+
+def _is_slope(values: Floats) -> bool:
+    """Whether it rises or falls smoothly along its rows. Any two of its columns may then look like coordinates."""
+    steps = np.diff(values, axis=1)
+    if steps.shape[1] < 3 or not (np.abs(steps) > 0).any():
+        return False
+    return bool(np.abs(np.diff(steps, axis=1)).max() <= np.abs(steps).max() / 2)
 
 
 def _are_projected(first: Floats, second: Floats) -> bool:

@@ -1,5 +1,6 @@
 """One entry of `belief`, `search_area`, `no_fly` or `detectability`, read by the reader for its kind."""
 
+import logging
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -14,7 +15,7 @@ from .binary_files import check_size_of
 from .csv_and_npy import SUFFIXES as TABLES
 from .csv_and_npy import read_raster
 from .detectability import as_layer
-from .drawing import in_metres
+from .drawing import has_stray_hole, in_metres, labels
 from .esri_ascii import is_esri_ascii, read_esri_ascii
 from .features import POINT, POLYGON, TRACK, Feature, Part
 from .frame import Frame
@@ -42,7 +43,7 @@ OPTIONS = {
     IMAGES: {"first_row", "resolution", "invert"},
     MAP_SERVER: set(),
     GEOTIFF: {"band", "crs"},
-    ESRI_ASCII: {"crs"},
+    ESRI_ASCII: {"crs", "no_data"},
     JSON + GIS: {*VECTOR_OPTIONS, "crs"},
     XML: VECTOR_OPTIONS,
     NETCDF: set(),
@@ -53,6 +54,8 @@ OPTIONS = {
 """The keys that mean something beside each kind of source."""
 HAS_HEADER = "has_header"
 """The reader adds this key to the entry of a table that turns out to be an ESRI ASCII grid."""
+
+logger = logging.getLogger(__name__)
 
 
 def entries(scenario: Keys, key: str) -> list[tuple[str, Keys]]:
@@ -67,6 +70,10 @@ def is_bare_raster(keys: Keys) -> bool:
     """Whether neither the file nor the scenario says how large its pixels are."""
     is_table_or_picture = Path(keys.get("file", "")).suffix.lower() in TABLES + IMAGES
     return is_table_or_picture and "resolution" not in keys and HAS_HEADER not in keys
+
+
+def _no_data(keys: Keys) -> float | None:
+    return float(keys["no_data"]) if "no_data" in keys else None
 
 
 @dataclass(frozen=True)
@@ -162,16 +169,23 @@ class SourceReader:
         is_zone = shapes_of is zone_shapes
         with in_linked_file(f"{key}.file", path):
             if suffix in VECTORS:
-                features, notes = read_features(path, key, keys, is_no_fly(key))
-                shapes = shapes_of([in_metres(feature, self.frame) for feature in features], key, keys)
-                return replace(shapes, notes=[*shapes.notes, *notes])
+                return self._shapes(path, key, keys, shapes_of)
             if suffix in GEOTIFF:
                 return read_geotiff(path, keys.get("band"), self.frame, check, blank, keys.get("crs"), is_zone)
             if suffix in ESRI_ASCII or HAS_HEADER in keys:
-                return read_esri_ascii(path, keys.get("crs"), self.frame, check, blank)
+                return read_esri_ascii(path, keys.get("crs"), self.frame, check, blank, _no_data(keys))
             if suffix in MAP_SERVER:
                 return read_map_server(path, check, blank)
             return self._raster(path, keys, check, blank)
+
+    def _shapes(self, path: Path, key: str, keys: Keys, shapes_of: ShapesOf) -> Shapes:
+        no_fly = is_no_fly(key)
+        features, notes = read_features(path, key, keys, no_fly)
+        shapes = shapes_of([in_metres(feature, self.frame, no_fly) for feature in features], key, keys)
+        if not no_fly and (strays := [*filter(has_stray_hole, features)]):
+            notes.append(f"a ring outside its polygon is left out: {labels(strays)}")
+            logger.warning("%s: %s. If it is an area, make it a polygon of its own", key, notes[-1])
+        return replace(shapes, notes=[*shapes.notes, *notes])
 
     def _raster(self, path: Path, keys: Keys, check: CheckRaster, blank: float) -> Raster:
         first_row = keys.get("first_row", "north")
@@ -186,8 +200,7 @@ class SourceReader:
             if first_row == "north":
                 values = values[::-1]
         else:
-            no_data = float(keys["no_data"]) if "no_data" in keys else None
-            values = read_raster(path, first_row, check_shape, no_data, blank)
+            values = read_raster(path, first_row, check_shape, _no_data(keys), blank)
         return Raster(values, locate)
 
     def _rings(self, keys: Keys) -> Shapes:

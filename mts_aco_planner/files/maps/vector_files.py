@@ -11,12 +11,12 @@ from .features import Feature, listed
 from .gis_files import read_gis_file
 from .gpx import read_gpx
 from .json_maps import read_json_map
-from .kml import read_kml, read_kmz
+from .kml import read_kml
 from .picking import HOW_TO_PICK, PICKS, matches, picked
 
 JSON = (".geojson", ".json", ".plan")
 GIS = (".shp", ".zip", ".gpkg")
-XML_READERS = {".kml": read_kml, ".kmz": read_kmz, ".gpx": read_gpx}
+XML_READERS = {".kml": read_kml, ".kmz": read_kml, ".gpx": read_gpx}
 XML = tuple(XML_READERS)
 VECTORS = JSON + GIS + XML
 
@@ -64,14 +64,17 @@ def _all_features(path: Path, keys: Keys) -> list[Feature]:
 
 
 def _checked(feature: Feature, no_fly: bool) -> Feature:
+    if feature.fault:
+        raise InputError(f"{feature.label}: {feature.fault}")
+    if feature.unread and no_fly:
+        raise InputError(f"{feature.label}: {feature.unread}. If it is no zone, {HOW_TO_PICK}")
     try:
-        if feature.fault:
-            raise InputError(feature.fault)
-        if feature.unread and no_fly:
-            raise InputError(f"{feature.unread}. If it is no zone, {HOW_TO_PICK}")
-        return with_circles(feature)
+        return with_circles(feature, no_fly)
     except InputError as error:
-        raise InputError(f"{feature.label}: {error.message}") from None
+        if no_fly:
+            raise InputError(f"{feature.label}: {error.message}") from None
+        logger.warning("%s is read as a point, and not as a circle: %s", feature.label, error.message)
+        return feature
 
 
 def _check_one_layer(features: list[Feature], key: str) -> None:

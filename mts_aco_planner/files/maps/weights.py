@@ -10,7 +10,7 @@ from ...errors import InputError
 from ...model.arrays import Bools, Floats
 from .raster import first_bad_weight
 
-FILLS = (255, 9999, 32767, 65535, 99999)
+FILLS = (255, 999, 9999, 32767, 65535, 99999, 999999, 2**31 - 1, 2**32 - 1)
 """What programs fill a background with. The first is white."""
 HUGE = 1e19
 """Fills such as 1e20 and 3.4e38 are above this."""
@@ -18,6 +18,8 @@ NEARLY = 0.98
 """A compressed picture's white is uneven."""
 SURROUNDS = 0.75
 """The share of a raster's edge that a background takes."""
+
+_HIGH_EDGE = "%s: its edge is %s, which counts the most; if that is only a background, %s"
 
 logger = logging.getLogger(__name__)
 
@@ -54,7 +56,11 @@ def check_fill(path: Path, values: Floats, blank: float, cure: str) -> None:
         raise InputError(f"it holds {highest:g}, which dwarfs its other values; {cure}")
     for fill in FILLS:
         if highest == fill or (fill == FILLS[0] and NEARLY * fill <= highest <= fill):
-            check_background(path, values / fill, blank, f"{highest:g}", cure)
+            check_background(path, values / fill, blank, f"{highest:.10g}", cure)
+            return
+    is_surrounded = min(values.shape) >= 3 and _edge_of(values == highest).mean() >= SURROUNDS
+    if is_surrounded and blank == 0 and highest > 1 and 0 < values.max(where=values < highest, initial=0) < highest / 2:
+        logger.warning(_HIGH_EDGE, path, f"{highest:.10g}", cure)
 
 
 def check_background(path: Path, shades: Floats, blank: float, name: str, cure: str) -> None:
@@ -65,7 +71,7 @@ def check_background(path: Path, shades: Floats, blank: float, name: str, cure: 
     if math.isnan(blank) or min(shades.shape) < 3:
         return
     is_background = shades >= NEARLY
-    edge = np.concatenate([is_background[0], is_background[-1], is_background[1:-1, 0], is_background[1:-1, -1]])
+    edge = _edge_of(is_background)
     zeros = np.count_nonzero(shades == 0)
     others = shades.size - np.count_nonzero(is_background) - zeros
     outweighs = 2 * shades.sum(where=is_background) > shades.sum()
@@ -74,4 +80,8 @@ def check_background(path: Path, shades: Floats, blank: float, name: str, cure: 
     if surrounds and outweighs and others > 0 and (others > zeros or stands_apart):
         raise InputError(f"its background is {name}, which would count as the most likely ground; {cure}")
     if (surrounds and others + zeros > 0) or (stands_apart and outweighs and edge.mean() >= 0.25):
-        logger.warning("%s: its edge is %s, which counts the most; if that is only a background, %s", path, name, cure)
+        logger.warning(_HIGH_EDGE, path, name, cure)
+
+
+def _edge_of(pixels: Bools) -> Bools:
+    return np.concatenate([pixels[0], pixels[-1], pixels[1:-1, 0], pixels[1:-1, -1]])

@@ -1,6 +1,7 @@
 """Features as areas: no-fly zones, search areas and detectability."""
 
 import logging
+import math
 import re
 from collections.abc import Sequence
 from typing import Any
@@ -8,6 +9,7 @@ from typing import Any
 from ...errors import InputError
 from ..documents import Keys
 from .amounts import amount_of, check_property
+from .circles import possible_radii
 from .drawing import as_drawn, ground_of, is_area, is_loop, labels, naming, with_radius
 from .features import POINT, POLYGON, Feature, Part
 from .json_maps import EXCLUSION, INCLUSION
@@ -34,6 +36,8 @@ def zone_shapes(features: Sequence[Feature], key: str, keys: Keys) -> Shapes:
     no_fly = is_no_fly(key)
     if "value_property" in keys:
         check_property(features, keys["value_property"], f"{key}.value_property")
+    if keys.get("radius"):
+        _check_radius(features, keys["radius"], key)
     shapes: list[Shape] = []
     kept: list[Feature] = []
     points: list[Feature] = []
@@ -54,6 +58,20 @@ def zone_shapes(features: Sequence[Feature], key: str, keys: Keys) -> Shapes:
 
 def _give_a_radius(what: str) -> str:
     return f"give {what} a size beside 'file', such as 'radius: 50'"
+
+
+def _check_radius(features: Sequence[Feature], radius: float, key: str) -> None:
+    """The `radius` beside a file must not stand in for a larger one that a no-fly zone names in words of its own."""
+    unsized = [feature for feature in features if not all(map(is_area, feature.parts))]
+    if not unsized:
+        logger.warning("%s.radius has no effect: it sizes only points and lines, and does not enlarge an area", key)
+    for feature in unsized if is_no_fly(key) else []:
+        for words, metres in possible_radii(feature):
+            if metres > radius:
+                raise InputError(
+                    f"{feature.label}: it says {words[:60]!r}, but would get a radius of {radius:g} m; "
+                    f"give at least 'radius: {math.ceil(metres)}' beside 'file', or {HOW_TO_PICK}"
+                )
 
 
 def _check_fence(feature: Feature, no_fly: bool) -> None:

@@ -62,6 +62,8 @@ def _with_symbols(text: str) -> str:
     text = re.sub(r"(?<=\d) ?d(?![a-z]{2})", "°", text).upper()
     for word, mark in ((r"DEG(?:REES?)?", "°"), (r"MIN(?:UTES?)?", "'"), (r"SEC(?:ONDS?)?", '"')):
         text = re.sub(word, mark, text)
+    text = re.sub(r"""(?<=\d)(['"])([.,]\d+)(?= ?[NSEW])""", r"\2\1", text)  # Charts write 30'.5 for 30.5'.
+    text = re.sub(r"^LAT(?:ITUDE)?[.:= ]*(.+?)[ ,;/]+L(?:ON(?:G|GITUDE)?|NG)[.:= ]*", r"\1; ", text)
     return re.sub(r"NORTH|SOUTH|EAST|WEST", lambda word: word[0][0], text)
 
 
@@ -105,6 +107,8 @@ def _degrees(angle: _Angle, axis: str) -> float:
         raise InputError(f"a {axis} is {positive} or {negative}, not {angle.letter}; check which is which")
     if angle.sign and angle.letter and (angle.sign == "-") != (angle.letter == negative):
         raise InputError(f"the {angle.sign} and the {angle.letter} disagree; keep one")
+    if re.match(r"0\d{3}", angle.parts[0]):
+        raise InputError(f"{angle.parts[0]} may be degrees or minutes; write it like {_EXAMPLES[axis]}")
     if any(float(part) >= 60 for part in angle.parts[1:]):
         raise InputError("minutes and seconds must be below 60; for decimal degrees, write a point as in 46.75")
     degrees = sum(float(part) / 60**place for place, part in enumerate(angle.parts))

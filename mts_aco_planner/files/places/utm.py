@@ -22,7 +22,10 @@ _UTM = re.compile(
     _ZONE + r"(?P<band>NORTH|SOUTH|[A-Z])[ ,;]*(?:E:? ?)?(?P<east>0?\d{6}(?:\.\d+)?)(?: ?M)?(?: ?E)?"
     r"[ ,;/]+(?:N:? ?)?(?P<north>\d{1,8}(?:\.\d+)?)(?: ?M)?(?: ?N)?"
 )
-_MGRS = re.compile(_ZONE + r"(?P<band>[A-Z]) ?(?P<column>[A-Z])(?P<row>[A-Z]) ?(?P<east>\d+)(?:[ ,]+(?P<north>\d+))?")
+_MGRS = re.compile(
+    _ZONE + r"(?P<band>[A-Z]) ?(?P<column>[A-Z])(?P<row>[A-Z]) ?(?P<east>\d+)(?:E?[ ,]+(?P<north>\d+)N?)?"
+)
+_ZONE_LAST = re.compile(r"^((?:E:? ?)?\d{6}.*?)[ ,;]+((?:UTM )?(?:ZONE )?\d\d? ?(?:NORTH|SOUTH|[A-Z]))$")
 
 Degrees = tuple[float, float]
 Warn = Callable[[str], None]
@@ -30,7 +33,7 @@ Warn = Callable[[str], None]
 
 def grid_reference(text: str, warn: Warn) -> Degrees | None:
     """The latitude and the longitude, or None if `text` is neither UTM nor MGRS."""
-    if match := _UTM.fullmatch(text.upper()):
+    if match := _UTM.fullmatch(_ZONE_LAST.sub(r"\2 \1", text.upper())):
         return _from_utm(_zone(match), match["band"], float(match["east"]), float(match["north"]), warn)
     if match := _MGRS.fullmatch(text.upper()):
         return _from_mgrs(match, warn)

@@ -36,6 +36,7 @@ LAST_SECOND = 1e11
 """A larger time since 1970 is in milliseconds."""
 LAST_DAY = 100_000
 """A spreadsheet counts days since 1900."""
+_TIME_OF_DAY = re.compile(r"(\d\d?):(\d\d):(\d\d(?:\.\d+)?)")
 _DATE = re.compile(r"\d{4}-\d\d-\d\d")
 
 Columns = dict[str, LogColumn]
@@ -148,6 +149,9 @@ def _clock(column: LogColumn) -> Floats:
 
 
 def _utc_seconds(text: str) -> float:
+    """A time of day that has no date gives the seconds since midnight."""
+    if clock := _TIME_OF_DAY.fullmatch(text):
+        return 3600 * int(clock[1]) + 60 * int(clock[2]) + float(clock[3])
     if not _DATE.match(text := text.replace("/", "-")):
         number = float(text)
         return number / 1000 if number > LAST_SECOND else number

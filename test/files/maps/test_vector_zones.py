@@ -254,7 +254,7 @@ def test_swapped_coordinates_are_named(tmp_path, caplog):
     swapped = feature({"type": "Polygon", "coordinates": [np.fliplr(ring(QUARRY)).tolist()]}, name="Pit")
     with pytest.raises(InputError, match=r"no_fly: .*latitude and longitude swapped"):
         closed(tmp_path, write(tmp_path, swapped))
-    closed(tmp_path, write(tmp_path, collection(feature(polygon(HELIPAD)), swapped)))
-    assert "swapped in feature 2 ('Pit')" in caplog.text
+    with pytest.raises(InputError, match=r"feature 2 \('Pit'\) lies far off the map"):
+        closed(tmp_path, write(tmp_path, collection(feature(polygon(HELIPAD)), swapped)))
     load(tmp_path, no_fly=write(tmp_path, polygon(box(5000, 0, 5100, 100))))
     assert "closes no cell" in caplog.text
