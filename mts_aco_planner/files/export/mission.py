@@ -16,6 +16,7 @@ from ...model import Aircraft, Anchor, Grid, Problem, Uav
 from ...model.arrays import Floats
 from ...model.earth import to_earth
 from ...model.flight.route import RouteInput
+from ...model.flight.sorties import AT_HOME
 from ...model.flight.trajectory import Trajectory
 from ...model.flight.validation import TOLERANCE, hole_under
 from ...solvers.routes.detours import Detours
@@ -144,8 +145,9 @@ def plan_missions(problem: Problem, plan: RouteInput, profile: Profile) -> list[
     routes = paced_routes(problem, plan, profile.speed)
     detours = {route.clearance: Detours(problem, route.clearance) for route in routes}
     missions = []
-    for route in routes:
-        back = [Leg(point, route.cruise_speed) for point in _way_home(problem, route, detours[route.clearance])]
+    for planned in routes:
+        route, way_home = _round_trip(problem, planned, detours[planned.clearance])
+        back = [Leg(point, route.cruise_speed) for point in way_home]
         photos = profile.photos_of(problem, route.uav)
         missions.append(_mission(problem, fleet[_real_name(route.uav)], route, back, photos))
     return missions
@@ -205,6 +207,23 @@ def _waypoints(
         )
         for index, leg in enumerate(legs)
     ]
+
+
+def _round_trip(problem: Problem, route: PacedRoute, detours: Detours) -> tuple[PacedRoute, list[Floats]]:
+    """The route from the take-off, and the way home.
+
+    A plan may begin beside the UAV's start. Over terrain the mission may not, because its heights count from there.
+    """
+    uav, first = route.uav, route.legs[0].end
+    site = problem.start_of(uav) if uav.position is None else problem.grid.from_map_frame(np.array(uav.position))
+    if problem.terrain is None or uav.home is not None or math.dist(site, first) <= AT_HOME:
+        return route, _way_home(problem, route, detours)
+    if not problem.is_timed:  # The site is in the path's first cell, so no zone is in the way.
+        return route.after([site]), [*_way_home(problem, route, detours), site]
+    if not (way := detours.way(site, first)):
+        raise InputError(f"closes every way from the start of {uav.name} to its first waypoint; open one", "no_fly")
+    route = route.after([site, *way[:-1]])
+    return route, _way_home(problem, route, detours)
 
 
 def _way_home(problem: Problem, route: PacedRoute, detours: Detours) -> list[Floats]:

@@ -49,6 +49,12 @@ class PacedRoute(NamedTuple):
         points, speeds, holds, _ = map(np.array, zip(*self.legs, *then, strict=True))
         return fly_legs(points, speeds[1:], self.acceptance_radius, holds)
 
+    def after(self, points: Sequence[Floats]) -> PacedRoute:
+        """The same route, which the UAV reaches through `points`."""
+        legs = [Leg(point, self.cruise_speed) for point in points]
+        planned_arrivals = np.append(np.full(len(legs), np.nan), self.planned_arrivals)
+        return self._replace(legs=legs + self.legs, planned_arrivals=planned_arrivals)
+
     def in_parts(self, parts: Sequence[Sequence[Leg]]) -> PacedRoute:
         """The same route, with these `parts` in place of each leg."""
         legs = list(chain(*parts))

@@ -5,7 +5,6 @@ Every waypoint is at the aircraft's altitude. Each next one is the farthest that
 
 from __future__ import annotations
 
-import math
 from dataclasses import replace
 from functools import lru_cache
 from itertools import pairwise
@@ -17,6 +16,7 @@ from ..arrays import Floats
 from ..frames import Point
 from ..grid import Grid
 from .aircraft import Aircraft
+from .cross_section import ROUNDING, cross_section, hole_on
 from .terrain import Terrain
 from .trajectory import HeightProfile, Trajectory, corners, fly_legs
 
@@ -28,9 +28,6 @@ MARGIN = 5.0
 
 HEADROOM = 30.0
 """In metres. A line may pass a dip in the ground this much too high, but by no more than half the altitude."""
-
-SAMPLES_IN_PIXEL = 8
-SAMPLE_METRES = 0.5, 4.0
 
 SHORT_LEG = 30.0
 """In metres. An aircraft slows down for a shorter leg, so none is left over before a corner if that can be helped."""
@@ -102,26 +99,14 @@ def speed_limits(metres: Floats, elevations: Floats, aircraft: Aircraft, cruise:
 
 def first_hole(terrain: Terrain, points: Floats) -> Floats | None:
     """The first place along `points` of the map frame where the elevation is not known."""
-    for start, end in pairwise(np.vstack([points[:1], points])):
-        _, samples = _samples(terrain, start, end)
-        if (is_unknown := np.isnan(terrain.elevation_at(samples))).any():
-            return samples[is_unknown.argmax()]
-    return None
-
-
-def _samples(terrain: Terrain, start: Floats, end: Floats) -> tuple[Floats, Floats]:
-    """Distances along a leg, and the points there. They count from its end, so they stay as the aircraft flies on."""
-    length = math.dist(start, end)
-    spacing = float(np.clip(terrain.pixel_size / SAMPLES_IN_PIXEL, *SAMPLE_METRES))
-    metres = np.append(0, length - spacing * np.arange(max(round(length / spacing), 1))[::-1])
-    return metres, start + np.outer(metres / (length or 1), end - start)
+    holes = (hole_on(terrain, start, end) for start, end in pairwise(np.vstack([points[:1], points])))
+    return next((hole for hole in holes if hole is not None), None)
 
 
 @lru_cache(maxsize=8192)
 def _follow_leg(terrain: Terrain, start: Point, end: Point, corridor: Corridor, height: float) -> list[Point]:
     """The distance and the elevation of each waypoint after `start`, where the aircraft is `height` over the ground."""
-    metres, samples = _samples(terrain, np.array(start), np.array(end))
-    ground = terrain.guess_at(samples)
+    metres, ground = cross_section(terrain, np.array(start), np.array(end))
     waypoints = []
     here, elevation = 0, ground[0] + height
     while here < len(metres) - 1:
@@ -137,6 +122,7 @@ def _farthest(metres: Floats, ground: Floats, corridor: Corridor) -> int:
     is_above_floor = slopes >= np.maximum.accumulate((ground + corridor.floor) / metres)
     is_below_top = slopes <= np.minimum.accumulate((ground + corridor.top) / metres)
     left = metres[-1] - metres
-    is_possible = is_above_floor & is_below_top & ((left == 0) | (left >= min(SHORT_LEG, metres[-1] / 2)))
+    leaves_enough = (left == 0) | (left + ROUNDING >= min(SHORT_LEG, metres[-1] / 2))
+    is_possible = is_above_floor & is_below_top & leaves_enough
     is_possible[0] = True
     return int(np.flatnonzero(is_possible)[-1])

@@ -13,8 +13,9 @@ from itertools import pairwise
 import numpy as np
 
 from ...errors import InputError
-from ..arrays import Floats
+from ..arrays import Floats, Ints
 from ..problem import Problem
+from ..size_limits import MAX_UAVS
 from ..uav import Takeoff, Uav
 from .route import RouteInput, Routes, Waypoint
 from .trajectory import Trajectory
@@ -24,6 +25,9 @@ AT_HOME = 1.0
 
 SPARE = 0.02
 """Solvers leave this share of the endurance unused, because PX4 can be that much slower than the flight model."""
+
+SLOWING = 1.3
+"""Corners and slopes make a route take about this many times as long as at cruise speed."""
 
 
 def flies_sorties(problem: Problem, uav: Uav) -> bool:
@@ -40,7 +44,8 @@ def scheduled(problem: Problem) -> Problem:
     if not has_sorties(problem):
         return problem
     fleet = [sortie for uav in problem.uavs for sortie in _full_sorties(problem, uav)]
-    return replace(problem, uavs=sorted(fleet, key=lambda uav: uav.takeoff.second if uav.takeoff else 0.0))
+    fleet.sort(key=lambda uav: uav.takeoff.second if uav.takeoff else 0.0)
+    return replace(problem, uavs=fleet[:MAX_UAVS])
 
 
 def _full_sorties(problem: Problem, uav: Uav) -> Iterator[Uav]:
@@ -48,10 +53,21 @@ def _full_sorties(problem: Problem, uav: Uav) -> Iterator[Uav]:
         yield uav
         return
     aircraft = problem.aircraft_of(uav)
-    assert aircraft.endurance
-    aircraft = replace(aircraft, endurance=max((1 - SPARE) * aircraft.endurance, aircraft.shortest_sortie))
+    aircraft = replace(aircraft, endurance=max(_sortie_seconds(problem, uav), aircraft.shortest_sortie))
     for number, second in enumerate(aircraft.takeoffs_within(problem.seconds), 1):
         yield _sortie(replace(uav, aircraft=aircraft), number, second)
+
+
+def _sortie_seconds(problem: Problem, uav: Uav) -> float:
+    """The time to allow for each sortie. One that its range ends sooner leaves room for more batteries."""
+    aircraft = problem.aircraft_of(uav)
+    assert aircraft.endurance
+    usable = (1 - SPARE) * aircraft.endurance
+    if uav.range is None:
+        return usable
+    for_range = aircraft.takeoff_seconds + SLOWING * uav.range / aircraft.speed + aircraft.landing_seconds
+    even_share = (problem.seconds + aircraft.swap_time) / aircraft.batteries - aircraft.swap_time
+    return min(usable, max(for_range, even_share))
 
 
 def _sortie(uav: Uav, number: int, second: float) -> Uav:
@@ -98,9 +114,18 @@ def _flown_sorties(problem: Problem, uav: Uav, route: Sequence[Sequence[float]])
     return sorties
 
 
+def is_one_sortie(points: Floats, home: Floats) -> bool:
+    """Whether `points` are read as exactly one sortie, when they stand among others in a route."""
+    return len(_away(points, home)) > 0 and len(_cut_at_landings(points, home)) == 1
+
+
+def _away(points: Floats, home: Floats) -> Ints:
+    return np.flatnonzero(np.hypot(*(points - home).T) > AT_HOME)
+
+
 def _cut_at_landings(points: Floats, home: Floats) -> list[Floats]:
     """A sortie may begin or end with a very short leg. So of several waypoints at home, the nearest two are cut."""
-    away = np.flatnonzero(np.hypot(*(points - home).T) > AT_HOME)
+    away = _away(points, home)
     lengths = np.hypot(*np.diff(points, axis=0).T)
     stays = [(before + 1, after - 1) for before, after in pairwise(away) if after - before > 2]
     return np.split(points, [first + lengths[first:last].argmin() + 1 for first, last in stays])

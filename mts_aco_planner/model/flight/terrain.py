@@ -62,6 +62,12 @@ class Terrain:
         placing = Placing.through(grid.to_map_frame(lattice), lattice / grid.resolution - 0.5)
         return cls(np.asarray(elevations, dtype=np.float32), placing)
 
+    @property
+    def size(self) -> tuple[int, int]:
+        """The number of columns and of rows."""
+        rows, columns = self.elevations.shape
+        return columns, rows
+
     @cached_property
     def pixel_size(self) -> float:
         """The shorter side of a pixel, in metres."""
@@ -71,7 +77,7 @@ class Terrain:
     def elevation_at(self, points: Floats) -> Floats:
         """Interpolated between the four nearest pixels. It is NaN beside a hole, and off the data."""
         pixels = self.placing.pixels_at(np.asarray(points, dtype=float))
-        last = np.array(self.elevations.shape[::-1]) - 1
+        last = np.array(self.size) - 1
         is_on_data = ((pixels >= -EDGE) & (pixels <= last + EDGE)).all(axis=-1)
         return np.where(is_on_data, _interpolated(self.elevations, pixels), np.nan)
 

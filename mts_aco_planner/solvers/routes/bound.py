@@ -13,6 +13,7 @@ import numpy as np
 from ...model import Problem, Uav
 from ...model.arrays import Floats
 from ...model.flight.aircraft import ACCELERATION
+from ...model.flight.sorties import flies_sorties
 from ...model.flight.swath import pass_hazard
 from ...model.flight.validation import TOLERANCE
 from ...model.target.sample import drift_of, jumps_between_cells, period_edges, spread_of
@@ -47,6 +48,10 @@ def lower_bound(problem: Problem) -> float:
     return float(np.diff(edges) @ np.maximum(1 - SLACK - found, 0))
 
 
+def _flights(problem: Problem, uav: Uav) -> int:
+    return problem.aircraft_of(uav).batteries if flies_sorties(problem, uav) else 1
+
+
 def _metres_flown(problem: Problem, uav: Uav, times: Floats) -> Floats:
     """The most metres that a UAV can have flown by these times."""
     aircraft = problem.aircraft_of(uav)
@@ -56,14 +61,15 @@ def _metres_flown(problem: Problem, uav: Uav, times: Floats) -> Floats:
     times = _seconds_searched(problem, uav, times)
     rising = np.minimum(times, speed / ACCELERATION)
     metres = ACCELERATION * rising**2 / 2 + speed * (times - rising)
-    return metres if uav.range is None else np.minimum(metres, aircraft.batteries * (uav.range + TOLERANCE))
+    return metres if uav.range is None else np.minimum(metres, _flights(problem, uav) * (uav.range + TOLERANCE))
 
 
 def _seconds_searched(problem: Problem, uav: Uav, times: Floats) -> Floats:
     """The most seconds that a UAV can have been at its altitude by these times. Full sorties lose the fewest."""
     aircraft = problem.aircraft_of(uav)
-    if not aircraft.endurance:
+    if not flies_sorties(problem, uav):
         return times
+    assert aircraft.endurance
     at_altitude = aircraft.endurance - aircraft.takeoff_seconds - aircraft.landing_seconds + TOLERANCE
     period = aircraft.endurance + aircraft.swap_time
     earlier, seconds = np.divmod(np.maximum(times - aircraft.takeoff_seconds, 0), period)
@@ -99,7 +105,7 @@ def _area(problem: Problem, times: Floats) -> Floats:
     for uav in problem.uavs:
         radius = problem.sensor_of(uav).radius
         disc = math.pi * radius**2
-        area += problem.aircraft_of(uav).batteries * disc + 2 * radius * (
+        area += _flights(problem, uav) * disc + 2 * radius * (
             _metres_flown(problem, uav, times) + abs(drift_of(problem)) * times
         )
         area += np.append(0, np.cumsum(np.minimum(2 * radius * mean_jumps, disc)))[jumps_made]
@@ -116,7 +122,7 @@ def _effort(problem: Problem, times: Floats) -> Floats:
     for uav in problem.uavs:
         sensor = problem.sensor_of(uav)
         rate = math.pi / 2 * sensor.radius * problem.aircraft_of(uav).speed * sensor.detection_probability / best
-        effort += rate * (times if uav.in_flight else _seconds_searched(problem, uav, times))
+        effort += rate * _seconds_searched(problem, uav, times)
     return effort
 
 

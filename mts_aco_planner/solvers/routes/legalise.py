@@ -13,7 +13,7 @@ from ...model import Problem, Uav
 from ...model.arrays import Floats
 from ...model.flight.in_flight import beyond
 from ...model.flight.separation import Conflict, Traffic
-from ...model.flight.sorties import next_takeoff
+from ...model.flight.sorties import is_one_sortie, next_takeoff
 from ...model.flight.trajectory import Trajectory
 from .departures import Departures
 from .detours import Detours
@@ -101,7 +101,7 @@ class Legaliser:
         while (metres := float(flight.distance_at(seconds))) > least_metres:
             shorter = self._to_its_end(uav, flight.points_up_to(metres if seconds < flight.seconds else math.inf))
             excess = max(shorter.seconds - deadline, (shorter.metres - most_metres) / aircraft.speed)
-            if excess <= SLACK:
+            if excess <= SLACK and (not uav.takeoff or is_one_sortie(shorter.points, problem.start_of(uav))):
                 return shorter
             if uav.return_home:
                 excess /= 2  # A second less on the way out can save another on the way home.

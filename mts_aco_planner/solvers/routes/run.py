@@ -12,7 +12,7 @@ import numpy as np
 from ...errors import InputError
 from ...model import Problem, Score
 from ...model.arrays import Floats
-from ...model.flight.route import routes_of
+from ...model.flight.route import RouteInput, routes_of
 from ...model.flight.sorties import by_sortie, has_sorties, joined, scheduled
 from ...model.flight.trajectory import Trajectory
 from ...model.flight.validation import hole_under
@@ -97,11 +97,16 @@ class RouteRun(SolverRun):
         routes: Any = self.warm_start or {}
         try:
             if routes and has_sorties(self._given):
-                _, routes = by_sortie(self._given, routes)
+                routes = self._by_sortie(routes)
             waypoints = [[waypoint[:2] for waypoint in routes.get(name, [])] for name in problem.names]
             return [problem.grid.from_map_frame(np.array(route, dtype=float).reshape(-1, 2)) for route in waypoints]
         except (AttributeError, KeyError, TypeError, ValueError):
             raise InputError("must give each UAV's name a list of waypoints, each as (x, y)", "warm_start") from None
+
+    def _by_sortie(self, routes: RouteInput) -> RouteInput:
+        given = self._given
+        starts = {uav.name: [given.grid.to_map_frame(given.start_of(uav)).tolist()] for uav in given.uavs}
+        return by_sortie(given, starts | {name: route for name, route in routes.items() if len(route)})[1]
 
     @property
     def nominal_seconds(self) -> float:

@@ -219,3 +219,17 @@ def test_photos_begin_over_the_start_and_end_before_the_landing(tmp_path, option
     assert [item[0] for item in items] == [22, 178, 16, 205, 206, 16, 16, 16, 16, 206, 205, 20]
     assert items[3:5] == [(205, -90, 0, 0, 0, 0, 0, 2), (206, spacing, 0, 1, 0, 0, 0, 0)]
     assert items[-3:-1] == [(206, 0, 0, 0, 0, 0, 0, 0), (205, 0, 0, 0, 0, 0, 0, 2)]
+
+
+@pytest.mark.parametrize("in_steps", [False, True])
+def test_heights_count_from_the_start_if_the_plan_begins_beside_it(tmp_path, in_steps):
+    site = 101.0, 119.0
+    search, route = replace(problem(), uavs=[Uav("a", (5, 5), position=site)]), [(125, 110), *ROUTE[1:]]
+    if in_steps:
+        search = replace(search, duration=None, horizon=3, aircraft=Aircraft(altitude=70))
+        route = [(5, 5), (6, 5), (7, 6), (7, 7)]
+    (file,) = export(tmp_path / "m.plan", search, route).files
+    legs = legs_of(file)
+    assert legs[[0, -1], :2] == pytest.approx(np.array([site, site]), abs=0.01)
+    heights = above_ground(legs[:, :3] + [0, 0, *ground_at(*site)])
+    assert 64 < heights.min() <= heights.max() < 101

@@ -44,6 +44,28 @@ def test_a_flight_keeps_to_its_corridor_and_its_rates(altitude, ceiling):
     assert flight.place_at(flight.arrivals) == pytest.approx(flight.points)
 
 
+@pytest.mark.parametrize(("pixel", "rise"), [(30, 300), (10, 150), (1, 80), (0.25, 30)])
+@pytest.mark.parametrize("altitude", [70, 120])
+def test_the_limits_hold_at_cliffs_and_masts(pixel, rise, altitude):
+    random = np.random.default_rng(0)
+    ground = rise * (random.random((40, 40)) > 0.9)
+    search = replace(problem(EAST, altitude=altitude), grid=Grid(60, 60, 30.0))
+    search = replace(search, terrain=Terrain.on_grid(Grid(40, 40, pixel), ground))
+    flight = search.fly(search.uavs[0], pixel * random.uniform(1, 39, (12, 2)))
+    metres = np.arange(0, flight.metres, pixel / 100)
+    below = map_coordinates(1.0 * ground, (flight.place_after(metres) / pixel - 0.5).T[::-1], order=1)
+    heights = np.interp(metres, flight.profile.distances, flight.profile.elevations) - below
+    assert altitude - 10 < heights.min() <= heights.max() < 120
+
+
+def test_rounding_in_a_change_of_frame_changes_no_time():
+    search = problem(3 * mountains(1), altitude=120)
+    points = np.random.default_rng(0).uniform(15, 1785, (40, 2))
+    rounded = points + np.random.default_rng(1).uniform(-1e-11, 1e-11, points.shape)
+    times, rounded_times = (search.fly(search.uavs[0], route).arrivals for route in (points, rounded))
+    assert rounded_times == pytest.approx(times, abs=1e-4)
+
+
 @pytest.mark.parametrize(("slope", "speed"), [(0.0, 10), (0.25, 10), (0.5, 6), (-0.1, 10), (-0.5, 3)])
 def test_a_slope_is_flown_at_the_speed_that_its_rate_allows(slope, speed):
     search = problem(slope * EAST)

@@ -10,7 +10,11 @@ from timed_checker import SLACK, SlowFlight, route_faults, timed_problem, to_gri
 
 from mts_aco_planner import Aircraft, Grid, InputError, Problem, Sensor, Stop, Uav, evaluate, solve
 from mts_aco_planner.files.plan_json import plan_json
-from mts_aco_planner.model import Terrain
+from mts_aco_planner.model import Terrain, check_routes
+from mts_aco_planner.model.flight.route import routes_of
+from mts_aco_planner.model.flight.sorties import joined, scheduled
+from mts_aco_planner.solvers.routes.bound import lower_bound
+from mts_aco_planner.solvers.routes.legalise import Legaliser
 
 BATTERIES = {"altitude": 10, "endurance": 110, "batteries": 3, "swap_time": 15}
 CLIMB, LANDING = 10 / 1.5 + 5, 18.9  # seconds, at an altitude of 10 m
@@ -121,3 +125,33 @@ def test_an_illegal_sortie_is_named(duration, routes, words):
 def test_batteries_that_make_no_sense_are_refused(aircraft, duration, words):
     with pytest.raises(InputError, match=words):
         replace(FIELD, duration=duration, aircraft=Aircraft(**aircraft))
+
+
+@pytest.mark.parametrize("second", [[(5.5, 5.0)], [(60.0, 5.0), (5.5, 5.0), (5.0, 5.5), (60.0, 5.0)]])
+def test_a_sortie_that_lingers_over_the_start_is_read_back_as_it_was_planned(second):
+    day = scheduled(FIELD)
+    flights = Legaliser(day).legal_flights([np.array(route) for route in ([(200.0, 5.0)], second, [(300.0, 5.0)])])
+    read_back = check_routes(FIELD, joined(day, routes_of(day, flights))).trajectories
+    assert [flight.seconds for flight in read_back] == pytest.approx([each.seconds for each in flights if each.metres])
+
+
+def test_a_warm_start_may_leave_out_a_uav():
+    pair = replace(FIELD, uavs=[Uav("a", (0, 0)), Uav("b", (50, 0))])
+    assert len(solve(pair, stop=Stop(iterations=1), threads=1, warm_start=out_and_back(100)).routes["b"]) > 1
+
+
+def test_the_bound_for_a_fleet_that_is_underway_counts_no_climb_and_no_swap():
+    underway = replace(FIELD, underway=True)
+    assert lower_bound(underway) == lower_bound(replace(underway, aircraft=Aircraft(10)))
+
+
+def test_sorties_that_the_range_ends_early_leave_time_for_every_battery():
+    aircraft = replace(FIELD.aircraft, endurance=380)
+    problem = replace(FIELD, uavs=[Uav("a", (0, 0), range=600)], aircraft=aircraft)
+    flights = check_routes(problem, solve(problem, stop=Stop(iterations=3), threads=1).routes).trajectories
+    assert [flight.metres for flight in flights] == pytest.approx([600] * 3, rel=0.1)
+
+
+def test_the_spare_time_of_each_battery_never_schedules_too_many_sorties():
+    day = replace(FIELD, duration=64 * 125, aircraft=replace(FIELD.aircraft, batteries=99))
+    assert len(scheduled(day).uavs) == 64
