@@ -137,7 +137,7 @@ def _uav(keys: Keys, key: str, scenario: Keys, grid: Grid) -> Uav:
     position = _position(keys, key, grid) if "position" in keys else None
     cell = grid.cell_at(*position) if position else keys["cell"]
     uav = Uav(keys["name"], cell, range=keys.get("range"), return_home=keys.get("return_home", False))
-    if is_timed(scenario):
+    if is_timed(scenario) or "terrain" in scenario:  # A mission's heights count from the very place of its take-off.
         uav = replace(uav, position=position)
     if "aircraft" in keys:
         uav = replace(uav, aircraft=_own_aircraft(keys, key, scenario))

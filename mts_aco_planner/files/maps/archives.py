@@ -1,5 +1,6 @@
 """Zip archives of map files."""
 
+import re
 import zipfile
 import zlib
 from collections.abc import Collection, Iterator
@@ -27,6 +28,8 @@ MAPS = {
     ".fgb",
     ".zip",
 }
+GEOMETRY = re.compile(rb'"(coordinates|horizontalProjection)"')
+"""A JSON file without these words only describes the others."""
 
 
 @contextmanager
@@ -52,4 +55,5 @@ def other_maps(archive: zipfile.ZipFile, suffixes: Collection[str]) -> list[Feat
     """A feature that stands for each map in `archive` which has none of the `suffixes`, and so is not read."""
     unread = "it is a map of another kind inside the archive; unpack it, and give it as a file of its own"
     others = members(archive, MAPS.difference(suffixes))
+    others += [(name, member) for name, member in members(archive, [".json"]) if GEOMETRY.search(archive.read(member))]
     return [Feature(repr(str(name)), layer=name.stem, unread=unread) for name, _ in others]

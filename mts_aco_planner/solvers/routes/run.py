@@ -76,7 +76,8 @@ class RouteRun(SolverRun):
             plan_on_grid(self, solver)
         if self.trajectories is None:
             self.offer_routes(quick_plan(self))
-        self._refuse_holes()
+        if not self.problem.underway:  # In flight, one UAV beside a hole must not cost the others their routes.
+            self._refuse_holes()
         return self.result()
 
     def _refuse_holes(self) -> None:

@@ -1,5 +1,7 @@
 """Maps that are easy to misread. Each is read as it was meant, or is named in a refusal or a warning."""
 
+import zipfile
+
 import numpy as np
 import pytest
 from PIL import Image
@@ -8,6 +10,7 @@ from test_maps import HOME, box, ring
 from vector_maps import collection, feature, kml_polygon, line, load, near, place, point, polygon, write
 
 from mts_aco_planner.errors import InputError
+from mts_aco_planner.files.maps.archives import other_maps
 from mts_aco_planner.files.places import parse_place
 
 WEST, EAST = box(65, 65, 135, 115), box(245, 205, 315, 335)
@@ -168,3 +171,10 @@ def test_a_place_may_have_labels(text):
 def test_packed_minutes_are_not_taken_for_degrees():
     with pytest.raises(InputError, match="0007 may be degrees or minutes"):
         parse_place("5130N 0007W")
+
+
+@pytest.mark.parametrize(("text", "count"), [('{"type": "Point", "coordinates": [8, 47]}', 1), ('{"licence": "x"}', 0)])
+def test_a_json_map_in_an_archive_is_not_overlooked(tmp_path, text, count):
+    with zipfile.ZipFile(tmp_path / "zones.kmz", "w") as archive:
+        archive.writestr("more.json", text)
+        assert len(other_maps(archive, [".kml"])) == count

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from scipy.ndimage import gaussian_filter, map_coordinates
 
-from mts_aco_planner import Aircraft, Grid, InputError, Problem, Sensor, Stop, Uav, evaluate, solve
+from mts_aco_planner import Aircraft, Grid, InputError, Problem, Sensor, Stop, Uav, evaluate, load_scenario, solve
 from mts_aco_planner.model import Terrain
 
 GRID = Grid(60, 60, 30.0, origin=(-700.0, 250.0), yaw=0.4)
@@ -101,3 +101,16 @@ def test_an_altitude_above_the_ceiling_is_refused_only_over_terrain():
     with pytest.raises(InputError, match=r"raise aircraft\.ceiling"):
         problem(EAST, altitude=122)
     replace(problem(EAST), terrain=None, aircraft=Aircraft(altitude=122))
+
+
+def test_a_plan_in_steps_over_terrain_keeps_the_typed_start(tmp_path):
+    (tmp_path / "map.csv").write_text("1,2\n3,4\n")
+    keys = "{grid: {resolution: 60}, belief: {file: map.csv}, terrain: {file: map.csv}, horizon: 2, "
+    (tmp_path / "steps.yaml").write_text(keys + "uavs: [{name: a, position: [5, 7]}]}")
+    assert load_scenario(tmp_path / "steps.yaml").uavs[0].position == (5, 7)
+
+
+def test_a_uav_in_flight_beside_a_hole_does_not_end_the_planning():
+    ground = mountains(0)
+    ground[30, 30] = np.nan
+    assert len(solve(replace(problem(ground), underway=True), "lawnmower").routes["a"]) > 2

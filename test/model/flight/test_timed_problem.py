@@ -53,7 +53,7 @@ def problem(**fields):
         ({"detectability": [[1, math.nan, 1], [1, 1, 1]]}, r"detectability: cell \[1, 0\] holds nan"),
         ({**IN_STEPS, "detectability": np.ones((2, 3))}, "detectability: means nothing in a plan in steps"),
         ({**IN_STEPS, "aircraft": Aircraft(9)}, "aircraft: means nothing in a plan in steps"),
-        ({**IN_STEPS, "uavs": [Uav("a", (0, 0), aircraft=Aircraft())]}, "aircraft: means nothing in a plan in steps"),
+        ({**IN_STEPS, "uavs": [Uav("a", (0, 0), aircraft=Aircraft(9))]}, "aircraft: means nothing in a plan in steps"),
     ],
 )
 def test_a_bad_timed_problem_is_refused(fields, message):

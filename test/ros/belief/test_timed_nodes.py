@@ -86,7 +86,6 @@ def test_two_simulators_share_one_clock_and_fly_on_time_and_a_reset_lands_the_fl
     graph.receive(clock)
     graph.start("simulator_node", "-r", "__ns:=/b", **parameters)
     assert graph.diagnostic("follows that clock").name == "b/simulator_node"
-    clock.clear()  # Until DDS had shown it the first, the second simulator published a clock of its own.
     assert graph.set_parameter("simulator_node", "max_steps", 10).successful
 
     flight = fly(np.array([START, (325.0, 215.0)]), Aircraft(10.0))
@@ -106,6 +105,6 @@ def test_two_simulators_share_one_clock_and_fly_on_time_and_a_reset_lands_the_fl
     assert graph.trigger("simulator_node/reset").success
     graph.until(lambda: statuses[-1].data == "landed" and point_of(poses[-1]) == START)
 
-    readings = [convert.to_seconds(message.clock) for message in clock]
-    assert readings == sorted(readings)
+    readings = [seconds for message in clock if (seconds := convert.to_seconds(message.clock)) > begins]
+    assert readings == sorted(readings)  # Earlier, the second simulator had not yet seen the first one's clock.
     graph.until(lambda: convert.to_seconds(others[-1].header.stamp) >= readings[-1])
