@@ -41,7 +41,7 @@ HOT_PROMISE, WARM_PROMISE = 1.12, 1.03
 RACE_MARGINS = 0.07, 0.02, 0.0
 """A kind stays in the race while it is this near to the best: in the first round, later, and in the last of several."""
 
-WAVES_SHARE, SWEEPS_FOR_WAVES = 0.88, 10
+WAVES_SHARE, SWEEPS_FOR_WAVES = 0.92, 10
 """A day of sorties is planned wave by wave for this share of the run, if that has room for these sweeps."""
 
 Kind = tuple[Places, float, float]
@@ -91,8 +91,9 @@ class RouteCoordinator:
         run = self._run
         warm_plans = self._offer_warm_start()
         first_plan = self._offer_first_plan()
-        warm_plans += self._offer_patterns()
         day_plan = self._offer_waves()
+        if day_plan is None:  # Otherwise each wave has tried the patterns, if it had the time.
+            warm_plans += self._offer_patterns()
         if run.halt[0]:
             return
         islands = REPEATABLE_ISLANDS if run.stop.iterations else min(run.threads, MAX_ISLANDS)
