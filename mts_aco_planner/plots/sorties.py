@@ -14,10 +14,10 @@ from scipy.spatial import cKDTree
 
 from ..model import Problem
 from ..model.arrays import Floats
-from ..model.flight.sorties import landing_second
+from ..model.flight.sorties import landing_second, real_name
 from ..model.flight.trajectory import Trajectory
 from .style import FAINT_COLOUR, TEXT_COLOUR, Legend
-from .tracks import COLOURS, colours_of, real_name, real_names
+from .tracks import COLOURS, colours_of, real_names
 from .view import View
 
 PLACES = 300

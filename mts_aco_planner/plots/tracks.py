@@ -14,8 +14,9 @@ from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 
-from ..model import Cell, Problem, Uav
+from ..model import Cell, Problem
 from ..model.arrays import Floats
+from ..model.flight.sorties import real_name
 from ..model.flight.trajectory import Trajectory
 from .style import FAINT_COLOUR, UAV_COLOURS, Legend
 from .view import View
@@ -37,11 +38,6 @@ class Track(NamedTuple):
     points: Floats
     sortie: int = 0
     """Its number from 1, if it is a sortie."""
-
-
-def real_name(uav: Uav) -> str:
-    """The name of `uav`, or of the UAV that flies it if it is a sortie."""
-    return uav.takeoff.uav if uav.takeoff else uav.name
 
 
 def real_names(problem: Problem) -> list[str]:

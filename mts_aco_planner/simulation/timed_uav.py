@@ -15,7 +15,7 @@ from ..model.arrays import Bools, Floats
 from ..model.flight.aircraft import CATCH_UP
 from ..model.flight.sorties import AT_HOME
 from ..model.flight.tracking import Reference
-from ..model.flight.trajectory import fly
+from ..model.flight.trajectory import distances_along, fly, places_after
 from ..model.frames import Point
 from ..model.uav_status import UavStatus
 from .timed_sorties import SimulatedSorties
@@ -149,12 +149,12 @@ class TimedUav:
         if self._closed is None or not ahead:
             return
         points = np.array([self.point, *(waypoint.position[:2] for waypoint in ahead)])
-        distances = np.append(0, np.cumsum(np.hypot(*np.diff(points, axis=0).T)))
+        distances = distances_along(points)
         entry = _first_entry(self._grid, self._closed, points, distances)
         if entry is None:
             return
         stop = max(entry - STOP_SHORT, 0.0)
-        kept = np.vstack([points[distances < stop], _places_after(stop, points, distances)])
+        kept = np.vstack([points[distances < stop], places_after(stop, distances, points)])
         dues = [self._seconds, *(waypoint.due for waypoint in ahead)][: len(kept) - 1]
         dues.append(self._seconds + fly(kept, self._aircraft).seconds if stop else self._seconds)
         path = [((x, y, 0.0), due) for (x, y), due in zip(kept.tolist(), np.maximum.accumulate(dues), strict=True)]
@@ -165,11 +165,7 @@ class TimedUav:
 def _first_entry(grid: Grid, closed: Bools, points: Floats, distances: Floats) -> float | None:
     """After how many metres the way through `points` first leads from an open cell into a closed one."""
     metres = np.arange(0, distances[-1], min(grid.resolution / 4, STOP_SHORT / 2))
-    places = grid.from_map_frame(_places_after(metres, points, distances)) @ [1, 1j]
+    places = grid.from_map_frame(places_after(metres, distances, points)) @ [1, 1j]
     is_closed = closed.take(grid.indices_at(places))
     (entries,) = np.nonzero(is_closed[1:] & ~is_closed[:-1])
     return float(metres[entries[0]]) if len(entries) else None
-
-
-def _places_after(metres: float | Floats, points: Floats, distances: Floats) -> Floats:
-    return np.stack([np.interp(metres, distances, axis) for axis in points.T], axis=-1)

@@ -12,7 +12,7 @@ import numpy as np
 from ...model import Aircraft, Grid, Terrain
 from ...model.arrays import Floats
 from ...model.flight.following import follow_ground, speed_limits
-from ...model.flight.trajectory import Trajectory
+from ...model.flight.trajectory import Trajectory, distances_along, places_after
 from .mission_mode import braking_leg
 from .routes import Leg
 
@@ -31,9 +31,9 @@ def over_ground(
 ) -> list[list[Leg]]:
     """Each of the `legs` in parts that follow the ground, with their elevations, and within the aircraft's rates."""
     corners = np.array([leg.end for leg in legs])
-    distances = np.append(0, np.cumsum(np.hypot(*np.diff(corners, axis=0).T)))
+    distances = distances_along(corners)
     metres, elevations, is_corner = follow_ground(terrain, grid.to_map_frame(corners), aircraft)
-    points = np.column_stack([np.interp(metres, distances, axis) for axis in corners.T])
+    points = places_after(metres, distances, corners)
     owners = np.cumsum(is_corner)[:-1]
     speeds = speed_limits(metres, elevations, aircraft, np.array([leg.speed for leg in legs])[owners])
 

@@ -16,7 +16,7 @@ from ...model import Aircraft, Anchor, Grid, Problem, Uav
 from ...model.arrays import Floats
 from ...model.earth import to_earth
 from ...model.flight.route import RouteInput
-from ...model.flight.sorties import AT_HOME
+from ...model.flight.sorties import AT_HOME, real_name
 from ...model.flight.trajectory import Trajectory
 from ...model.flight.validation import TOLERANCE, hole_under
 from ...solvers.routes.detours import Detours
@@ -65,7 +65,7 @@ class Mission:
     @property
     def uav_name(self) -> str:
         """The name of the real UAV, which all its sorties share."""
-        return _real_name(self.uav)
+        return real_name(self.uav)
 
     @property
     def label(self) -> str:
@@ -149,12 +149,8 @@ def plan_missions(problem: Problem, plan: RouteInput, profile: Profile) -> list[
         route, way_home = _round_trip(problem, planned, detours[planned.clearance])
         back = [Leg(point, route.cruise_speed) for point in way_home]
         photos = profile.photos_of(problem, route.uav)
-        missions.append(_mission(problem, fleet[_real_name(route.uav)], route, back, photos))
+        missions.append(_mission(problem, fleet[real_name(route.uav)], route, back, photos))
     return missions
-
-
-def _real_name(uav: Uav) -> str:
-    return uav.takeoff.uav if uav.takeoff else uav.name
 
 
 def _mission(

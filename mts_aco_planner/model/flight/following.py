@@ -18,7 +18,7 @@ from ..grid import Grid
 from .aircraft import Aircraft
 from .cross_section import ROUNDING, cross_section, hole_on
 from .terrain import Terrain
-from .trajectory import HeightProfile, Trajectory, corners, fly_legs
+from .trajectory import HeightProfile, Trajectory, corners, distances_along, fly_legs, places_after
 
 MOST_SAG = 10.0
 """In metres. An aircraft is never more than this below its altitude."""
@@ -56,10 +56,10 @@ def fly_over(
 ) -> Trajectory:
     """`trajectory.fly` over `terrain`, through `points` of the grid frame. It begins at `elevation`, if given."""
     points = corners(points)
-    distances = np.append(0, np.cumsum(np.hypot(*np.diff(points, axis=0).T)))
+    distances = distances_along(points)
     metres, elevations, is_corner = follow_ground(terrain, grid.to_map_frame(points), aircraft, elevation)
     speeds = speed_limits(metres, elevations, aircraft)
-    waypoints = np.column_stack([np.interp(metres, distances, axis) for axis in points.T])
+    waypoints = places_after(metres, distances, points)
     holds = np.append(wait, np.zeros(len(speeds)))
     flight = fly_legs(waypoints, speeds, aircraft.acceptance_radius, holds, speed)
     profile = HeightProfile(flight.distances, elevations, flight.arrivals, speeds)

@@ -15,6 +15,7 @@ import numpy as np
 from ..arrays import Floats
 from ..frames import Position
 from .terrain import Terrain
+from .trajectory import places_after
 
 if TYPE_CHECKING:
     from ..problem import Problem
@@ -69,6 +70,6 @@ class Ground:
             return points
         distances = np.append(0, np.cumsum(np.linalg.norm(np.diff(points, axis=0), axis=1)))
         metres = np.union1d(distances, np.arange(0, distances[-1], SPACING))
-        samples = np.column_stack([np.interp(metres, distances, axis) for axis in points.T])
+        samples = places_after(metres, distances, points)
         samples[:, 2] -= self.terrain.elevation_at(samples[:, :2]) - self.zero
         return samples

@@ -131,11 +131,16 @@ def _cut_at_landings(points: Floats, home: Floats) -> list[Floats]:
     return np.split(points, [first + lengths[first:last].argmin() + 1 for first, last in stays])
 
 
+def real_name(uav: Uav) -> str:
+    """The name of `uav`, or of the UAV that flies it if it is a sortie."""
+    return uav.takeoff.uav if uav.takeoff else uav.name
+
+
 def joined(problem: Problem, routes: Routes) -> Routes:
     """The route of each real UAV, from the `routes` of a problem that has a UAV for each sortie."""
     sorties: dict[str, list[list[Waypoint]]] = {}
     for uav in problem.uavs:
-        sorties.setdefault(uav.takeoff.uav if uav.takeoff else uav.name, []).append(routes[uav.name])
+        sorties.setdefault(real_name(uav), []).append(routes[uav.name])
     return {
         name: [waypoint for route in own if len(route) > 1 for waypoint in route] or own[0]
         for name, own in sorties.items()

@@ -86,7 +86,7 @@ class Trajectory:
 
     def place_after(self, metres: ArrayLike) -> Floats:
         """Where the aircraft is after each of these distances. The last axis is x and y."""
-        return np.stack([np.interp(np.asarray(metres), self.distances, axis) for axis in self.points.T], axis=-1)
+        return places_after(metres, self.distances, self.points)
 
     def place_at(self, seconds: ArrayLike) -> Floats:
         """Where the aircraft is at each of these times. The last axis is x and y."""
@@ -102,6 +102,16 @@ class Trajectory:
         """The same flight, which then waits at its last waypoint until `second`."""
         seconds = np.append(self.phases.seconds[:-1], max(second, self.seconds))
         return replace(self, phases=self.phases._replace(seconds=seconds))
+
+
+def distances_along(points: Floats) -> Floats:
+    """The metres from the first of `points` to each of them, along the line through all."""
+    return np.append(0, np.cumsum(np.hypot(*np.diff(points, axis=0).T)))
+
+
+def places_after(metres: ArrayLike, distances: Floats, points: Floats) -> Floats:
+    """The places after `metres` along the line through `points`, which lie at `distances` on it."""
+    return np.stack([np.interp(np.asarray(metres), distances, axis) for axis in points.T], axis=-1)
 
 
 def corners(points: ArrayLike) -> Floats:

@@ -15,7 +15,7 @@ from ...model import Problem, Uav
 from ...model.arrays import Floats
 from ...model.flight.following import fly_over
 from ...model.flight.in_flight import SAME_WAYPOINT, InFlight
-from ...model.flight.trajectory import HeightProfile, Trajectory, corners, fly_legs
+from ...model.flight.trajectory import HeightProfile, Trajectory, corners, distances_along, fly_legs, places_after
 
 
 @dataclass(frozen=True)
@@ -38,7 +38,7 @@ class FlightUnderway:
         """How far the way through `points` of the map frame, which are at these `distances`, is the same way."""
         end = min(distances[-1], self.flight.metres - self.flown)
         metres = np.unique(np.append(distances, self.flight.distances - self.flown).clip(0, max(end, 0.0)))
-        gaps = np.hypot(*(_places(metres, distances, points) - self.flight.place_after(self.flown + metres)).T)
+        gaps = np.hypot(*(places_after(metres, distances, points) - self.flight.place_after(self.flown + metres)).T)
         shared = np.logical_and.accumulate(gaps < SAME_WAYPOINT)
         return float(metres[shared].max(initial=0.0))
 
@@ -63,16 +63,16 @@ class ProblemOverTerrain(Problem):
     def fly(self, uav: Uav, points: Floats) -> Trajectory:
         old = self.flights.get(uav.name)
         points = corners(points)
-        distances = np.append(0, np.cumsum(np.hypot(*np.diff(points, axis=0).T)))
+        distances = distances_along(points)
         shared = old.metres_shared(self.grid.to_map_frame(points), distances) if old else 0.0
         if old is None or shared <= SAME_WAYPOINT:
             return super().fly(uav, points)
         is_beyond = distances > shared + SAME_WAYPOINT
-        rest = self._profile(uav, np.vstack([_places(shared, distances, points), points[is_beyond]]), old, shared)
+        rest = self._profile(uav, np.vstack([places_after(shared, distances, points), points[is_beyond]]), old, shared)
         starts, elevations, speeds = old.legs_within(shared)
         metres = np.append(starts, shared + rest.distances)
         speeds = np.append(speeds, rest.speeds)
-        flight = self._fly_legs(uav, _places(metres, distances, points), speeds)
+        flight = self._fly_legs(uav, places_after(metres, distances, points), speeds)
         profile = HeightProfile(flight.distances, np.append(elevations, rest.elevations), flight.arrivals, speeds)
         at_corners = np.abs(metres - distances[:, None]).argmin(axis=1)
         arrivals = flight.arrivals[at_corners]
@@ -92,7 +92,3 @@ class ProblemOverTerrain(Problem):
         state = uav.in_flight or InFlight()
         holds = np.append(state.wait, np.zeros(len(speeds)))
         return fly_legs(waypoints, speeds, self.aircraft_of(uav).acceptance_radius, holds, state.speed)
-
-
-def _places(metres: float | Floats, distances: Floats, points: Floats) -> Floats:
-    return np.stack([np.interp(metres, distances, axis) for axis in points.T], axis=-1)

@@ -9,6 +9,7 @@ import numpy as np
 from ....model import Problem
 from ....model.arrays import Floats
 from ....model.flight.swath import expand
+from ..rasters import most_metres
 
 CORE_AREAS = 2.0
 """The best ground is sampled densely, up to this many times the area that the fleet can sweep."""
@@ -95,22 +96,16 @@ def _tile_masses(belief: Floats, resolution: float, side: float) -> tuple[float,
     return resolution / split, belief.repeat(split, axis=0).repeat(split, axis=1) / split**2
 
 
-def _flight_metres(problem: Problem) -> Floats:
-    """How far each UAV could fly in the search, if it were always at cruise speed."""
-    ranges = [math.inf if uav.range is None else uav.range for uav in problem.uavs]
-    return np.minimum(ranges, [problem.aircraft_of(uav).speed * problem.flying_seconds(uav) for uav in problem.uavs])
-
-
 def _swept_area(problem: Problem) -> float:
     """The most square metres that the fleet can sweep."""
     radii = np.array([problem.sensor_of(uav).radius for uav in problem.uavs])
-    return float((2 * radii * _flight_metres(problem) + math.pi * radii**2).sum())
+    return float((2 * radii * most_metres(problem) + math.pi * radii**2).sum())
 
 
 def _time_left(problem: Problem, places: np.ndarray, side: float) -> Floats:
     """The share of its flight that the best UAV has left when it gets to each place."""
     reaches: dict[complex, float] = {}
-    for uav, metres in zip(problem.uavs, _flight_metres(problem), strict=True):
+    for uav, metres in zip(problem.uavs, most_metres(problem), strict=True):
         reach = metres / (2 if uav.return_home and not uav.in_flight else 1) + problem.sensor_of(uav).radius + side
         start = complex(*problem.start_of(uav))
         # UAVs that start near each other count as one. That saves time for a large fleet on a large map.
